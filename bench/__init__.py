@@ -1,0 +1,1 @@
+"""Formula generators and benchmark programs: run them as `python -m bench.NAME`."""

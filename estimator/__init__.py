@@ -1,0 +1,1 @@
+"""Forecast a look-ahead SAT search, pick its heuristic, and run it."""

@@ -1,0 +1,103 @@
+"""A formula as every part of the package sees it.
+
+Inside, the variables in use are numbered from 0 in the order of their DIMACS numbers, so memory
+follows the variables that occur. Variable `var` has the literals `2 * var` (positive) and
+`2 * var + 1` (negative); `lit ^ 1` negates and `lit >> 1` gives the variable back.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heuristics.native.jit import kernel
+from heuristics.native.structs import Int8s, Int32s
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    """Clauses without repeated literals or tautologies. Repeated, unit and empty clauses stay."""
+
+    source: str  # the path as the user gave it, or a description
+    variables: int  # the larger of the declared number and the highest one used
+    clauses: int  # as many as the input has, tautologies included
+    written: Int32s  # the input's DIMACS literals, each clause ended by 0
+    names: Int32s  # variable -> its DIMACS number, ascending
+    literals: Int32s  # clause c is literals[starts[c] : starts[c + 1]]
+    starts: Int32s
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def from_written(
+        cls, written: Int32s, source: str, declared: int = 0, warnings: tuple[str, ...] = ()
+    ) -> "Formula":
+        """Build a formula from DIMACS literals in which 0 ends every clause, the last one too."""
+        names, numbers = _renumber(np.abs(written))
+        clauses = len(written) - int(np.count_nonzero(written))
+        literals = 2 * numbers + (written < 0).astype(np.int32)
+        starts = np.zeros(clauses + 1, np.int32)
+        kept = _drop_repeats(literals, starts, np.full(2 * len(names), -1, np.int32))
+        variables = max(declared, int(names[-1]) if len(names) else 0)
+        literals, starts = literals[: starts[kept]], starts[: kept + 1]
+        return cls(source, variables, clauses, written, names, literals, starts, warnings)
+
+    def to_dimacs(self, literals: Int32s) -> Int32s:
+        """Internal literals as the input names them."""
+        return self.names[literals >> 1] * (1 - 2 * (literals & 1)).astype(np.int32)
+
+    def dimacs_clauses(self) -> list[list[int]]:
+        """The cleaned clauses in the form that PySAT takes."""
+        flat, starts = self.to_dimacs(self.literals).tolist(), self.starts.tolist()
+        return [flat[starts[c] : starts[c + 1]] for c in range(len(starts) - 1)]
+
+    def checked_model(self, truth: Int8s) -> Int32s:
+        """DIMACS literals for all variables, from 1 (true) or 0 (false) for each internal one.
+
+        The model is checked against the input as it was written, by none of the solvers' code.
+        """
+        model = -np.arange(1, self.variables + 1, dtype=np.int32)
+        model[self.names[truth != 0] - 1] *= -1
+        ends = self.written == 0
+        clause = np.cumsum(ends, dtype=np.int32)[~ends]
+        written = self.written[~ends]
+        satisfied = np.zeros(self.clauses, bool)
+        satisfied[clause[model[np.abs(written) - 1] == written]] = True
+        if not satisfied.all():
+            raise AssertionError(
+                f"{self.source}: a model falsifies clause {satisfied.argmin() + 1}"
+            )
+        return model
+
+
+def _renumber(numbers: Int32s) -> tuple[Int32s, Int32s]:
+    """The distinct non-zero numbers, and each number's rank among them (-1 for zero)."""
+    highest = int(numbers.max(initial=0))
+    if highest > 8 * len(numbers):  # A table by number would be mostly empty.
+        names = np.unique(numbers[numbers != 0])
+        return names, np.searchsorted(names, numbers, side="right").astype(np.int32) - 1
+    used = np.zeros(highest + 1, bool)
+    used[numbers] = True
+    used[0] = False
+    return np.flatnonzero(used).astype(np.int32), (np.cumsum(used, dtype=np.int32) - 1)[numbers]
+
+
+@kernel
+def _drop_repeats(literals: Int32s, starts: Int32s, seen_in: Int32s) -> int:
+    """Compact in place the clauses, each ended by a negative number; return how many remain."""
+    clause = kept = size = 0
+    tautology = False
+    for position in range(len(literals)):
+        lit = literals[position]
+        if lit < 0:
+            if tautology:
+                size = starts[kept]
+            else:
+                kept += 1
+                starts[kept] = size
+            clause += 1
+            tautology = False
+        elif seen_in[lit] != clause:
+            tautology |= seen_in[lit ^ 1] == clause
+            seen_in[lit] = clause
+            literals[size] = lit
+            size += 1
+    return kept

@@ -1,0 +1,1 @@
+"""Maximum renamable Horn: the MaxSAT encoding, RC2 and a local search."""

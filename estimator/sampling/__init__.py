@@ -1,0 +1,1 @@
+"""Sizing a search tree without searching it."""

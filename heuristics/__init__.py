@@ -1,0 +1,1 @@
+"""Where to branch: the search tree that a heuristic's name defines. Internal."""

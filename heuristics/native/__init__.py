@@ -1,0 +1,1 @@
+"""What the project adds to numba: decorators, a cache, structs and machine operations."""

@@ -1,0 +1,95 @@
+"""Machine operations that numba does not offer. Compiled code only."""
+
+import time
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+
+_WORD = ir.IntType(64)
+
+
+def element_pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    """The address of array[index], for a struct's array in either of its two forms."""
+    if isinstance(kind, types.Array):
+        array = context.make_array(kind)(context, builder, array).data
+    return builder.gep(array, [index])
+
+
+def check_span(context: Any, builder: Any, kind: Any, array: Any, end: Any) -> None:
+    """Under bounds checks, raise IndexError unless the array has `end` elements."""
+    if isinstance(kind, types.Array):
+        length = context.make_array(kind)(context, builder, array).nitems
+        with cgutils.if_unlikely(builder, builder.icmp_unsigned(">", end, length)):
+            context.call_conv.return_user_exc(builder, IndexError, ("span is out of bounds",))
+
+
+@intrinsic
+def call(typing: Any, address: Any, struct: Any) -> Any:
+    """Call the `Routine`, or the ctypes callback, at an address."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        routine = ir.FunctionType(_WORD, [arguments[1].type])
+        return builder.call(builder.inttoptr(arguments[0], routine.as_pointer()), [arguments[1]])
+
+    return types.int64(types.int64, struct), build
+
+
+@intrinsic
+def copy(typing: Any, target: Any, at: Any, source: Any, start: Any, size: Any) -> Any:
+    """Copy `size` bytes from source[start] on to target[at]. The spans must not overlap."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointers = []
+        for position in (0, 2):
+            kind, array, index = (
+                signature.args[position],
+                arguments[position],
+                arguments[position + 1],
+            )
+            count = builder.udiv(arguments[4], _WORD(kind.dtype.bitwidth // 8))
+            check_span(context, builder, kind, array, builder.add(index, count))
+            pointers.append(element_pointer(context, builder, kind, array, index))
+        cgutils.raw_memcpy(builder, *pointers, arguments[4], 1)
+
+    return types.void(target, types.int64, source, types.int64, types.int64), build
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The position of the lowest set bit, or 64 for zero."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.false_bit)
+
+    return types.int64(types.int64), build
+
+
+@intrinsic
+def scramble(typing: Any, word: Any) -> Any:
+    """SplitMix64's output function: counting up its argument gives random 64-bit words."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = builder.mul(builder.add(arguments[0], _WORD(1)), _WORD(0x9E3779B97F4A7C15))
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+            word = builder.mul(builder.xor(word, builder.lshr(word, _WORD(shift))), _WORD(factor))
+        return word
+
+    return types.int64(types.int64), build
+
+
+@intrinsic
+def thread_nanoseconds(typing: Any) -> Any:
+    """This thread's CPU time, which other load on the machine does not inflate."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        integer, timespec = ir.IntType(32), ir.ArrayType(_WORD, 2)
+        prototype = ir.FunctionType(integer, [integer, timespec.as_pointer()])
+        function = cgutils.get_or_insert_function(builder.module, prototype, "clock_gettime")
+        now = cgutils.alloca_once(builder, timespec)
+        builder.call(function, [integer(time.CLOCK_THREAD_CPUTIME_ID), now])
+        seconds, rest = cgutils.unpack_tuple(builder, builder.load(now), 2)
+        return builder.add(builder.mul(seconds, _WORD(10**9)), rest)
+
+    return types.int64(), build

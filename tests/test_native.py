@@ -1,0 +1,96 @@
+import pickle
+
+import numpy as np
+import pytest
+
+from heuristics.native import cache, machine
+from heuristics.native.jit import Routine, helper, kernel
+from heuristics.native.structs import Int32s, Struct
+
+
+class Stack(Struct):
+    items: Int32s
+    size: int
+    mean: float
+
+
+class Owner(Struct):
+    stack: Stack
+    routine: int
+
+
+@helper
+def push(stack, item):
+    stack.items[stack.size] = item
+    stack.size += 1
+    stack.mean += (item - stack.mean) / stack.size
+
+
+@Routine
+def push_seven(stack: Stack):
+    push(stack, 7)
+    return stack.size
+
+
+@kernel
+def push_two(owner):
+    push(owner.stack, 1)
+    return machine.call(owner.routine, owner.stack)
+
+
+@kernel
+def machine_operations(target, source):
+    before = machine.thread_nanoseconds()
+    machine.copy(target, 1, source, 2, 8)
+    return machine.lowest_bit(40), machine.scramble(0), machine.thread_nanoseconds() - before
+
+
+def test_python_and_compiled_code_share_a_struct():
+    stack = Stack(items=np.zeros(3, np.int32))
+    assert push_two(Owner(stack=stack, routine=push_seven.address)) == 2
+    assert (stack.items.tolist(), stack.size, stack.mean) == ([1, 7, 0], 2, 4.0)
+
+
+def test_a_packed_struct_is_restored_by_one_copy():
+    stack = Stack(items=np.full(3, 5, np.int32), size=1)
+    block = stack.pack()
+    saved = block.copy()
+    push_two(Owner(stack=stack, routine=push_seven.address))
+    block[:] = saved
+    assert (stack.items.tolist(), stack.size) == ([5, 5, 5], 1)
+
+
+def test_a_struct_refuses_what_would_corrupt_memory():
+    with pytest.raises(TypeError, match="int32"):
+        Stack(items=np.zeros(3))
+    with pytest.raises(TypeError, match="no field"):
+        Stack(length=1)
+    with pytest.raises(TypeError, match="addresses"):
+        pickle.dumps(Stack())
+
+
+def test_machine_operations():
+    target = np.zeros(4, np.int32)
+    bit, word, elapsed = machine_operations(target, np.arange(4, dtype=np.int32))
+    assert (target.tolist(), bit) == ([0, 2, 3, 0], 3)
+    assert word % 2**64 == 0xE220A8397B1DCDAF  # SplitMix64's first output for seed 0
+    assert elapsed >= 0
+
+
+def test_reference_counting_is_off():
+    with pytest.raises(Exception, match="NRT"):
+        kernel(lambda size: np.zeros(size).sum())(3)
+
+
+def test_the_cache_follows_every_compiled_source(tmp_path):
+    for package in ("heuristics", "estimator"):
+        (tmp_path / package).mkdir()
+    seen = {cache.fingerprint(tmp_path)}
+    for name, text in [
+        ("heuristics/constants.py", "A = 1"),
+        ("heuristics/constants.py", "A = 2"),
+        ("estimator/walk.py", "from heuristics.native.jit import kernel"),
+    ]:
+        (tmp_path / name).write_text(text)
+        seen.add(cache.fingerprint(tmp_path))
+    assert len(seen) == 4
