@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from heuristics.native import cache, machine
-from heuristics.native.jit import Routine, helper, kernel
+from heuristics.native.jit import Callback, Closure, Routine, call, helper, kernel
 from heuristics.native.structs import Int32s, Struct
 
 
@@ -16,7 +16,7 @@ class Stack(Struct):
 
 class Owner(Struct):
     stack: Stack
-    routine: int
+    routine: Closure
 
 
 @helper
@@ -35,7 +35,7 @@ def push_seven(stack: Stack):
 @kernel
 def push_two(owner):
     push(owner.stack, 1)
-    return machine.call(owner.routine, owner.stack)
+    return call(owner.routine)
 
 
 @kernel
@@ -47,17 +47,15 @@ def machine_operations(target, source):
 
 def test_python_and_compiled_code_share_a_struct():
     stack = Stack(items=np.zeros(3, np.int32))
-    assert push_two(Owner(stack=stack, routine=push_seven.address)) == 2
+    assert push_two(Owner(stack=stack, routine=push_seven.bind(stack))) == 2
     assert (stack.items.tolist(), stack.size, stack.mean) == ([1, 7, 0], 2, 4.0)
 
 
-def test_a_packed_struct_is_restored_by_one_copy():
-    stack = Stack(items=np.full(3, 5, np.int32), size=1)
-    block = stack.pack()
-    saved = block.copy()
-    push_two(Owner(stack=stack, routine=push_seven.address))
-    block[:] = saved
-    assert (stack.items.tolist(), stack.size) == ([5, 5, 5], 1)
+def test_a_callback_hands_its_exception_to_the_caller():
+    callback = Callback(lambda: 1 // 0)
+    push_two(Owner(stack=Stack(items=np.zeros(3, np.int32)), routine=callback.closure))
+    with pytest.raises(ZeroDivisionError):
+        callback.raise_pending()
 
 
 def test_a_struct_refuses_what_would_corrupt_memory():

@@ -4,7 +4,7 @@
 |-----------|---------------------------------|--------|
 | `kernel`  | Python, without the GIL         | yes    |
 | `helper`  | compiled code                   | as a part of its callers |
-| `Routine` | compiled code, by its address   | yes    |
+| `Routine` | compiled code, by `call`        | yes    |
 
 Nothing compiles on import. Reference counting is off, because it can cost twenty times a small
 call; so compiled code cannot allocate or assign to slices, and Python hands it all its memory.
@@ -12,6 +12,7 @@ A kernel does not see Ctrl-C: one that can run for long returns after a budget o
 """
 
 import contextlib
+import ctypes
 import functools
 from collections.abc import Callable, Iterator
 from typing import Any, Generic, TypeVar, cast
@@ -19,7 +20,7 @@ from typing import Any, Generic, TypeVar, cast
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 
-from heuristics.native import cache
+from heuristics.native import cache, machine
 from heuristics.native.structs import Struct
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -53,11 +54,23 @@ def helper(function: F) -> F:
     return cast(F, decorate(function))
 
 
+class Closure(Struct):
+    """A function and its argument, both by address."""
+
+    function: int
+    argument: int
+
+
+@helper
+def call(closure: Closure) -> int:
+    return machine.call(closure.function, closure.argument)
+
+
 class Routine(Generic[S]):
-    """A function from one struct to an integer, which `machine.call` reaches by its address.
+    """A function from one struct to an integer, which compiled code calls through a closure.
 
     numba copies a helper into each caller and optimises it again. A routine is compiled once,
-    and only when its address is first asked for, so a run pays for the heuristics it uses.
+    and only when it is first bound, so a run pays for the heuristics it uses.
     """
 
     def __init__(self, function: Callable[[S], int]) -> None:
@@ -70,6 +83,33 @@ class Routine(Generic[S]):
             signature = numba.int64(argument._numba_type_)
             return numba.cfunc(signature, cache=cached, **_OPTIONS)(self._function)
 
-    @property
-    def address(self) -> int:
-        return int(self._compiled.address)
+    def bind(self, argument: S) -> Closure:
+        closure = Closure(function=self._compiled.address, argument=argument._address)
+        closure._kept["owner"] = argument
+        return closure
+
+
+class Callback:
+    """A Python function that compiled code calls through a closure.
+
+    An exception cannot pass through compiled code, so it waits here for `raise_pending`.
+    """
+
+    def __init__(self, function: Callable[[], object]) -> None:
+        errors: list[BaseException] = []
+
+        @ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
+        def guarded(_: int) -> int:
+            try:
+                function()
+            except BaseException as error:
+                errors.append(error)
+            return 0
+
+        self._errors = errors
+        self.closure = Closure(function=ctypes.cast(guarded, ctypes.c_void_p).value)
+        self.closure._kept["owner"] = guarded
+
+    def raise_pending(self) -> None:
+        if self._errors:
+            raise self._errors[0]

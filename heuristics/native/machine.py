@@ -26,14 +26,35 @@ def check_span(context: Any, builder: Any, kind: Any, array: Any, end: Any) -> N
 
 
 @intrinsic
-def call(typing: Any, address: Any, struct: Any) -> Any:
-    """Call the `Routine`, or the ctypes callback, at an address."""
+def call(typing: Any, function: Any, argument: Any) -> Any:
+    """Call the C function from a word to a word that lies at an address."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        routine = ir.FunctionType(_WORD, [arguments[1].type])
-        return builder.call(builder.inttoptr(arguments[0], routine.as_pointer()), [arguments[1]])
+        prototype = ir.FunctionType(_WORD, [_WORD])
+        return builder.call(builder.inttoptr(arguments[0], prototype.as_pointer()), [arguments[1]])
 
-    return types.int64(types.int64, struct), build
+    return types.int64(types.int64, types.int64), build
+
+
+@intrinsic
+def peek(typing: Any, address: Any) -> Any:
+    """The word at an address."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(builder.inttoptr(arguments[0], _WORD.as_pointer()))
+
+    return types.int64(types.int64), build
+
+
+@intrinsic
+def move(typing: Any, target: Any, source: Any, size: Any) -> Any:
+    """Copy `size` bytes from one address to another."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointers = (builder.inttoptr(address, cgutils.voidptr_t) for address in arguments[:2])
+        cgutils.raw_memcpy(builder, *pointers, arguments[2], 1)
+
+    return types.void(types.int64, types.int64, types.int64), build
 
 
 @intrinsic

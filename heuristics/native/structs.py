@@ -116,23 +116,10 @@ class Struct:
     def __reduce__(self) -> NoReturn:
         raise TypeError("a struct holds addresses, so it cannot be copied or sent to a process")
 
-    def pack(self) -> Bytes:
-        """Move the struct and its arrays into one block, so that one copy saves its whole state."""
-        arrays = {name: kept for name, kept in self._kept.items() if isinstance(kept, np.ndarray)}
-        sizes = [self._cells.nbytes, *(array.nbytes for array in arrays.values())]
-        starts = np.cumsum([0, *(-(-size // _CACHE_LINE) * _CACHE_LINE for size in sizes)])
-        block = aligned(int(starts[-1]), np.uint8)
-
-        def moved(array: NDArray[Any], start: int) -> NDArray[Any]:
-            copy = block[start : start + array.nbytes].view(array.dtype)
-            copy[:] = array
-            return copy
-
-        self._cells = moved(self._cells, 0)
-        self._address = self._cells.ctypes.data
-        for start, (name, array) in zip(starts[1:], arrays.items(), strict=False):
-            setattr(self, name, moved(array, start))
-        return block
+    def cell(self, name: str) -> Int64s:
+        """The memory of a number field, as an array of one word."""
+        position = vars(type(self))[name].cell
+        return self._cells[position : position + 1]
 
 
 class _StructType(types.Type):

@@ -1,0 +1,142 @@
+"""The exact test whether the live clauses are renamable Horn.
+
+A renaming calls one literal of each variable positive, and is Horn if no clause holds two
+positive literals. That is a 2-SAT problem: a positive literal makes the negations of its
+clause-mates positive. It is solved by propagation, without writing the 2-SAT clauses down.
+
+A variable for which both choices propagate to a clash is a witness that no renaming exists.
+The witness passes from parent to child, and nearly always fails again within a few clauses, so
+the usual node costs two short propagations and not a pass over the formula.
+"""
+
+import numpy as np
+
+from heuristics.native.jit import helper
+from heuristics.native.structs import Int8s, Int32s, Struct, aligned
+from heuristics.node.assignment import FREE, SATISFIED_BIT, TRUE, Assignment
+from heuristics.node.heritage import Will
+
+_CLASH, _CLOSED, _UNFINISHED = 0, 1, 2
+_FIRST_BUDGET = 256
+
+
+class HornTest(Struct):
+    assignment: Assignment
+    witness: int
+    positive: Int8s  # literal -> 1 if the renaming so far makes it positive
+    queue: Int32s  # those literals
+    size: int
+
+
+def make_horn_test(assignment: Assignment, will: Will) -> HornTest:
+    literals = len(assignment.value)
+    test = HornTest(
+        assignment=assignment,
+        positive=aligned(literals, np.int8),
+        queue=aligned(literals + 1, np.int32),
+    )
+    will.leave(test, "witness")
+    return test
+
+
+def horn_model(test: HornTest) -> Int8s:
+    """The truth of each variable, after the test has succeeded.
+
+    A live clause has two free literals or more and at most one positive, so making every
+    positive literal false satisfies it.
+    """
+    value = test.assignment.value[::2]
+    return np.where(value == FREE, test.positive[1::2], value == TRUE).astype(np.int8)
+
+
+@helper
+def is_renamable_horn(test: HornTest) -> bool:
+    value, positive = test.assignment.value, test.positive
+    variables = test.assignment.clauses.variables
+    _retract(test, 0)
+    var = test.witness
+    for _ in range(variables):
+        undecided = value[2 * var] | positive[2 * var] | positive[2 * var + 1] == 0
+        if undecided and not _orient(test, 2 * var):
+            test.witness = var
+            return False
+        var = var + 1 if var + 1 < variables else 0
+    return True
+
+
+@helper
+def _orient(test: HornTest, lit: int) -> bool:
+    """Keep a choice for this variable that closes without a clash, if there is one.
+
+    The two choices take turns under a doubling budget, so the loser never costs much more than
+    the winner and the whole test stays linear.
+    """
+    start, budget = test.size, _FIRST_BUDGET
+    other_clashed = False
+    while True:
+        outcome = _spread(test, lit, budget)
+        if outcome == _CLOSED:
+            return True
+        _retract(test, start)
+        if outcome == _CLASH and other_clashed:
+            return False
+        if not other_clashed:
+            lit ^= 1
+        other_clashed |= outcome == _CLASH
+        budget *= 2
+
+
+@helper
+def _spread(test: HornTest, first: int, budget: int) -> int:
+    assignment = test.assignment
+    clauses, value = assignment.clauses, assignment.value
+    head = test.size
+    _make_positive(test, first, True)
+    while head < test.size:
+        lit = test.queue[head]
+        head += 1
+        clash = False
+        for entry in range(clauses.binary_starts[lit], clauses.binary_starts[lit + 1]):
+            y = clauses.binary_others[entry]
+            clash |= _make_positive(test, y ^ 1, value[y] == FREE)
+            budget -= 1
+        for entry in range(clauses.ternary_starts[lit], clauses.ternary_starts[lit + 1]):
+            y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
+            live = value[y] | value[z] < TRUE
+            clash |= _make_positive(test, y ^ 1, live & (value[y] == FREE))
+            clash |= _make_positive(test, z ^ 1, live & (value[z] == FREE))
+            budget -= 1
+            if clash:
+                return _CLASH
+        for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
+            clause = clauses.long_holders[entry]
+            if clash:
+                return _CLASH
+            if assignment.open[clause] < SATISFIED_BIT:
+                for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
+                    y = clauses.longs[position]
+                    clash |= _make_positive(test, y ^ 1, (value[y] == FREE) & (y != lit))
+                    budget -= 1
+        if clash:
+            return _CLASH
+        if budget < 0 and head < test.size:
+            return _UNFINISHED
+    return _CLOSED
+
+
+@helper
+def _make_positive(test: HornTest, lit: int, wanted: bool) -> bool:
+    """Return whether the literal clashes. No branch: `wanted` cannot be predicted."""
+    positive, size = test.positive, test.size
+    was = positive[lit]
+    test.queue[size] = lit
+    test.size = size + (wanted & (was == 0))
+    positive[lit] = was | wanted
+    return wanted & (positive[lit ^ 1] != 0)
+
+
+@helper
+def _retract(test: HornTest, size: int) -> None:
+    for position in range(size, test.size):
+        test.positive[test.queue[position]] = 0
+    test.size = size

@@ -1,0 +1,66 @@
+"""Scores that sum a weight by size over the live clauses of a literal.
+
+Sizes up to `_TALLIED` are tallied in fixed point. The weights of longer clauses fall below any
+fixed point, yet their order still decides ties, so those few are added afresh at each node.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from heuristics.native.jit import helper
+from heuristics.native.structs import Float64s, Int32s, Struct
+from heuristics.node.assignment import FREE, Assignment
+from heuristics.node.choice import Choice, make_choice
+from heuristics.node.heritage import Will
+from heuristics.node.tally import Tally, catch_up, make_tally
+
+UNIT = 2**12 * 5**9  # a score of 1; powers of 1/2, 1/5 and 1/10 are whole multiples of 1 / UNIT
+
+_TALLIED = 12
+_LONGEST = 200  # longer clauses weigh as much as this one
+_LIGHTEST = 1e-140  # a product of two scores must not underflow
+
+
+class SizeScores(Struct):
+    tally: Tally
+    choice: Choice
+    recounted: Int32s  # the long clauses that can exceed _TALLIED
+    recounted_count: int
+    weight: Float64s  # size -> weight, in UNITs
+
+
+def make_size_scores(
+    assignment: Assignment, will: Will, weight: Callable[[int], float]
+) -> SizeScores:
+    clauses = assignment.clauses
+    weights = np.array([max(weight(max(k, 2)) * UNIT, _LIGHTEST) for k in range(_LONGEST + 1)])
+    table = [max(1, round(w)) for w in weights[1 : _TALLIED + 1]]
+    uniform = bool((weights == weights[0]).all())  # Then sizes need no tracking at all.
+    mark = np.full(len(assignment.value), not uniform, np.int8)
+    recounted = np.flatnonzero((np.diff(clauses.bounds) > _TALLIED) & (not uniform))
+    return SizeScores(
+        tally=make_tally(assignment, will, mark, table[:1] if uniform else [*table, 0]),
+        choice=make_choice(clauses.variables),
+        recounted=recounted.astype(np.int32),
+        recounted_count=len(recounted),
+        weight=weights,
+    )
+
+
+@helper
+def score_by_size(scores: SizeScores) -> None:
+    """Set choice.score, in UNITs. Assigned literals get 0."""
+    tally = scores.tally
+    catch_up(tally)
+    clauses, value = tally.assignment.clauses, tally.assignment.value
+    score, load = scores.choice.score, tally.load
+    for lit in range(2 * clauses.variables):
+        score[lit] = load[lit] * (value[lit] == FREE)
+    for index in range(scores.recounted_count):
+        clause = scores.recounted[index]
+        if tally.marks[clause] > _TALLIED:
+            weight = scores.weight[min(tally.marks[clause], _LONGEST)]
+            for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
+                lit = clauses.longs[position]
+                score[lit] += weight * (value[lit] == FREE)

@@ -1,0 +1,106 @@
+"""Sums over the live clauses of each literal, kept up to date instead of recounted.
+
+Each free literal carries a mark of 0 or 1, and a live clause adds table[k] to the load of its
+literal l, where k is the number of marks on its *other* literals. With every free literal marked,
+k + 1 is the clause's size; with only the positive ones marked, k tells whether it is Horn. One
+routine, `remark`, serves both. Loads are integers, so they are exact in any order of updates.
+The load of an assigned literal means nothing.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from heuristics.native.jit import helper
+from heuristics.native.structs import Int8s, Int32s, Int64s, Struct
+from heuristics.node.assignment import Assignment
+from heuristics.node.heritage import Will
+
+_TRUE_MARK = 16  # takes any sum of marks past the table's last entry for live clauses
+_DEAD = -1
+
+
+class Tally(Struct):
+    assignment: Assignment
+    mark: Int8s  # literal -> 0 or 1 if free, 0 if false, _TRUE_MARK if true
+    load: Int64s
+    marks: Int32s  # long clause -> the marks on its literals, or _DEAD once it is satisfied
+    table: Int64s
+    flat: int  # the table is constant from this entry on
+
+
+def make_tally(assignment: Assignment, will: Will, mark: Int8s, table: Sequence[int]) -> Tally:
+    """The tally of the whole formula. The table's last entry also stands for all later ones."""
+    clauses, flat = assignment.clauses, len(table) - 1
+    entries = np.zeros(2 * _TRUE_MARK + 1, np.int64)
+    entries[:_TRUE_MARK] = [table[min(k, flat)] for k in range(_TRUE_MARK)]
+    load = np.zeros(len(mark), np.int64)
+
+    def count(literals: Int32s, bounds: np.ndarray) -> Int32s:
+        own = mark[literals]
+        marks = np.add.reduceat(own, bounds[:-1], dtype=np.int32)
+        np.add.at(
+            load, literals, entries[np.minimum(np.repeat(marks, np.diff(bounds)) - own, flat)]
+        )
+        return marks
+
+    count(clauses.binaries, np.arange(0, len(clauses.binaries) + 1, 2))
+    count(clauses.ternaries, np.arange(0, len(clauses.ternaries) + 1, 3))
+    marks = count(clauses.longs, clauses.bounds)
+    tally = Tally(
+        assignment=assignment, mark=mark, load=load, marks=marks, table=entries, flat=flat
+    )
+    will.leave(tally, "mark", "load", "marks")
+    return tally
+
+
+@helper
+def catch_up(tally: Tally) -> None:
+    """Account for the literals of this step. Refuted nodes, half of all, never get here."""
+    assignment = tally.assignment
+    for position in range(assignment.size):
+        remark(tally, assignment.trail[position], _TRUE_MARK, True)
+    for position in range(assignment.size):
+        false = assignment.trail[position] ^ 1
+        if tally.mark[false]:
+            # Its binary clauses have made their other literals true.
+            remark(tally, false, 0, False)
+
+
+@helper
+def remark(tally: Tally, lit: int, new: int, with_binaries: bool) -> None:
+    """Change the mark of a literal and the loads of its clause-mates."""
+    clauses, mark, load, table = tally.assignment.clauses, tally.mark, tally.load, tally.table
+    old = mark[lit]
+    if with_binaries:
+        change = table[new] - table[old]
+        for entry in range(clauses.binary_starts[lit], clauses.binary_starts[lit + 1]):
+            load[clauses.binary_others[entry]] += change
+    for entry in range(clauses.ternary_starts[lit], clauses.ternary_starts[lit + 1]):
+        y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
+        load[y] += table[new + mark[z]] - table[old + mark[z]]
+        load[z] += table[new + mark[y]] - table[old + mark[y]]
+    own_load = load[lit]
+    for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
+        clause = clauses.long_holders[entry]
+        if tally.marks[clause] != _DEAD:
+            _remark_long(tally, clause, old, new)
+    load[lit] = own_load  # A literal's load does not depend on its own mark.
+    mark[lit] = new
+
+
+@helper
+def _remark_long(tally: Tally, clause: int, old: int, new: int) -> None:
+    clauses, table, flat = tally.assignment.clauses, tally.table, tally.flat
+    before = tally.marks[clause]
+    after = _DEAD if new == _TRUE_MARK else before + new - old
+    tally.marks[clause] = after
+    if min(before, after) > flat:
+        return
+    unmarked, marked = -table[min(before, flat)], -table[min(max(before - 1, 0), flat)]
+    if after != _DEAD:
+        unmarked += table[min(after, flat)]
+        marked += table[min(max(after - 1, 0), flat)]
+    for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
+        y = clauses.longs[position]
+        tally.load[y] += marked if tally.mark[y] else unmarked
