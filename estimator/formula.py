@@ -28,12 +28,21 @@ class Formula:
 
     @classmethod
     def from_written(
-        cls, written: Int32s, source: str, declared: int = 0, warnings: tuple[str, ...] = ()
+        cls,
+        written: Int32s,
+        source: str,
+        declared: int = 0,
+        warnings: tuple[str, ...] = (),
+        assumed: Int32s | None = None,
     ) -> "Formula":
-        """Build a formula from DIMACS literals in which 0 ends every clause, the last one too."""
-        names, numbers = _renumber(np.abs(written))
+        """Build a formula from DIMACS literals in which 0 ends every clause, the last one too.
+
+        The variables of `assumed`, the literals of cubes, get a number even if no clause has them.
+        """
+        used = written if assumed is None or not len(assumed) else np.append(written, assumed)
+        names, numbers = _renumber(np.abs(used))
         clauses = len(written) - int(np.count_nonzero(written))
-        literals = 2 * numbers + (written < 0).astype(np.int32)
+        literals = 2 * numbers[: len(written)] + (written < 0)
         starts = np.zeros(clauses + 1, np.int32)
         kept = _drop_repeats(literals, starts, np.full(2 * len(names), -1, np.int32))
         variables = max(declared, int(names[-1]) if len(names) else 0)
@@ -43,6 +52,11 @@ class Formula:
     def to_dimacs(self, literals: Int32s) -> Int32s:
         """Internal literals as the input names them."""
         return self.names[literals >> 1] * (1 - 2 * (literals & 1)).astype(np.int32)
+
+    def from_dimacs(self, literals: Int32s | list[int]) -> Int32s:
+        """The inverse of `to_dimacs`, for literals whose variables are among `names`."""
+        given = np.asarray(literals, np.int32)
+        return 2 * np.searchsorted(self.names, np.abs(given)).astype(np.int32) + (given < 0)
 
     def dimacs_clauses(self) -> list[list[int]]:
         """The cleaned clauses in the form that PySAT takes."""
@@ -54,7 +68,7 @@ class Formula:
 
         The model is checked against the input as it was written, by none of the solvers' code.
         """
-        model = -np.arange(1, self.variables + 1, dtype=np.int32)
+        model = np.arange(-1, -self.variables - 1, -1, dtype=np.int32)
         model[self.names[truth != 0] - 1] *= -1
         ends = self.written == 0
         clause = np.cumsum(ends, dtype=np.int32)[~ends]

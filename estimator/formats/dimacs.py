@@ -1,0 +1,43 @@
+"""DIMACS CNF in and out, and the `v` lines of a model."""
+
+import io
+import os
+from collections.abc import Iterable
+from typing import IO
+
+import numpy as np
+
+from estimator.formats.parser import parse
+from estimator.formats.spelling import CHUNK, write_comments, write_rows
+from estimator.formula import Formula
+from heuristics.native.structs import Int32s
+
+
+def read_dimacs(path: str | os.PathLike[str], *, strict: bool = False) -> Formula:
+    """Read a plain or compressed file, or standard input for "-".
+
+    Raises InputError for what cannot be read, and with `strict` also for what would be a warning.
+    """
+    return parse(path, strict=strict, icnf=False)[0]
+
+
+def write_dimacs(
+    stream: IO[bytes], written: Int32s, variables: int, comments: Iterable[str] = ()
+) -> None:
+    """Write DIMACS literals in which 0 ends every clause, such as `Formula.written`."""
+    write_comments(stream, comments)
+    stream.write(b"p cnf %d %d\n" % (variables, len(written) - np.count_nonzero(written)))
+    write_rows(stream, written)
+
+
+def write_model(stream: IO[bytes], model: Int32s) -> None:
+    """Write a model's DIMACS literals as `v` lines that fit 80 columns, ending with `v 0`."""
+    per_line = 78 // len(f"-{len(model)} ")
+    step = CHUNK - CHUNK % per_line
+    for start in range(0, len(model), step):
+        part = model[start : start + step]
+        line_ends = [*range(per_line, len(part), per_line), len(part)]
+        lines = io.BytesIO()
+        write_rows(lines, np.insert(part, line_ends, 0), b"v ")
+        stream.write(lines.getvalue().replace(b" 0\n", b"\n"))
+    stream.write(b"v 0\n")

@@ -1,0 +1,54 @@
+"""iCNF: `p inccnf`, the clauses, and then a line `a LITERALS 0` for each cube."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+import numpy as np
+
+from estimator.formats.parser import parse
+from estimator.formats.spelling import write_rows, zero_ended
+from estimator.formula import Formula
+from heuristics.native.structs import Int32s
+
+
+class Cubes:
+    """A list of cubes in one array. Indexing and iteration give lists of DIMACS literals."""
+
+    def __init__(self, written: Int32s) -> None:
+        self.written = written  # each cube ended by 0
+        self._starts = np.append(0, np.flatnonzero(written == 0) + 1)
+
+    def __len__(self) -> int:
+        return len(self._starts) - 1
+
+    def __getitem__(self, index: int) -> list[int]:
+        index = range(len(self))[index]
+        return self.written[self._starts[index] : self._starts[index + 1] - 1].tolist()
+
+    def __iter__(self) -> Iterator[list[int]]:
+        return (self[index] for index in range(len(self)))
+
+
+def read_icnf_or_dimacs(
+    path: str | os.PathLike[str], *, strict: bool = False
+) -> tuple[Formula, Cubes | None]:
+    """Read like `read_dimacs`, and iCNF too. The cubes are None if the file has none.
+
+    Every variable of a cube is among the formula's `names`. A cube is as its author wrote it: it
+    may be empty or hold a literal twice or in both signs, and the cubes need not cover the space.
+    """
+    formula, cubes = parse(path, strict=strict, icnf=True)
+    return formula, Cubes(cubes) if len(cubes) else None
+
+
+def write_icnf(stream: IO[bytes], formula: Formula, cubes: Iterable[Iterable[int]]) -> None:
+    """Write the clauses as the input had them, and then the cubes."""
+    stream.write(b"p inccnf\n")
+    write_rows(stream, formula.written)
+    write_cubes(stream, cubes)
+
+
+def write_cubes(stream: IO[bytes], cubes: Iterable[Iterable[int]]) -> None:
+    """Write the `a` lines alone, from DIMACS literals."""
+    write_rows(stream, cubes.written if isinstance(cubes, Cubes) else zero_ended(cubes), b"a ")

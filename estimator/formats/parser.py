@@ -1,0 +1,208 @@
+"""The grammar that DIMACS and iCNF share: header, clauses, cubes and the end of the file.
+
+What has one sensible reading is read, with a warning if it breaks the format. What could change
+the answer is refused.
+"""
+
+import array
+import contextlib
+import os
+import re
+import sys
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from estimator.errors import InputError
+from estimator.formats import diagnosis, limits
+from estimator.formats.archives import unpacked_blocks
+from estimator.formats.scanner import Scanner, scan
+from estimator.formats.text import plain_pieces
+from estimator.formula import Formula
+from heuristics.native.structs import Int32s
+
+_HEADER = re.compile(rb"p\s*(?:inccnf|cnf\s+(\d{1,99})\s+(\d{1,99}))(?:\s+c(?:\s.*)?)?\s*", re.I)
+_CTRL_Z = b"\x1a"
+# In iCNF a cube is solved against the clauses above it only, and here all cubes share one formula.
+_CLAUSE_AFTER_CUBE = "a clause follows a cube; put all clauses before the first `a` line"
+
+
+class _Header(NamedTuple):
+    line: int
+    variables: int | None  # iCNF declares neither number
+    clauses: int | None
+
+
+def parse(path: str | os.PathLike[str], *, strict: bool, icnf: bool) -> tuple[Formula, Int32s]:
+    """A file's formula, and its cubes as DIMACS literals with a 0 after each cube."""
+    source = os.fsdecode(path)
+    name = "standard input" if source == "-" else source
+    parser = _Parser(name, strict, icnf)
+    try:
+        with _opened(source) as stream:
+            for piece in plain_pieces(unpacked_blocks(stream, name), name):
+                parser.feed(piece)
+        return parser.finish(source)
+    except OSError as error:
+        raise InputError(name, f"cannot be read: {error.strerror or error}") from None
+    except MemoryError:
+        raise InputError(name, limits.OUT_OF_MEMORY) from None
+
+
+def _opened(source: str) -> contextlib.AbstractContextManager[IO[bytes]]:
+    if "\0" in source:
+        raise OSError("the name holds a null character")
+    if source != "-":
+        if os.path.isdir(source):
+            os.listdir(source)  # A folder that cannot be listed says so.
+            raise OSError("it is a folder, where a formula file (*.cnf, *.dimacs) was expected")
+        return open(source, "rb")
+    if sys.stdin is None:
+        raise OSError("it is closed")
+    return contextlib.nullcontext(sys.stdin.buffer)
+
+
+class _Parser:
+    def __init__(self, name: str, strict: bool, icnf: bool) -> None:
+        self._name, self._strict, self._icnf = name, strict, icnf
+        self._scanner = Scanner(line=1, max_variable=limits.MAX_VARIABLE, accepts_clauses=1)
+        self._numbers = array.array("i")  # Grows in place, where joining pieces needs a copy.
+        self._header: _Header | None = None
+        self._ending = b""
+        self._warnings: list[str] = []
+
+    def feed(self, piece: bytes) -> None:
+        if _CTRL_Z in piece:  # DOS puts it straight after the last word, and may pad with more.
+            piece = re.sub(_CTRL_Z + b"+", b" " + _CTRL_Z + b" ", piece)
+        scanner, text = self._scanner, np.frombuffer(piece, np.uint8)
+        scanner.numbers, scanner.size = np.empty(len(text) // 2 + 1, np.int32), 0
+        position = 0
+        while (position := scan(scanner, text, position)) < len(piece):
+            line_end = piece.find(b"\n", position)
+            position += self._take_word(piece[position : line_end if line_end >= 0 else None])
+        if len(self._numbers) + scanner.size > limits.MAX_NUMBERS:
+            raise self._error(limits.TOO_MANY_NUMBERS)
+        self._numbers.frombytes(scanner.numbers[: scanner.size].tobytes())
+
+    def finish(self, source: str) -> tuple[Formula, Int32s]:
+        if self._header is None:
+            self._accept_missing_header()
+        if self._scanner.open_line:
+            self._close_last_clause()
+        self._check_clause_count()
+        numbers = np.frombuffer(self._numbers, np.int32)
+        split = len(numbers)
+        if self._scanner.cubes:
+            clauses = self._scanner.clauses
+            split = int(np.flatnonzero(numbers == 0)[clauses - 1]) + 1 if clauses else 0
+        declared = (self._header and self._header.variables) or 0
+        written, cubes = numbers[:split], numbers[split:]
+        return Formula.from_written(written, source, declared, tuple(self._warnings), cubes), cubes
+
+    def _take_word(self, rest_of_line: bytes) -> int:
+        """Deal with a word that stopped the scanner; return how many bytes to pass over."""
+        scanner, word = self._scanner, rest_of_line.split(None, 1)[0]
+        if self._ending or word == _CTRL_Z or (word == b"%" and not scanner.line_has_word):
+            self._take_ending(word)
+            return len(word)
+        if re.match(rb"p(\s|$|cnf)", rest_of_line, re.I) and not scanner.open_line:
+            self._take_header(rest_of_line)
+            scanner.in_comment = 1
+            return len(word)
+        if re.fullmatch(rb"[-+]?\d{1,18}", word) and 0 < abs(int(word)) <= limits.MAX_VARIABLE:
+            self._take_unexpected_literal(abs(int(word)))
+            return 0
+        raise self._error(self._diagnose(word, rest_of_line))
+
+    def _take_ending(self, word: bytes) -> None:
+        """SATLIB's files end with a line `%` and a line `0`, and those of DOS with Ctrl-Z."""
+        self._ending += word
+        if not re.fullmatch(rb"(%0?)?\x1a{0,2}", self._ending):
+            mark = "%" if self._ending.startswith(b"%") else "Ctrl-Z"
+            raise self._error(f"text follows a {mark}, which ends a file; comments start with `c`")
+        self._scanner.accepts_clauses = self._scanner.accepts_cubes = self._scanner.in_cube = 0
+
+    def _take_header(self, line: bytes) -> None:
+        scanner, match = self._scanner, _HEADER.fullmatch(line)
+        if self._header:
+            raise self._error(f"a second header (the first is on line {self._header.line})")
+        if match is None:
+            raise self._error(diagnosis.bad_header(line))
+        if scanner.number_line:
+            raise self._error("the header comes after clauses")
+        if match[1] is None:
+            if not self._icnf:
+                raise self._error(diagnosis.ICNF)
+            self._header = _Header(scanner.line, None, None)
+            scanner.accepts_cubes = 1
+            return
+        variables, clauses = int(match[1]), int(match[2])
+        if variables > limits.MAX_VARIABLE:
+            raise self._error(limits.variable_too_high(variables))
+        if clauses > limits.MAX_NUMBERS:
+            raise self._error(limits.TOO_MANY_NUMBERS)
+        self._header = _Header(scanner.line, variables, clauses)
+        scanner.max_variable = variables
+
+    def _take_unexpected_literal(self, variable: int) -> None:
+        scanner = self._scanner
+        if scanner.cubes:
+            raise self._error(_CLAUSE_AFTER_CUBE)
+        cause = f"variable {variable} is above the header's {scanner.max_variable}"
+        self._warn(cause, scanner.line)
+        scanner.max_variable = limits.MAX_VARIABLE
+
+    def _diagnose(self, word: bytes, rest_of_line: bytes) -> str:
+        scanner = self._scanner
+        if scanner.cubes and word == b"0":
+            return _CLAUSE_AFTER_CUBE
+        if scanner.open_line and (word.lower(), scanner.accepts_cubes) == (b"a", 1):
+            return f"a cube begins before a 0 has ended line {scanner.open_line}"
+        known = None if scanner.line_has_word else diagnosis.other_format(rest_of_line)
+        return known or diagnosis.bad_word(rest_of_line)
+
+    def _accept_missing_header(self) -> None:
+        if not self._numbers:
+            raise InputError(self._name, "the file is empty: it has no header and no clauses")
+        if re.search(r"\.wcnf(\.\w+)?$", self._name, re.I):  # Weights look just like literals.
+            raise InputError(self._name, diagnosis.WCNF)
+        self._warn("there is no header `p cnf VARIABLES CLAUSES`", 1)
+
+    def _close_last_clause(self) -> None:
+        """Supply the last 0, unless more is missing: part of a clause says more than the whole."""
+        scanner, line = self._scanner, self._scanner.open_line
+        declared = self._header.clauses if self._header else None
+        if scanner.cubes:
+            raise self._error("the last cube does not end in 0; the file may be cut short", line)
+        if declared != scanner.clauses + 1:
+            if scanner.number_line > line:
+                raise self._error("clauses must end in 0, and from here on none does", line)
+            if declared is not None and declared > scanner.clauses:
+                raise self._error(
+                    f"the file stops within clause {scanner.clauses + 1} of {declared}: "
+                    "it is cut short, or lacks zeros (clauses must end in 0)",
+                    line,
+                )
+        self._warn("the last clause does not end in 0", line)
+        self._numbers.append(0)
+        scanner.clauses += 1
+
+    def _check_clause_count(self) -> None:
+        header, found = self._header, self._scanner.clauses
+        if header is None or header.clauses is None or header.clauses == found:
+            return
+        cause = f"the header declares {header.clauses} clauses but the file has {found}"
+        if found < header.clauses:
+            cause += "; it may be cut short"
+            if self._scanner.wrapped_line:
+                cause += f", or line {self._scanner.wrapped_line} may lack its 0"
+        self._warn(cause, header.line)
+
+    def _warn(self, cause: str, line: int) -> None:
+        problem = self._error(cause, line)
+        if self._strict:
+            raise problem
+        self._warnings.append(str(problem))
+
+    def _error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(self._name, cause, line or self._scanner.line)

@@ -1,0 +1,100 @@
+"""Everything that users may give as a formula: a path, a folder, clauses or a PySAT `CNF`."""
+
+import array
+import os
+import re
+import reprlib
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from estimator.errors import InputError
+from estimator.formats import limits
+from estimator.formats.dimacs import read_dimacs
+from estimator.formula import Formula
+
+_CLAUSES = "<clauses>"
+_FORMULA_FILE = re.compile(r"[^.].*\.(cnf|dimacs)(\.(gz|bz2|xz|lzma))?", re.I | re.DOTALL)
+
+
+class HasClauses(Protocol):
+    """PySAT's `CNF`, without the cost of importing it."""
+
+    nv: int
+    clauses: list[list[int]]
+
+
+Source: TypeAlias = str | os.PathLike[str] | Iterable[Iterable[int]] | HasClauses | Formula
+
+
+def load(source: Source, *, strict: bool = False) -> Formula:
+    """The formula in a file, in clauses of DIMACS literals, or in a PySAT `CNF`."""
+    if isinstance(source, Formula):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return read_dimacs(source, strict=strict)
+    if hasattr(source, "soft") or getattr(source, "atmosts", None):
+        raise InputError(_CLAUSES, "soft clauses and cardinality constraints are not supported")
+    try:
+        return _from_clauses(getattr(source, "clauses", source), getattr(source, "nv", 0))
+    except MemoryError:
+        raise InputError(_CLAUSES, limits.OUT_OF_MEMORY) from None
+
+
+def expand(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
+    """The paths, with each folder replaced by the formula files in and below it, sorted by name.
+
+    A folder without any stays in the list, so that reading it reports it like any bad file.
+    """
+    expanded = []
+    for path in map(os.fsdecode, paths):
+        expanded += (_formula_files(path) if path != "-" else []) or [path]
+    return expanded
+
+
+def _formula_files(folder: str) -> list[str]:
+    if not os.path.isdir(folder):
+        return []
+    found: list[str] = []
+    for parent, folders, files in os.walk(folder, onerror=lambda e: found.append(e.filename)):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        found.extend(os.path.join(parent, name) for name in files if _FORMULA_FILE.fullmatch(name))
+    return sorted(found)
+
+
+def _from_clauses(clauses: Any, declared: int) -> Formula:
+    if not _is_list_like(clauses):
+        cause = f"expected a path, a list of clauses or a PySAT CNF, not {type(clauses).__name__}"
+        raise InputError(_CLAUSES, cause)
+    if declared > limits.MAX_VARIABLE:
+        raise InputError(_CLAUSES, limits.variable_too_high(declared))
+    numbers = array.array("i")
+    for number, clause in enumerate(clauses, 1):
+        try:
+            numbers.extend(_checked(clause))
+        except ValueError as error:
+            raise InputError(_CLAUSES, f"clause {number}: {error}") from None
+        numbers.append(0)
+        if len(numbers) > limits.MAX_NUMBERS:
+            raise InputError(_CLAUSES, limits.TOO_MANY_NUMBERS)
+    return Formula.from_written(np.frombuffer(numbers, np.int32), _CLAUSES, declared)
+
+
+def _checked(clause: Any) -> list[int]:
+    if type(clause) is not list and not _is_list_like(clause):
+        raise ValueError(f"{reprlib.repr(clause)} is not a list of literals")
+    literals = list(clause)
+    for lit in literals:
+        if type(lit) is not int and not isinstance(lit, np.integer):  # True is an int, too.
+            raise ValueError(f"{reprlib.repr(lit)} is not an integer")
+        if lit == 0:
+            raise ValueError("0 is not a literal; give clauses without their closing 0")
+        if not -limits.MAX_VARIABLE <= lit <= limits.MAX_VARIABLE:
+            raise ValueError(limits.variable_too_high(reprlib.repr(abs(int(lit)))))
+    return literals
+
+
+def _is_list_like(thing: Any) -> bool:
+    text_or_stream = isinstance(thing, str | bytes | bytearray) or hasattr(thing, "read")
+    return np.iterable(thing) and not text_or_stream and not isinstance(thing, Mapping)

@@ -1,0 +1,61 @@
+"""Numbers as text, at compiled speed, for every format that is written."""
+
+from collections.abc import Iterable
+from typing import IO
+
+import numpy as np
+
+from heuristics.native.jit import helper, kernel
+from heuristics.native.structs import Bytes, Int32s
+
+WIDEST = len("-2147483647 ")
+CHUNK = 1 << 18  # numbers spelled between two writes
+
+_ZERO, _MINUS, _SPACE, _NEWLINE = b"0- \n"
+
+
+def zero_ended(rows: Iterable[Iterable[int]]) -> Int32s:
+    """Clauses or cubes in one array, with a 0 after each."""
+    return np.fromiter((number for row in rows for number in (*row, 0)), np.int32)
+
+
+def write_rows(stream: IO[bytes], numbers: Int32s, prefix: bytes = b"") -> None:
+    """Write a line up to each 0, with a prefix before it. The last number must be a 0."""
+    text = np.empty(min(len(numbers), CHUNK) * WIDEST, np.uint8)
+    for start in range(0, len(numbers), CHUNK):
+        lines = text[: _spell(numbers[start : start + CHUNK], text)].tobytes()
+        if prefix:
+            lines = lines.replace(b"\n", b"\n" + prefix)
+            lines = lines.removesuffix(prefix) if start + CHUNK >= len(numbers) else lines
+        stream.write(lines if start else prefix + lines)
+
+
+def write_comments(stream: IO[bytes], comments: Iterable[str]) -> None:
+    """Write `c` lines. A line break in a comment, as in a file's name, starts another."""
+    for comment in comments:
+        for line in comment.splitlines():
+            stream.write(f"c {line}\n".encode(errors="backslashreplace"))
+
+
+@kernel
+def _spell(numbers: Int32s, text: Bytes) -> int:
+    size = 0
+    for number in numbers:
+        text[size] = _MINUS
+        size = spell_number(abs(number), text, size + (number < 0))
+        text[size] = _SPACE if number else _NEWLINE
+        size += 1
+    return size
+
+
+@helper
+def spell_number(number: int, text: Bytes, start: int) -> int:
+    """Put the digits of a number that is not negative at text[start]; return where they end."""
+    end, power = start + 1, 10
+    while power <= number:
+        end += 1
+        power *= 10
+    for position in range(end - 1, start - 1, -1):
+        text[position] = _ZERO + number % 10
+        number //= 10
+    return end
