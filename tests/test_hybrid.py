@@ -1,5 +1,3 @@
-import io
-import itertools
 import random
 import subprocess
 import sys
@@ -8,29 +6,19 @@ import pytest
 from hypothesis import given
 
 from estimator.errors import UsageError
-from estimator.formats.drat import ProofWriter
-from estimator.limit import Limit
 from estimator.solvers.hybrid import adaptive, solve
 from estimator.solvers.hybrid.solve import solve_hybrid
 from estimator.solvers.hybrid.versions import ABBREVIATIONS, DEFAULT, PLAIN, VERSIONS, find_version
-from tests import oracles
+from tests import engines, oracles
 from tests.oracles import formula_of, random_clauses
 
 
 def solved(clauses, version, **options):
-    """The answer and its proof. A model is checked here."""
-    formula, stream = formula_of(clauses), io.BytesIO()
-    proof = ProofWriter(stream, formula.names)
-    answer = solve_hybrid(formula, Limit(), version=version, proof=proof, **options)
-    if answer.status == "SAT":
-        assert oracles.satisfies(formula.checked_model(answer.truth), clauses)
-    return answer, stream.getvalue().decode()
+    return engines.solved(solve_hybrid, clauses, version=version, **options)
 
 
 def assert_right(clauses, version):
-    answer, proof = solved(clauses, version)
-    assert answer.status == ("SAT" if oracles.satisfiable(clauses) else "UNSAT")
-    assert answer.status == "SAT" or oracles.refutes(proof, clauses)
+    engines.assert_decides(solve_hybrid, clauses, version=version)
 
 
 def unsatisfiable_3sat(variables, seed=0):
@@ -51,7 +39,7 @@ def test_formulas_that_need_search(version):
         assert_right(random_clauses(rng, 25, 130, sizes=(2, 3, 4, 5, 7)), version)
 
 
-@pytest.mark.parametrize("clauses", [[], [[]], [[1]], [[1], [-1]], [[1, -1]], [[1], [1], [-1, 2]]])
+@pytest.mark.parametrize("clauses", engines.TRIVIAL_FORMULAS)
 def test_trivial_formulas(clauses):
     assert_right(clauses, DEFAULT)
 
@@ -121,6 +109,15 @@ def test_directions(direction, value):
     assert solved(clauses, f"full-props-{direction}")[0].truth[0] == value
 
 
+@pytest.mark.parametrize(("score", "values"), [("props", [1, 0]), ("ternary", [0, 1])])
+def test_ternary_scores_look_one_step_further(score, values):
+    # 1 and 999 exclude each other. 1 implies more, but 999 shortens more ternary clauses.
+    clauses = [[-1, -999], [-1, 3], [-1, 4], [1, 5], [1, 6]]
+    clauses += [[sign * 999, var, var + 1] for sign in (1, -1) for var in range(10, 50, 2)]
+    clauses += [list(range(100, 500))]  # So that a tenth of the variables includes both.
+    assert solved(clauses, f"partial-{score}-positive")[0].truth[[0, -1]].tolist() == values
+
+
 def test_the_seed_sets_random_directions():
     clauses = [[var, var + 1, var + 2] for var in range(1, 60)]
     first, again, other = (solved(clauses, "pfp=", seed=s)[0].truth.tolist() for s in (1, 1, -2))
@@ -133,11 +130,7 @@ def test_a_long_clause_and_a_deep_path():
 
 
 def test_a_limit_ends_the_search():
-    class FewPolls:
-        polls = itertools.count()
-        reached = property(lambda self: next(self.polls) > 3)
-
-    answer = solve_hybrid(formula_of(unsatisfiable_3sat(600)), FewPolls())
+    answer = solve_hybrid(formula_of(unsatisfiable_3sat(600)), engines.FewPolls(50))
     assert (answer.status, answer.truth) == ("UNKNOWN", None)
     assert answer.statistics["conflicts"] > 0
 
