@@ -1,0 +1,97 @@
+"""PySAT's RC2 (Ignatiev, Morgado and Marques-Silva) on the encoding, in slices of counted work.
+
+RC2 runs plain. Its options `adapt`, `exhaust` and `minz` are slower on most of these problems, and
+only without them is its cost a proven lower bound at every moment.
+"""
+
+import itertools
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import numpy as np
+from pysat.examples.rc2 import RC2
+
+from estimator.formula import Formula
+from estimator.maxsat.encoding import Encoding, encode
+from heuristics.native.structs import Int8s
+
+# Is told the work so far and the lower bound, and says whether to go on.
+Supervisor = Callable[[int, int], bool]
+
+_PROPAGATIONS_A_SLICE = 100_000
+_NUMBERS_A_SLICE = 50_000
+# Work is counted in propagations. An assumption takes about as long as one, and these as several.
+_CONFLICT_WORK = 30
+_LOADED_NUMBER_WORK = 3
+
+
+def solve(formula: Formula, supervisor: Supervisor) -> Int8s | None:
+    """The flips of an optimum, or None if the supervisor, on whichever thread, said to stop."""
+    if threading.current_thread() is not threading.main_thread():
+        return _solve(formula, supervisor)
+    # On the main thread PySAT takes SIGINT over, and leaves it blocked after a Ctrl-C.
+    abandoned = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(
+                _solve, formula, lambda *state: not abandoned.is_set() and supervisor(*state)
+            ).result()
+        finally:
+            abandoned.set()
+
+
+def _solve(formula: Formula, supervisor: Supervisor) -> Int8s | None:
+    variables = len(formula.names)
+    encoding = encode(formula, np.arange(1, variables + 1, dtype=np.int32))
+    with _SupervisedRC2(encoding, supervisor) as solver:
+        try:
+            solver.load(encoding)
+            model = np.array(solver.compute(), np.int64)
+        except _Stopped:
+            return None
+        flipped = np.zeros(variables, np.int8)
+        flipped[model[(model > 0) & (model <= variables)] - 1] = 1
+        return flipped
+
+
+class _Stopped(Exception):
+    """Unwinds RC2, which has no orderly way to stop between two cores."""
+
+
+class _SupervisedRC2(RC2):
+    def __init__(self, encoding: Encoding, supervisor: Supervisor) -> None:
+        self._supervisor = supervisor
+        self._python_work = 0
+        soft = ([switch] for switch in encoding.switches.tolist())
+        weights = [1] * len(encoding.switches)
+        problem = SimpleNamespace(nv=encoding.variables, hard=[], soft=soft, wght=weights)
+        super().__init__(problem, solver="glucose3")
+
+    def load(self, encoding: Encoding) -> None:
+        numbers = itertools.chain.from_iterable(self._slices(encoding))
+        while clause := list(iter(numbers.__next__, 0)):
+            self.oracle.add_clause(clause)
+
+    def _slices(self, encoding: Encoding) -> Iterator[list[int]]:
+        for start in range(0, len(encoding.hard), _NUMBERS_A_SLICE):
+            numbers = encoding.hard[start : start + _NUMBERS_A_SLICE].tolist()
+            self._report(_LOADED_NUMBER_WORK * len(numbers))
+            yield numbers
+
+    def _call_oracle(self, assumptions: list[int], expect_interrupt: bool = False) -> bool:
+        answer = None
+        while answer is None:
+            self._report(len(assumptions))
+            self.oracle.prop_budget(_PROPAGATIONS_A_SLICE + 4 * len(assumptions))
+            # Expecting an interrupt is what makes PySAT release the GIL.
+            answer = self.oracle.solve_limited(assumptions, expect_interrupt=True)
+        return answer
+
+    def _report(self, python_work: int) -> None:
+        self._python_work += python_work
+        counts = self.oracle.accum_stats()
+        work = self._python_work + counts["propagations"] + _CONFLICT_WORK * counts["conflicts"]
+        if not self._supervisor(work, self.cost):
+            raise _Stopped
