@@ -43,7 +43,7 @@ def unpacked_blocks(stream: IO[bytes], source: str) -> Iterator[bytes]:
     if kind in _DECOMPRESSORS:
         kind, blocks = _identified(_decompressed(blocks, kind, source))
     if kind is not None:
-        raise InputError(source, f"this holds a {kind} archive; unpack the formula first")
+        raise InputError(source, f"cannot look into this {kind} archive; unpack the formula first")
     size = 0
     for block in blocks:
         size += len(block)

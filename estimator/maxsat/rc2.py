@@ -4,22 +4,27 @@ RC2 runs plain. Its options `adapt`, `exhaust` and `minz` are slower on most of 
 only without them is its cost a proven lower bound at every moment.
 """
 
+import contextlib
 import itertools
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.connection import Connection
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 from pysat.examples.rc2 import RC2
 
 from estimator.formula import Formula
 from estimator.maxsat.encoding import Encoding, encode
+from estimator.processes import Worker, WorkerLost
 from heuristics.native.structs import Int8s
 
 # Is told the work so far and the lower bound, and says whether to go on.
 Supervisor = Callable[[int, int], bool]
 
+_POLL_SECONDS = 0.05
 _PROPAGATIONS_A_SLICE = 100_000
 _NUMBERS_A_SLICE = 50_000
 # Work is counted in propagations. An assumption takes about as long as one, and these as several.
@@ -40,6 +45,34 @@ def solve(formula: Formula, supervisor: Supervisor) -> Int8s | None:
             ).result()
         finally:
             abandoned.set()
+
+
+def solve_in_worker(formula: Formula, supervisor: Supervisor) -> Int8s | None:
+    """Like `solve`, but it also stops on time in a long search.
+
+    Glucose looks at its budget only when it restarts, which it may put off for seconds.
+    """
+    progress = _Progress(0, 0)
+    with contextlib.suppress(WorkerLost), Worker(_work, formula) as worker:
+        while supervisor(*progress):
+            message = worker.receive(_POLL_SECONDS)
+            if isinstance(message, np.ndarray):
+                return message
+            progress = message or progress
+    return None
+
+
+class _Progress(NamedTuple):
+    work: int
+    lower_bound: int
+
+
+def _work(channel: Connection, formula: Formula) -> None:
+    def report(work: int, lower_bound: int) -> bool:
+        channel.send(_Progress(work, lower_bound))
+        return True
+
+    channel.send(_solve(formula, report))
 
 
 def _solve(formula: Formula, supervisor: Supervisor) -> Int8s | None:

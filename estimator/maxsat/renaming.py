@@ -6,6 +6,7 @@ result that the limit did not cut short depends on the formula and the seed alon
 """
 
 import math
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,16 +20,18 @@ from estimator.maxsat.occurrences import occurrences_of
 from estimator.maxsat.perfect import perfect_renaming
 from heuristics.native.structs import Int8s
 
+_POLL_SECONDS = 0.05
+
 # Annealing counts its work in visits to literals, and RC2 in propagations.
 _FIRST_VISITS_A_LITERAL = 300
-_ROOT_VISITS = 10_000_000
-_LEAST_ROOT_VISITS_A_LITERAL = 4
-_ROOT_PROPAGATIONS = 2_500_000
-_VISITS_A_PROPAGATION = 4  # gives annealing about a third of the time
+_LEAST_VISITS_A_LITERAL = 4
+_BRIEF_VISITS = 6_000_000
+_BRIEF_PROPAGATIONS = 1_800_000
+_VISITS_A_PROPAGATION = 4  # lets annealing keep up with a worker's RC2
 
-# Hard clauses beyond which RC2 is not tried. Above the second, one of its steps outlasts a poll.
-_LARGEST_AT_ROOT = 30_000
-_LARGEST_FOR_RC2 = 500_000
+# The largest encodings for RC2, in hard clauses. Loading bounds the first, memory the second.
+_LARGEST_IN_PROCESS = 30_000
+_LARGEST_IN_WORKER = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +45,10 @@ class Renaming:
 def best_renaming(formula: Formula, limit: Limit, seed: int = 0) -> Renaming:
     """The best renaming that is found before the limit, or before it is proven optimal."""
     bounds = _Bounds(formula, limit, seed)
-    if hard_clause_count(formula) <= _LARGEST_FOR_RC2:
-        bounds.run_rc2(math.inf, _VISITS_A_PROPAGATION)
+    bounds.test_for_perfect_renaming()
+    bounds.search_briefly()
+    if hard_clause_count(formula) <= _LARGEST_IN_WORKER:
+        bounds.run_rc2_to_the_end()
     bounds.anneal_until(math.inf)
     return bounds.renaming()
 
@@ -51,11 +56,8 @@ def best_renaming(formula: Formula, limit: Limit, seed: int = 0) -> Renaming:
 def root_renaming(formula: Formula, limit: Limit, seed: int = 0) -> Renaming:
     """The start of the `mrh` heuristic: an optimum if a small, fixed amount of work proves one."""
     bounds = _Bounds(formula, limit, seed)
-    # RC2 finds one core for each non-Horn clause, and passes most switches to each call.
-    least_work = bounds.upper * formula.clauses // 2
-    if hard_clause_count(formula) <= _LARGEST_AT_ROOT and least_work <= _ROOT_PROPAGATIONS:
-        bounds.run_rc2(_ROOT_PROPAGATIONS, 0)
-    bounds.anneal_until(max(_ROOT_VISITS, _LEAST_ROOT_VISITS_A_LITERAL * len(formula.literals)))
+    bounds.search_briefly()
+    bounds.anneal_until(max(_BRIEF_VISITS, _LEAST_VISITS_A_LITERAL * len(formula.literals)))
     return bounds.renaming()
 
 
@@ -85,47 +87,72 @@ class _Bounds:
 
     def __init__(self, formula: Formula, limit: Limit, seed: int) -> None:
         self._formula, self._limit = formula, limit
-        index = occurrences_of(formula)
-        self._annealer = annealer_of(index, seed)
+        self._annealer = annealer_of(occurrences_of(formula), seed)
         self._slices = anneal(self._annealer)
         self._lower = 0
-        if self._open:
-            flipped, decided = perfect_renaming(index, limit)
-            self._lower = int(decided and flipped is None)
-            self._adopt_optimum(flipped)
-        self.anneal_until(min(_ROOT_VISITS, _FIRST_VISITS_A_LITERAL * len(formula.literals)))
 
     @property
-    def upper(self) -> int:
+    def _upper(self) -> int:
         return self._annealer.best_non_horn
 
     @property
     def _open(self) -> bool:
-        return self._lower < self.upper and not self._limit.reached
+        return self._lower < self._upper and not self._limit.reached
 
     def anneal_until(self, visits: float) -> None:
         while self._annealer.work < visits and self._open:
             next(self._slices)
 
-    def run_rc2(self, propagations: float, visits_a_propagation: int) -> None:
+    def test_for_perfect_renaming(self) -> None:
+        """The test cannot pause, so it gets a thread, which the limit may leave to run out."""
         if not self._open:
             return
-        from estimator.maxsat import rc2
+        pool = ThreadPoolExecutor(1)
+        test = pool.submit(perfect_renaming, self._formula)
+        pool.shutdown(wait=False)
+        self._anneal_briefly()
+        while self._open and not test.done():
+            wait([test], _POLL_SECONDS)
+        if self._open:
+            self._lower = int(test.result() is None)
+            self._adopt_optimum(test.result())
 
-        def supervise(work: int, lower_bound: int) -> bool:
-            self._lower = max(self._lower, lower_bound)
-            self.anneal_until(visits_a_propagation * work)
-            return work < propagations and self._open
+    def search_briefly(self) -> None:
+        """Anneal, and then run RC2 in this process if it has a chance to finish soon."""
+        formula = self._formula
+        self._anneal_briefly()
+        # RC2 finds one core for each non-Horn clause, and passes most switches to each call.
+        hopeful = self._upper * formula.clauses // 2 <= _BRIEF_PROPAGATIONS
+        if self._open and hopeful and hard_clause_count(formula) <= _LARGEST_IN_PROCESS:
+            from estimator.maxsat import rc2
 
-        self._adopt_optimum(rc2.solve(self._formula, supervise))
+            self._adopt_optimum(rc2.solve(formula, self._supervise_briefly))
+
+    def run_rc2_to_the_end(self) -> None:
+        if self._open:
+            from estimator.maxsat import rc2
+
+            self._adopt_optimum(rc2.solve_in_worker(self._formula, self._supervise_and_anneal))
 
     def renaming(self) -> Renaming:
         """The result, recounted by code that no search shares."""
         flipped = self._annealer.best
         non_horn = count_non_horn(self._formula, flipped)
-        if not self._lower <= non_horn == self.upper:
-            raise AssertionError(f"{non_horn} non-Horn clauses, not {self._lower} to {self.upper}")
+        if not self._lower <= non_horn == self._upper:
+            raise AssertionError(f"{non_horn} non-Horn clauses, not {self._lower} to {self._upper}")
         return Renaming(flipped, non_horn, self._lower, self._lower == non_horn)
+
+    def _anneal_briefly(self) -> None:
+        self.anneal_until(min(_BRIEF_VISITS, _FIRST_VISITS_A_LITERAL * len(self._formula.literals)))
+
+    def _supervise_briefly(self, work: int, lower_bound: int) -> bool:
+        self._lower = max(self._lower, lower_bound)
+        return work < _BRIEF_PROPAGATIONS and self._open
+
+    def _supervise_and_anneal(self, work: int, lower_bound: int) -> bool:
+        self._lower = max(self._lower, lower_bound)
+        self.anneal_until(_VISITS_A_PROPAGATION * work)
+        return self._open
 
     def _adopt_optimum(self, flipped: Int8s | None) -> None:
         """The lower bound is the optimum's value already: RC2 reports it before its last call."""

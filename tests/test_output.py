@@ -1,0 +1,100 @@
+import io
+import os
+import stat
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from estimator.errors import OutputError
+from estimator.formats import dimacs, spelling
+from estimator.formats.icnf import write_icnf
+from estimator.formats.output import atomic_output
+from tests.oracles import dimacs_of, formula_of, small_formulas
+
+
+def write(path, data=b"new", then=lambda stream: None):
+    with atomic_output(path) as stream:
+        stream.write(data)
+        then(stream)
+
+
+def interrupt(stream):
+    stream.flush()
+    raise KeyboardInterrupt
+
+
+@given(small_formulas(variables=99_999), small_formulas(clauses=6))
+def test_written_text_is_what_python_would_spell(clauses, cubes):
+    formula, plain, incremental = formula_of(clauses), io.BytesIO(), io.BytesIO()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(spelling, "CHUNK", 5)
+        dimacs.write_dimacs(plain, formula.written, formula.variables, ["a\r1 0"])
+        write_icnf(incremental, formula, cubes)
+    assert plain.getvalue().decode() == "c a\nc 1 0\n" + dimacs_of(clauses)
+    rows = [" ".join(map(str, row)) for row in [["p inccnf"], *([*c, 0] for c in clauses)]]
+    rows += [" ".join(map(str, ["a", *cube, 0])) for cube in cubes]
+    assert incremental.getvalue().decode() == "\n".join(rows) + "\n"
+
+
+@pytest.mark.parametrize("size", [0, 1, 19, 38, 300_000])
+def test_a_model_fits_80_columns(size):
+    model, stream = -np.arange(1, size + 1, dtype=np.int32), io.BytesIO()
+    dimacs.write_model(stream, model)
+    lines = stream.getvalue().decode().splitlines()
+    assert all(line.startswith("v ") and len(line) <= 80 for line in lines)
+    assert [int(word) for line in lines for word in line.split()[1:]] == [*model.tolist(), 0]
+
+
+def test_a_file_changes_only_when_all_went_well(tmp_path):
+    path = tmp_path / ("long" * 63)
+    write(path, b"old")
+    with pytest.raises(KeyboardInterrupt):
+        write(path, then=interrupt)
+    write(path, then=lambda stream: stream.discard())
+    assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], b"old")
+    write(path)
+    assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], b"new")
+
+
+def test_links_and_permissions_are_kept(tmp_path):
+    link, target, ordinary = (tmp_path / name for name in ("link", "target", "ordinary"))
+    link.symlink_to("target")
+    ordinary.touch()
+    write(link, b"old")
+    assert target.stat().st_mode == ordinary.stat().st_mode
+    target.chmod(0o640)
+    write(link)
+    assert link.is_symlink()
+    assert (target.read_bytes(), stat.S_IMODE(target.stat().st_mode)) == (b"new", 0o640)
+
+
+@pytest.mark.parametrize("name", ["", "absent/file", "absent/", "x" * 300, "a\0"])
+def test_a_bad_path_fails_before_the_work(tmp_path, name):
+    with pytest.raises(OutputError, match="cannot be written"), atomic_output(f"{tmp_path}/{name}"):
+        pytest.fail("the block ran")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize("size", [1, 1 << 20])
+def test_a_full_disk(size):
+    with pytest.raises(OutputError, match=r"/dev/full: .*No space"):
+        write("/dev/full", bytes(size))
+
+
+def test_a_pipe_is_written_directly_and_may_close(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    write(pipe)
+    assert os.read(reader, 9) == b"new"
+    with pytest.raises(OutputError, match="Broken pipe"):
+        write(pipe, then=lambda _: os.close(reader))
+
+
+@pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+def test_standard_output_keeps_its_order(capfd, name):
+    print("before", end=" ")
+    write(name)
+    print(" after")
+    assert capfd.readouterr().out == "before new after\n"

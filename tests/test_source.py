@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from pysat.formula import CNF, WCNF, CNFPlus
+
+from estimator.errors import InputError
+from estimator.formats.source import expand, load
+
+
+def test_every_kind_of_source_gives_the_same_clauses(tmp_path):
+    clauses, path = [[1, -3], [2, 3]], tmp_path / "a.cnf"
+    path.write_text("p cnf 3 2\n1 -3 0 2 3 0")
+    generated = (tuple(clause) for clause in clauses)
+    for source in (
+        path,
+        str(path),
+        clauses,
+        np.array(clauses),
+        generated,
+        CNF(from_clauses=clauses),
+    ):
+        assert load(load(source)).dimacs_clauses() == clauses
+    assert (load([]).clauses, load([[]]).clauses) == (0, 1)
+
+
+def test_a_pysat_formula_keeps_its_unused_variables_and_is_not_read_in_part():
+    formula = CNFPlus()
+    formula.append([1])
+    formula.nv = 7
+    assert load(formula).variables == 7
+    formula.append([[1, 2], 1], is_atmost=True)
+    for source in (formula, WCNF()):
+        with pytest.raises(InputError, match="not supported"):
+            load(source)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ([[1], [2, 0]], "clause 2: 0 is not a literal"),
+        ([[1.0]], "1.0 is not an integer"),
+        ([[True]], "True is not an integer"),
+        ([["1"]], "'1' is not an integer"),
+        ([1, 2], "clause 1: 1 is not a list"),
+        (["1 2"], "is not a list"),
+        ([[-(2**32) - 1]], "4294967297 is above the limit"),
+        (np.array([[-(2**63)]]), "above the limit"),
+        (None, "not NoneType"),
+        (b"p cnf 0 0", "not bytes"),
+    ],
+)
+def test_bad_clauses_are_refused(source, cause):
+    with pytest.raises(InputError, match=cause):
+        load(source)
+
+
+def test_folders_become_their_formula_files(tmp_path):
+    for name in ("b.CNF", "a.cnf.xz", "deep/c.dimacs", "._b.cnf", ".git/d.cnf", "none/notes.txt"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    expected = [str(tmp_path / name) for name in ("a.cnf.xz", "b.CNF", "deep/c.dimacs", "none")]
+    assert expand([tmp_path, tmp_path / "none", "-", "absent"]) == [*expected, "-", "absent"]
