@@ -37,16 +37,16 @@ def parse(path: str | os.PathLike[str], *, strict: bool, icnf: bool) -> tuple[Fo
     """A file's formula, and its cubes as DIMACS literals with a 0 after each cube."""
     source = os.fsdecode(path)
     name = "standard input" if source == "-" else source
-    parser = _Parser(name, strict, icnf)
     try:
-        with _opened(source) as stream:
-            for piece in plain_pieces(unpacked_blocks(stream, name), name):
-                parser.feed(piece)
-        return parser.finish(source)
+        return _Parser(name, strict, icnf).read(source)
+    except InputError as error:
+        refusal = InputError(name, error.cause, error.line)
     except OSError as error:
-        raise InputError(name, f"cannot be read: {error.strerror or error}") from None
+        refusal = InputError(name, f"cannot be read: {error.strerror or error}")
     except MemoryError:
-        raise InputError(name, limits.OUT_OF_MEMORY) from None
+        refusal = InputError(name, limits.OUT_OF_MEMORY)
+    # Raised afresh: the first traceback holds all that was read, and callers keep their errors.
+    raise refusal
 
 
 def _opened(source: str) -> contextlib.AbstractContextManager[IO[bytes]]:
@@ -71,7 +71,13 @@ class _Parser:
         self._ending = b""
         self._warnings: list[str] = []
 
-    def feed(self, piece: bytes) -> None:
+    def read(self, source: str) -> tuple[Formula, Int32s]:
+        with _opened(source) as stream:
+            for piece in plain_pieces(unpacked_blocks(stream, self._name), self._name):
+                self._feed(piece)
+        return self._finish(source)
+
+    def _feed(self, piece: bytes) -> None:
         if _CTRL_Z in piece:  # DOS puts it straight after the last word, and may pad with more.
             piece = re.sub(_CTRL_Z + b"+", b" " + _CTRL_Z + b" ", piece)
         scanner, text = self._scanner, np.frombuffer(piece, np.uint8)
@@ -84,7 +90,7 @@ class _Parser:
             raise self._error(limits.TOO_MANY_NUMBERS)
         self._numbers.frombytes(scanner.numbers[: scanner.size].tobytes())
 
-    def finish(self, source: str) -> tuple[Formula, Int32s]:
+    def _finish(self, source: str) -> tuple[Formula, Int32s]:
         if self._header is None:
             self._accept_missing_header()
         if self._scanner.open_line:
