@@ -40,9 +40,9 @@ def push_two(owner):
 
 @kernel
 def machine_operations(target, source):
-    before = machine.thread_nanoseconds()
+    before = machine.nanoseconds()
     machine.copy(target, 1, source, 2, 8)
-    return machine.lowest_bit(40), machine.scramble(0), machine.thread_nanoseconds() - before
+    return machine.lowest_bit(40), machine.scramble(0), machine.nanoseconds() - before
 
 
 def test_python_and_compiled_code_share_a_struct():

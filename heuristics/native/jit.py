@@ -41,17 +41,32 @@ def _own_cache() -> Iterator[bool]:
         numba.config.CACHE_DIR = previous
 
 
+def _widening(dispatcher: Any) -> Any:
+    """Make compiled callers pass int64 for any signed integer, and constants as plain values.
+
+    numba would compile the function again for each width and for each constant.
+    """
+    resolve = dispatcher.get_call_template
+
+    def widened(kind: Any) -> Any:
+        kind = numba.types.unliteral(kind)
+        return numba.int64 if kind in numba.types.signed_domain else kind
+
+    dispatcher.get_call_template = lambda args, kwargs: resolve(tuple(map(widened, args)), kwargs)
+    return dispatcher
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls."""
     with _own_cache() as cached:
         decorate = numba.njit(cache=cached, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        return cast(F, decorate(function))
+        return cast(F, _widening(decorate(function)))
 
 
 def helper(function: F) -> F:
     """Compile a function that only compiled code calls. Calling it from Python crashes."""
     decorate = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-    return cast(F, decorate(function))
+    return cast(F, _widening(decorate(function)))
 
 
 class Closure(Struct):

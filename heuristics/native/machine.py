@@ -101,15 +101,15 @@ def scramble(typing: Any, word: Any) -> Any:
 
 
 @intrinsic
-def thread_nanoseconds(typing: Any) -> Any:
-    """This thread's CPU time, which other load on the machine does not inflate."""
+def nanoseconds(typing: Any) -> Any:
+    """The monotonic clock, which is cheap enough to read around a single step."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         integer, timespec = ir.IntType(32), ir.ArrayType(_WORD, 2)
         prototype = ir.FunctionType(integer, [integer, timespec.as_pointer()])
         function = cgutils.get_or_insert_function(builder.module, prototype, "clock_gettime")
         now = cgutils.alloca_once(builder, timespec)
-        builder.call(function, [integer(time.CLOCK_THREAD_CPUTIME_ID), now])
+        builder.call(function, [integer(time.CLOCK_MONOTONIC), now])
         seconds, rest = cgutils.unpack_tuple(builder, builder.load(now), 2)
         return builder.add(builder.mul(seconds, _WORD(10**9)), rest)
 

@@ -1,0 +1,77 @@
+"""Reading and writing a heuristic's name: NAME[+probe][:constant=value]..."""
+
+import difflib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from heuristics.table import PROBING, TABLE, Constant, Entry
+
+_SUFFIX = "+probe"
+
+
+class BadName(ValueError):
+    """A name that denotes no heuristic. The text says what would."""
+
+
+@dataclass(frozen=True)
+class Heuristic:
+    base: str
+    probes: bool
+    settings: tuple[tuple[str, float], ...] = ()  # the constants that differ from their defaults
+
+    @property
+    def entry(self) -> Entry:
+        return TABLE[self.base]
+
+    @property
+    def constants(self) -> Mapping[str, Constant]:
+        return {**self.entry.constants, **(PROBING if self.probes else {})}
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {name: known.default for name, known in self.constants.items()} | dict(self.settings)
+
+    @property
+    def name(self) -> str:
+        """The one spelling that `parse` turns back into this heuristic."""
+        suffix = _SUFFIX if self.probes and not self.entry.probes else ""
+        return self.base + suffix + "".join(f":{key}={value:.10g}" for key, value in self.settings)
+
+    def with_value(self, name: str, value: float) -> "Heuristic":
+        values = self.values | {name: value}
+        changed = ((k, v) for k, v in values.items() if v != self.constants[k].default)
+        return replace(self, settings=tuple(changed))
+
+
+def parse(text: str) -> Heuristic:
+    head, *settings = (part.strip() for part in text.lower().split(":"))
+    base = head.removesuffix(_SUFFIX)
+    if base not in TABLE:
+        close = difflib.get_close_matches(base, TABLE, n=1)
+        hint = f" Did you mean {close[0]}?" if close else ""
+        plain = ", ".join(name for name, entry in TABLE.items() if not entry.probes)
+        raise BadName(
+            f"unknown heuristic {text!r}.{hint} The heuristics are {', '.join(TABLE)}; "
+            f"{_SUFFIX} may follow {plain}."
+        )
+    heuristic = Heuristic(base, probes=TABLE[base].probes or head != base)
+    for setting in settings:
+        name, _, value = (part.strip() for part in setting.partition("="))
+        heuristic = heuristic.with_value(name, _read_value(heuristic, name, value))
+    return heuristic
+
+
+def _read_value(heuristic: Heuristic, name: str, text: str) -> float:
+    if name not in heuristic.constants:
+        known = ", ".join(heuristic.constants) or "none"
+        raise BadName(f"{heuristic.name} has no constant {name!r}; it has {known}")
+    constant = heuristic.constants[name]
+    kind = type(constant.default)
+    try:
+        value = kind(text)
+    except ValueError:
+        value = None
+    if value is None or not constant.low <= value <= constant.high:
+        noun = "a whole number" if kind is int else "a number"
+        raise BadName(f"{name} takes {noun} from {constant.low} to {constant.high}, not {text!r}")
+    return value

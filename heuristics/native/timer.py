@@ -1,0 +1,37 @@
+"""Time slices for kernels, which must return to Python now and then to hear of limits."""
+
+from heuristics.native.jit import helper
+from heuristics.native.machine import nanoseconds
+from heuristics.native.structs import Struct
+
+SLICE = 3_000_000  # nanoseconds
+
+_QUICK = 20_000  # While readings come sooner than this, ever more rounds pass between them.
+_LONGEST_STRIDE = 32
+
+
+class Timer(Struct):
+    end: int
+    last: int
+    stride: int
+    countdown: int
+
+
+@helper
+def wind(timer: Timer, length: int) -> None:
+    """Start a slice. Even one of length 0 lasts a round."""
+    timer.last = nanoseconds()
+    timer.end = timer.last + length
+    timer.stride, timer.countdown = 1, 2
+
+
+@helper
+def running(timer: Timer) -> bool:
+    """Whether there is time for another round of a loop."""
+    timer.countdown -= 1
+    if timer.countdown > 0:
+        return True
+    now = nanoseconds()
+    timer.stride = min(2 * timer.stride, _LONGEST_STRIDE) if now - timer.last < _QUICK else 1
+    timer.last, timer.countdown = now, timer.stride
+    return now < timer.end

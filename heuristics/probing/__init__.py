@@ -1,0 +1,1 @@
+"""Look-ahead proper: many probes at once, what they prove, and how much they reduce."""

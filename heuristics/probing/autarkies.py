@@ -1,0 +1,59 @@
+"""Autarkies: probes that satisfy every clause that they touch, and so can be taken for free.
+
+They need no lemma. What is left afterwards is a subset of the live clauses, so its refutation
+never mentions them.
+"""
+
+from heuristics.native.jit import Routine, helper
+from heuristics.native.machine import lowest_bit
+from heuristics.native.structs import Int32s
+from heuristics.native.vectors import WORDS, Lanes, lanes_of, row, word_of
+from heuristics.node.assignment import assign, propagate
+from heuristics.probing.lanes import Probes, has_lane
+from heuristics.probing.residual import refresh
+
+
+@Routine
+def take_autarkies(probes: Probes) -> int:
+    """Assign every lane that is an autarky. The lanes can be measured afterwards, but not run."""
+    residual = probes.residual
+    autarkies = row(probes.alive, 0) & ~_shortening(probes)
+    for word in range(WORDS):
+        lanes = word_of(autarkies, word)
+        while lanes:
+            lane = 64 * word + lowest_bit(lanes)
+            lanes &= lanes - 1
+            for position in range(2 * residual.variables_end):
+                lit = 2 * residual.variables[position >> 1] + (position & 1)
+                # Where two autarkies disagree, the earlier has satisfied all clauses concerned.
+                if has_lane(probes.truth, lit, lane):
+                    assign(residual.assignment, lit)
+    propagate(residual.assignment)
+    refresh(residual)
+    return 1
+
+
+@helper
+def _shortening(probes: Probes) -> Lanes:
+    """The lanes in which some clause has a false literal and no true one."""
+    residual = probes.residual
+    found = lanes_of(0)
+    for position in range(0, residual.binaries_end, 2):
+        found |= _shortened(probes, residual.binaries, position, position + 2)
+    for position in range(0, residual.ternaries_end, 3):
+        found |= _shortened(probes, residual.ternaries, position, position + 3)
+    position = 0
+    while position < residual.longs_end:
+        stop = position + 1 + residual.longs[position]
+        found |= _shortened(probes, residual.longs, position + 1, stop)
+        position = stop
+    return found
+
+
+@helper
+def _shortened(probes: Probes, literals: Int32s, start: int, stop: int) -> Lanes:
+    false = true = lanes_of(0)
+    for position in range(start, stop):
+        false |= row(probes.truth, literals[position] ^ 1)
+        true |= row(probes.truth, literals[position])
+    return false & ~true

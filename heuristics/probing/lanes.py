@@ -1,0 +1,141 @@
+"""Unit propagation of 256 probes at once, one to a bit.
+
+Lane i assumes one literal, and bit i of a literal's row says that it is true in that lane. A
+clause (x, y, z) then propagates in all lanes by `row(x) |= row(-y) & row(-z)`: a few vector
+instructions and no branch. Sweeping the residual formula until nothing changes does the work of
+256 separate propagations, and implications that probes share cost nothing extra, which is the
+saving that tree-based look-ahead is after.
+"""
+
+import numpy as np
+
+from heuristics.native.jit import helper
+from heuristics.native.structs import Int32s, Int64s, Struct, aligned
+from heuristics.native.vectors import LANES, WORDS, Lanes, any_lane, lanes_of, put, row
+from heuristics.node.assignment import FREE
+from heuristics.probing.residual import Residual
+
+BATCH = LANES // 2  # variables that are probed together
+
+
+class Probes(Struct):
+    residual: Residual
+    truth: Int64s  # literal -> the lanes in which it is true
+    assumed: Int32s  # lane -> its literal; lanes 2i and 2i + 1 belong to one variable
+    count: int  # lanes in use
+    alive: Int64s  # one row: the lanes in use that have not failed
+    sweeps: int
+
+
+def make_probes(residual: Residual) -> Probes:
+    return Probes(
+        residual=residual,
+        truth=aligned(WORDS * len(residual.assignment.value), np.int64),
+        assumed=aligned(LANES, np.int32),
+        alive=aligned(WORDS, np.int64),
+    )
+
+
+@helper
+def set_lane(words: Int64s, index: int, lane: int) -> None:
+    words[WORDS * index + (lane >> 6)] |= 1 << (lane & 63)
+
+
+@helper
+def has_lane(words: Int64s, index: int, lane: int) -> bool:
+    return words[WORDS * index + (lane >> 6)] >> (lane & 63) & 1 != 0
+
+
+@helper
+def start_probes(probes: Probes, variables: Int32s, start: int, stop: int) -> None:
+    """Give two lanes to each free one of variables[start:stop], at most BATCH of them."""
+    residual, truth = probes.residual, probes.truth
+    for position in range(residual.variables_end):
+        put(truth, 2 * residual.variables[position], lanes_of(0))
+        put(truth, 2 * residual.variables[position] + 1, lanes_of(0))
+    put(probes.alive, 0, lanes_of(0))
+    lane = 0
+    for position in range(start, stop):
+        if residual.assignment.value[2 * variables[position]] == FREE:
+            for lit in (2 * variables[position], 2 * variables[position] + 1):
+                probes.assumed[lane] = lit
+                set_lane(truth, lit, lane)
+                set_lane(probes.alive, 0, lane)
+                lane += 1
+    probes.count = lane
+
+
+@helper
+def sweep(probes: Probes) -> bool:
+    """Propagate once through every clause; return whether a live lane has learned anything."""
+    residual, truth = probes.residual, probes.truth
+    probes.sweeps += 1
+    grown = _sweep_binaries(residual, truth, True)
+    grown |= _sweep_ternaries(residual, truth)
+    grown |= _sweep_binaries(residual, truth, False)
+    grown |= _sweep_longs(residual, truth)
+    return any_lane(grown & row(probes.alive, 0))
+
+
+@helper
+def newly_failed(probes: Probes) -> Lanes:
+    """Take the lanes that hold a literal and its negation out of the living, and return them."""
+    residual, truth = probes.residual, probes.truth
+    failed = lanes_of(0)
+    for position in range(residual.variables_end):
+        var = residual.variables[position]
+        failed |= row(truth, 2 * var) & row(truth, 2 * var + 1)
+    alive = row(probes.alive, 0)
+    put(probes.alive, 0, alive & ~failed)
+    return alive & failed
+
+
+@helper
+def _imply(truth: Int64s, lit: int, lanes: Lanes) -> Lanes:
+    """Make a literal true in some lanes; return those in which it was not."""
+    before = row(truth, lit)
+    put(truth, lit, before | lanes)
+    return lanes & ~before
+
+
+@helper
+def _sweep_binaries(residual: Residual, truth: Int64s, forward: bool) -> Lanes:
+    binaries, end = residual.binaries, residual.binaries_end
+    grown = lanes_of(0)
+    for step in range(0, end, 2):
+        position = step if forward else end - 2 - step
+        x, y = binaries[position], binaries[position + 1]
+        x_false, y_false = row(truth, x ^ 1), row(truth, y ^ 1)
+        grown |= _imply(truth, x, y_false) | _imply(truth, y, x_false)
+    return grown
+
+
+@helper
+def _sweep_ternaries(residual: Residual, truth: Int64s) -> Lanes:
+    ternaries = residual.ternaries
+    grown = lanes_of(0)
+    for position in range(0, residual.ternaries_end, 3):
+        x, y, z = ternaries[position], ternaries[position + 1], ternaries[position + 2]
+        x_false, y_false, z_false = row(truth, x ^ 1), row(truth, y ^ 1), row(truth, z ^ 1)
+        grown |= _imply(truth, x, y_false & z_false)
+        grown |= _imply(truth, y, x_false & z_false)
+        grown |= _imply(truth, z, x_false & y_false)
+    return grown
+
+
+@helper
+def _sweep_longs(residual: Residual, truth: Int64s) -> Lanes:
+    longs, position = residual.longs, 0
+    grown = lanes_of(0)
+    while position < residual.longs_end:
+        stop = position + 1 + longs[position]
+        empty = unit = lanes_of(-1)  # lanes with no literal left, and with at most one
+        for entry in range(position + 1, stop):
+            false = row(truth, longs[entry] ^ 1)
+            unit = empty | (unit & false)
+            empty &= false
+        for entry in range(position + 1, stop):
+            lit = longs[entry]
+            grown |= _imply(truth, lit, empty | (unit & ~row(truth, lit ^ 1)))
+        position = stop
+    return grown

@@ -1,0 +1,75 @@
+"""The look-ahead at a node: preselect, probe and reason, and then branch on the best probe."""
+
+import numpy as np
+
+from heuristics.native.jit import Closure, Routine, call, helper
+from heuristics.native.structs import Float32s, Struct
+from heuristics.node.assignment import FREE
+from heuristics.probing.lanes import BATCH, Probes, start_probes
+from heuristics.probing.preselection import Ranking, rank
+from heuristics.probing.reasoning import Reasoner, reason
+from heuristics.probing.residual import refresh
+
+_MOST_ROUNDS = 8
+
+
+class LookAhead(Struct):
+    probes: Probes
+    ranking: Ranking
+    reasoner: Reasoner
+    candidates: int  # variables to probe
+    scored: int  # the best of them, among which the branch is chosen
+    again: float
+    double: Closure
+    autarkies: Closure
+    reduction: Float32s  # lane -> how much its probe reduces the formula
+
+
+@Routine
+def look_ahead(look: LookAhead) -> int:
+    """Assign what probing proves; return 0 at a conflict. The best batch stays in the lanes."""
+    ranking, residual = look.ranking, look.probes.residual
+    for _ in range(_MOST_ROUNDS):
+        refresh(residual)
+        rank(ranking)
+        count = min(ranking.size, look.candidates)
+        for start in range((count - 1) // BATCH * BATCH, -1, -BATCH):
+            start_probes(look.probes, ranking.order, start, min(start + BATCH, count))
+            if not reason(look.reasoner):
+                return 0
+            refresh(residual)
+        if residual.variables_end >= look.again * ranking.size:
+            break
+    if look.double.function and not call(look.double):
+        return 0
+    return call(look.autarkies) if look.autarkies.function else 1
+
+
+@helper
+def scored_words(look: LookAhead) -> int:
+    """How many words of 64 lanes a heuristic has to measure."""
+    return (min(look.probes.count, 2 * look.scored) + 63) // 64
+
+
+@helper
+def best_probe(look: LookAhead, add_sum: bool) -> int:
+    """Of the variable with the best product of reductions, the literal that reduces less.
+
+    The sum of the two reductions breaks ties, and is also added to the product if asked for.
+    """
+    probes, reduction = look.probes, look.reduction
+    best, best_rating = _any_live_literal(look), (-1.0, 0.0)
+    for lane in range(0, min(probes.count, 2 * look.scored), 2):
+        positive, negative = np.float64(reduction[lane]), np.float64(reduction[lane + 1])
+        rating = (positive * negative + add_sum * (positive + negative), positive + negative)
+        if probes.residual.assignment.value[probes.assumed[lane]] == FREE and rating > best_rating:
+            best, best_rating = probes.assumed[lane + (negative < positive)], rating
+    return best
+
+
+@helper
+def _any_live_literal(look: LookAhead) -> int:
+    residual = look.probes.residual
+    if residual.binaries_end:
+        return residual.binaries[0]
+    return residual.ternaries[0] if residual.ternaries_end else residual.longs[1]

@@ -1,0 +1,116 @@
+"""What the probes prove: failed literals, necessary assignments, binary clauses and autarkies."""
+
+from heuristics.native.jit import helper
+from heuristics.native.machine import lowest_bit
+from heuristics.native.structs import Struct
+from heuristics.native.vectors import WORDS, any_lane, lanes_of, put, row, shifted, word_of
+from heuristics.node.assignment import FREE, assign, propagate
+from heuristics.node.deductions import LEMMA, NO_LITERAL, Deductions, record
+from heuristics.probing.lanes import Probes, has_lane, newly_failed, set_lane, sweep
+
+
+class Reasoner(Struct):
+    probes: Probes
+    log: Deductions
+    sweep_limit: int  # probing may stop short: what it has proved by then still holds
+    necessary: int
+    learn: int
+
+
+@helper
+def force(reasoner: Reasoner, lit: int) -> bool:
+    """Assign a proved literal at the node and in every lane; return False at a conflict."""
+    assignment = reasoner.probes.residual.assignment
+    record(reasoner.log, LEMMA, lit, NO_LITERAL)
+    start = assignment.size
+    if not (assign(assignment, lit) and propagate(assignment)):
+        return False
+    for position in range(start, assignment.size):
+        put(reasoner.probes.truth, assignment.trail[position], lanes_of(-1))
+    return True
+
+
+@helper
+def reason(reasoner: Reasoner) -> bool:
+    """Run the probes to their end, assigning what they prove; return False at a conflict.
+
+    An assignment only adds to what each lane has derived, so no probe ever starts over.
+    """
+    probes = reasoner.probes
+    assignment = probes.residual.assignment
+    learned = 0
+    for _ in range(reasoner.sweep_limit):
+        free = assignment.free
+        grown = sweep(probes)
+        if not _refute_failed(reasoner):
+            return False
+        if grown or assignment.free < free:
+            continue
+        if reasoner.necessary and not _assign_necessary(reasoner):
+            return False
+        if assignment.free < free:
+            continue
+        if learned < reasoner.learn and _contrapose(reasoner):
+            learned += 1
+            continue
+        break
+    return True
+
+
+@helper
+def _refute_failed(reasoner: Reasoner) -> bool:
+    probes = reasoner.probes
+    failed = newly_failed(probes)
+    for word in range(WORDS):
+        lanes = word_of(failed, word)
+        while lanes:
+            lit = probes.assumed[64 * word + lowest_bit(lanes)]
+            lanes &= lanes - 1
+            if not force(reasoner, lit ^ 1):
+                return False
+    return True
+
+
+@helper
+def _assign_necessary(reasoner: Reasoner) -> bool:
+    """Assign the literals that both values of a probed variable imply."""
+    probes = reasoner.probes
+    residual = probes.residual
+    for position in range(2 * residual.variables_end):
+        lit = 2 * residual.variables[position >> 1] + (position & 1)
+        lanes = row(probes.truth, lit) & row(probes.alive, 0)
+        both = lanes & shifted(lanes)
+        if any_lane(both) and residual.assignment.value[lit] == FREE:
+            word = 0
+            while word_of(both, word) == 0:
+                word += 1
+            assumed = probes.assumed[64 * word + lowest_bit(word_of(both, word))]
+            record(reasoner.log, LEMMA, assumed ^ 1, lit)
+            if not force(reasoner, lit):
+                return False
+    return True
+
+
+@helper
+def _contrapose(reasoner: Reasoner) -> bool:
+    """Local learning: where probe x has implied y, give -x to the probe of -y.
+
+    Unit propagation alone misses that direction if it took a longer clause to get from x to y.
+    """
+    probes = reasoner.probes
+    truth, value = probes.truth, probes.residual.assignment.value
+    learned = False
+    for lane in range(probes.count):
+        y = probes.assumed[lane]
+        if value[y] != FREE:
+            continue
+        for word in range(WORDS):
+            lanes = truth[WORDS * y + word] & probes.alive[word]
+            while lanes:
+                x = probes.assumed[64 * word + lowest_bit(lanes)]
+                lanes &= lanes - 1
+                if not has_lane(truth, x ^ 1, lane ^ 1):
+                    record(reasoner.log, LEMMA, x ^ 1, y)
+                    set_lane(truth, x ^ 1, lane ^ 1)
+                    learned = True
+    return learned

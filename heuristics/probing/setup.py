@@ -1,0 +1,57 @@
+"""Putting a look-ahead together from a heuristic's constants."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from heuristics.native.jit import Closure
+from heuristics.native.structs import aligned
+from heuristics.native.vectors import LANES
+from heuristics.node.assignment import Assignment
+from heuristics.node.deductions import Deductions
+from heuristics.node.heritage import Will
+from heuristics.probing.autarkies import take_autarkies
+from heuristics.probing.double_look import double_look, make_double_look
+from heuristics.probing.lanes import make_probes
+from heuristics.probing.lookahead import LookAhead
+from heuristics.probing.preselection import make_ranking
+from heuristics.probing.reasoning import Reasoner
+from heuristics.probing.residual import make_residual
+from heuristics.probing.weights import make_weights
+
+# Sweeps of one batch: enough for small formulas to settle, and few enough on huge ones that a
+# step stays within about a second.
+_MOST_SWEEPS, _FEWEST_SWEEPS = 64, 3
+_SWEPT_LITERALS = 20_000_000
+
+
+def make_look_ahead(
+    assignment: Assignment, will: Will, log: Deductions, constants: Mapping[str, float]
+) -> LookAhead:
+    clauses = assignment.clauses
+    literals = len(clauses.binaries) + len(clauses.ternaries) + len(clauses.longs)
+    probes = make_probes(make_residual(assignment, will))
+    weights = make_weights(probes.residual, constants["pgamma"], 0.3, constants["pfloor"], 100)
+    reasoner = Reasoner(
+        probes=probes,
+        log=log,
+        sweep_limit=min(max(_SWEPT_LITERALS // (literals + 1), _FEWEST_SWEEPS), _MOST_SWEEPS),
+        necessary=constants["necessary"],
+        learn=constants["learn"],
+    )
+    double = autarkies = Closure()
+    if constants["double"]:
+        double = double_look.bind(make_double_look(reasoner, weights, will, constants["double"]))
+    if constants["autarky"]:
+        autarkies = take_autarkies.bind(probes)
+    return LookAhead(
+        probes=probes,
+        ranking=make_ranking(weights, int(constants["plevel"])),
+        reasoner=reasoner,
+        candidates=constants["candidates"],
+        scored=constants["scored"],
+        again=constants["again"],
+        double=double,
+        autarkies=autarkies,
+        reduction=aligned(LANES, np.float32),
+    )

@@ -1,0 +1,116 @@
+"""Recursive weights (Mijnders, de Wilde and Heule, "Symbiosis of Search and Heuristics").
+
+h(x) says how hard the clauses that hold x push it towards true. With h_0 = 1 and mu the mean,
+
+    h_{i+1}(x) = sum over (x, y, z) of h_i(-y)/mu * h_i(-z)/mu
+               + gamma * sum over (x, y) of h_i(-y)/mu
+
+A longer clause adds the product over its other literals, times `decay` for each literal past three.
+"""
+
+import numpy as np
+
+from heuristics.native.jit import helper
+from heuristics.native.structs import Float32s, Struct, aligned
+from heuristics.probing.residual import Residual
+
+# Weights stay in this range, so that products over long clauses neither vanish nor overflow.
+FLOOR = 0.01
+LIGHTEST, HEAVIEST = 1e-12, 1e12
+
+
+class Weights(Struct):
+    residual: Residual
+    gamma: float
+    decay: float
+    floor: float  # added to each h / mu
+    cap: float  # the largest h / mu
+    level: int
+    h: Float32s  # literal -> h at this level
+    weight: Float32s  # literal y -> h(-y) / mu: how likely y is to end up false
+
+
+def make_weights(
+    residual: Residual, gamma: float, decay: float, floor: float, cap: float
+) -> Weights:
+    h, weight = (aligned(len(residual.assignment.value), np.float32) for _ in range(2))
+    return Weights(
+        residual=residual, gamma=gamma, decay=decay, floor=floor, cap=cap, h=h, weight=weight
+    )
+
+
+@helper
+def weigh(weights: Weights, level: int) -> None:
+    """Compute the weights of the residual formula at a level."""
+    residual, weight = weights.residual, weights.weight
+    for position in range(residual.variables_end):
+        var = residual.variables[position]
+        weight[2 * var] = weight[2 * var + 1] = 1
+    for _ in range(level):
+        deepen(weights)
+
+
+@helper
+def deepen(weights: Weights) -> None:
+    """Go from one level to the next."""
+    residual, h = weights.residual, weights.h
+    for position in range(residual.variables_end):
+        var = residual.variables[position]
+        h[2 * var] = h[2 * var + 1] = 0
+    _add_short_clauses(weights)
+    _add_long_clauses(weights)
+    _normalise(weights)
+
+
+@helper
+def _add_short_clauses(weights: Weights) -> None:
+    residual, h, weight = weights.residual, weights.h, weights.weight
+    binaries, ternaries, gamma = residual.binaries, residual.ternaries, np.float32(weights.gamma)
+    for position in range(0, residual.binaries_end, 2):
+        x, y = binaries[position], binaries[position + 1]
+        h[x] += gamma * weight[y]
+        h[y] += gamma * weight[x]
+    for position in range(0, residual.ternaries_end, 3):
+        x, y, z = ternaries[position], ternaries[position + 1], ternaries[position + 2]
+        x_weight, y_weight, z_weight = weight[x], weight[y], weight[z]
+        h[x] += y_weight * z_weight
+        h[y] += x_weight * z_weight
+        h[z] += x_weight * y_weight
+
+
+@helper
+def _add_long_clauses(weights: Weights) -> None:
+    residual, h, weight, decay = weights.residual, weights.h, weights.weight, weights.decay
+    longs, position = residual.longs, 0
+    while position < residual.longs_end:
+        stop = position + 1 + longs[position]
+        product = 1 / (decay * decay * decay)
+        for entry in range(position + 1, stop):
+            product *= decay * weight[longs[entry]]
+        total = np.float32(min(max(product, LIGHTEST), HEAVIEST))
+        for entry in range(position + 1, stop):
+            h[longs[entry]] += total / weight[longs[entry]]
+        position = stop
+
+
+@helper
+def _normalise(weights: Weights) -> None:
+    """Divide by the mean, and drop the variables that no longer occur from the residual."""
+    residual, h, weight = weights.residual, weights.h, weights.weight
+    variables, end, total = residual.variables, 0, 0.0
+    for position in range(residual.variables_end):
+        var = variables[position]
+        both = h[2 * var] + h[2 * var + 1]
+        total += both
+        variables[end] = var
+        end += both > 0
+    residual.variables_end = end
+    scale, floor, cap = (
+        np.float32(2 * end / total),
+        np.float32(weights.floor),
+        np.float32(weights.cap),
+    )
+    for position in range(end):
+        var = variables[position]
+        weight[2 * var] = min(h[2 * var + 1] * scale + floor, cap)
+        weight[2 * var + 1] = min(h[2 * var] * scale + floor, cap)

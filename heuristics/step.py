@@ -1,0 +1,63 @@
+"""The branching step, which every walker of a search tree calls.
+
+A step enters a node and returns REFUTED, SATISFIED, or the literal to try first. What it returns
+depends on the formula, the heuristic and the path from the root, and on nothing else.
+"""
+
+from heuristics.native.jit import Closure, Routine, call, helper
+from heuristics.native.structs import Int32s, Struct
+from heuristics.node.assignment import Assignment, assign, assign_units, propagate
+from heuristics.node.deductions import Deductions
+from heuristics.node.heritage import Heritage, Snapshots, restore
+from heuristics.node.horn import HornTest, is_renamable_horn
+
+REFUTED, SATISFIED = -1, -2
+
+
+class Stages(Struct):
+    assignment: Assignment
+    reason: Closure  # optional: assigns what probing proves, and returns 0 at a conflict
+    horn: HornTest
+    choose: Closure  # the heuristic
+
+
+class Node(Struct):
+    """One thread's place in a tree."""
+
+    assignment: Assignment
+    step: Closure
+    log: Deductions
+    heritage: Heritage
+    blank: Snapshots  # the state before the root
+    assumptions: Int32s  # literals that hold at the root, as if they were unit clauses
+    assumption_count: int
+
+
+@Routine
+def step(stages: Stages) -> int:
+    if not propagate(stages.assignment):
+        return REFUTED
+    if stages.reason.function and not call(stages.reason):
+        return REFUTED
+    # Probing cannot spoil a Horn renaming or refute a satisfiable node, so one test is enough.
+    if is_renamable_horn(stages.horn):
+        return SATISFIED
+    return call(stages.choose)
+
+
+@helper
+def enter_root(node: Node) -> int:
+    restore(node.blank, 0)
+    node.assignment.size = node.assignment.propagated = 0
+    consistent = assign_units(node.assignment)
+    for position in range(node.assumption_count):
+        consistent &= assign(node.assignment, node.assumptions[position])
+    return call(node.step) if consistent else REFUTED
+
+
+@helper
+def enter_child(node: Node, lit: int) -> int:
+    """Go from a branching node to the child in which `lit` is true."""
+    node.assignment.size = node.assignment.propagated = 0
+    assign(node.assignment, lit)
+    return call(node.step)

@@ -1,0 +1,108 @@
+"""The names of all heuristics. This module imports nothing heavy, so `--help` can read it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Constant(NamedTuple):
+    """A number that users may set, as in `w3:gamma=4`. A whole default asks for whole values."""
+
+    default: float
+    low: float
+    high: float
+    choices: tuple[float, ...] = ()  # what tuning tries, where scaling the value makes no sense
+
+
+@dataclass(frozen=True)
+class Entry:
+    builder: str  # module.function in this package; it takes a Kit and the constants
+    summary: str
+    constants: Mapping[str, Constant] = field(default_factory=dict)
+    probes: bool = False
+    fixed: Mapping[str, float] = field(default_factory=dict)  # further arguments of the builder
+    renames: bool = False  # it starts with a MaxSAT call
+
+
+# Every heuristic that probes has these too.
+PROBING = {
+    "candidates": Constant(128, 1, 1 << 20),
+    "scored": Constant(32, 1, 128),
+    "necessary": Constant(1, 0, 1),
+    "learn": Constant(0, 0, 10),
+    "plevel": Constant(1, 1, 5),
+    "pgamma": Constant(3.3, 0.1, 100),
+    "pfloor": Constant(0.1, 0.001, 100),
+    "double": Constant(0.0, 0, 1),
+    "autarky": Constant(0, 0, 1),
+    "again": Constant(0.7, 0, 1),
+}
+
+_DECAY = {"decay": Constant(0.3, 0.01, 1.0)}
+_WEIGHTS = {
+    "gamma": Constant(3.3, 0.1, 100.0),
+    **_DECAY,
+    "floor": Constant(0.01, 0.0001, 10),
+    "cap": Constant(100.0, 1, 100),
+}
+
+
+def _level(level: int) -> Entry:
+    summary = f"new clauses under recursive weights of level {level}"
+    constants = _WEIGHTS if level else _DECAY
+    return Entry("recursive_weights.products", summary, constants, True, {"level": level})
+
+
+TABLE = {
+    "occ": Entry("occurrences.occ", "occurrences in live clauses"),
+    "jw": Entry("occurrences.jw", "Jeroslow-Wang", {"base": Constant(2.0, 1.0, 20.0)}),
+    "jw-floor": Entry("occurrences.jw_floor", "Jeroslow-Wang, the product rounded down"),
+    "crh": Entry("occurrences.crh", "clause reduction"),
+    "wbh": Entry("weighted_binaries.wbh", "weighted binaries", {"base": Constant(5.0, 1.0, 20.0)}),
+    "mrh": Entry(
+        "renamable_horn.mrh", "occurrences outside a large renamable-Horn part", renames=True
+    ),
+    "mrh-exact": Entry("renamable_horn.mrh_exact", "the same with RC2 at every node", renames=True),
+    "w0": _level(0),
+    "w1+": Entry("recursive_weights.sums", "new clauses by sums of weights", _WEIGHTS, True),
+    "w1": _level(1),
+    "w2": _level(2),
+    "w3": _level(3),
+    "w4": _level(4),
+    "oks": Entry(
+        "recursive_weights.products",
+        "new clauses by size alone",
+        {"decay": Constant(0.2, 0.01, 1.0)},
+        True,
+        {"level": 0},
+    ),
+    "props": Entry("propagations.propagations", "literals assigned", {}, True, {"per_ternary": 0}),
+    "ternary": Entry(
+        "propagations.propagations",
+        "literals assigned, and the ternary clauses they shorten",
+        {},
+        True,
+        {"per_ternary": 1},
+    ),
+    "schur": Entry(
+        "schur.schur",
+        "new clauses, with weights for long ones",
+        {"decay": Constant(0.5, 0.01, 1.0)},
+        True,
+    ),
+}
+
+DEFAULT_CANDIDATES = ("occ", "jw", "crh", "wbh", "mrh", "w3")
+# The first is tried before all others, and is the choice when nothing can be learned.
+RACE_CANDIDATES = (
+    "w3",
+    "jw",
+    "occ",
+    "jw:base=5",
+    "jw+probe",
+    "schur",
+    "props",
+    "crh",
+    "wbh",
+    "mrh",
+)

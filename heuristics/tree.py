@@ -1,0 +1,71 @@
+"""A search tree: a formula and a heuristic, from which each thread gets a walker of its own."""
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from heuristics.kit import Kit, Renamer
+from heuristics.names import Heuristic
+from heuristics.native.jit import Closure, kernel
+from heuristics.native.structs import Int8s, Int32s
+from heuristics.node.clauses import Clauses
+from heuristics.node.heritage import Snapshots, make_snapshots, save
+from heuristics.node.horn import horn_model, make_horn_test
+from heuristics.probing.lookahead import look_ahead
+from heuristics.probing.setup import make_look_ahead
+from heuristics.step import Node, Stages, step
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    clauses: Clauses
+    heuristic: Heuristic
+    renamer: Renamer
+
+
+class Walker:
+    """The memory that one thread needs to step through a tree. Kernels take its `node`."""
+
+    def __init__(self, tree: Tree) -> None:
+        self._kit = kit = Kit(tree.clauses, tree.renamer)
+        entry, values = tree.heuristic.entry, tree.heuristic.values
+        reason = Closure()
+        if tree.heuristic.probes:
+            kit.look = make_look_ahead(kit.assignment, kit.will, kit.log, values)
+            reason = look_ahead.bind(kit.look)
+        module, function = entry.builder.split(".")
+        build = getattr(importlib.import_module(f"heuristics.{module}"), function)
+        choose = build(kit, **entry.fixed, **{name: values[name] for name in entry.constants})
+        self._horn = make_horn_test(kit.assignment, kit.will)
+        stages = Stages(assignment=kit.assignment, reason=reason, horn=self._horn, choose=choose)
+        heritage = kit.will.seal()
+        self.node = Node(
+            assignment=kit.assignment,
+            step=step.bind(stages),
+            log=kit.log,
+            heritage=heritage,
+            blank=make_snapshots(heritage, 1, 0),
+        )
+        self.assume(())
+        _save_blank(self.node.blank)
+
+    def assume(self, literals: Sequence[int] | Int32s) -> None:
+        """From the next entry of the root on, walk the tree of the formula under these literals."""
+        self.node.assumptions = np.array(literals, np.int32)
+        self.node.assumption_count = len(literals)
+
+    def model(self) -> Int8s:
+        """The truth of each variable, just after a step has returned SATISFIED."""
+        return horn_model(self._horn)
+
+    def raise_pending(self) -> None:
+        """Raise what a Python function has raised while a kernel was calling it."""
+        for callback in self._kit.callbacks:
+            callback.raise_pending()
+
+
+@kernel
+def _save_blank(blank: Snapshots) -> None:
+    save(blank, 0)
