@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
 
+from estimator.results import Status
 from heuristics.native.structs import Int8s
-
-Status: TypeAlias = Literal["SAT", "UNSAT", "UNKNOWN"]
 
 
 @dataclass(frozen=True, eq=False)

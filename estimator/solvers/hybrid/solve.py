@@ -5,7 +5,8 @@ import numpy as np
 from estimator.formats.drat import ProofWriter
 from estimator.formula import Formula
 from estimator.limit import Limit
-from estimator.solvers.answer import Answer, Status
+from estimator.results import Status
+from estimator.solvers.answer import Answer
 from estimator.solvers.hybrid.analyse import new_lemma
 from estimator.solvers.hybrid.arena import HEADER, MAX_WORDS, Arena, append_clause, resize
 from estimator.solvers.hybrid.forget import forget

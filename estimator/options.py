@@ -1,0 +1,160 @@
+"""The options of each job, checked once for both the command line and the Python interface."""
+
+import math
+import numbers
+import os
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+
+from estimator.errors import UsageError
+from estimator.formats.orders import SubtreeOrder, read_order
+from heuristics.names import BadName, Heuristic, parse
+from heuristics.table import DEFAULT_CANDIDATES, RACE_CANDIDATES
+
+ORDERS = ("dfs", "lds", "ilds", "dds", "alds")
+DIRECTIONS = ("less", "more", "positive", "negative", "random")
+SIZES = ("stratified", "knuth")
+RULES = ("time", "mean-path")
+ENGINES = ("lookahead", "hybrid", "chsat", "slur")
+
+HORN_SECONDS = 60.0
+_USUAL_SECONDS = 9.0  # with start-up, an answer in about ten
+_TUNING_SECONDS = 60.0
+_MOST_JOBS = 1024
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def jobs_or_all(jobs: int | None) -> int:
+    return available_cores() if jobs is None else jobs
+
+
+def heuristic_named(name: str) -> Heuristic:
+    try:
+        return parse(name)
+    except BadName as error:
+        raise UsageError(str(error)) from None
+
+
+def heuristic_or_auto(name: str) -> Heuristic | None:
+    return None if name.lower() == "auto" else heuristic_named(name)
+
+
+def order_named(name: str | None) -> str | SubtreeOrder | None:
+    """One of ORDERS, or the order that is saved in a file of this name."""
+    if name is None or name.lower() in ORDERS:
+        return name and name.lower()
+    if not os.path.lexists(name):
+        raise UsageError(
+            f"order is one of {', '.join(ORDERS)}, or a saved order's file, not {name!r}"
+        )
+    return read_order(name)
+
+
+def heuristics_named(names: str | Iterable[str] | None) -> tuple[Heuristic, ...]:
+    """From a list of names, or one text with commas. None stands for the default candidates."""
+    if names is None:
+        return ()
+    listed = names.split(",") if isinstance(names, str) else names
+    heuristics = tuple(dict.fromkeys(heuristic_named(name) for name in listed if name.strip()))
+    if not heuristics:
+        raise UsageError("heuristics: name at least one")
+    return heuristics
+
+
+def check_among(name: str, value: object, known: Collection[str]) -> None:
+    if value not in known:
+        raise UsageError(f"{name} is one of {', '.join(known)}, not {value!r}")
+
+
+def check_whole(name: str, value: int | None, least: int, most: int) -> None:
+    if value is not None and not (isinstance(value, numbers.Integral) and least <= value <= most):
+        raise UsageError(f"{name} takes a whole number from {least} to {most:,}, not {value!r}")
+
+
+def check_seconds(name: str, value: float | None) -> None:
+    if value is not None and not (isinstance(value, numbers.Real) and 0 <= value < math.inf):
+        raise UsageError(f"{name} takes a number of seconds, not {value!r}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    seed: int = 0
+    jobs: int = field(default_factory=available_cores)
+    strict: bool = False
+
+    def __post_init__(self) -> None:
+        check_whole("seed", self.seed, 0, 2**63 - 1)
+        check_whole("jobs", self.jobs, 1, _MOST_JOBS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimateOptions(Options):
+    heuristics: tuple[Heuristic, ...] = ()
+    samples: int | None = None
+    time: float | None = None
+    size: str = "stratified"
+    by: str = "time"
+    tune: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_whole("samples", self.samples, 1, 10**12)
+        check_seconds("time", self.time)
+        check_among("size", self.size, SIZES)
+        check_among("by", self.by, RULES)
+        if self.tune and (self.size, self.by) != ("stratified", "time"):
+            raise UsageError("tuning goes by the stratified forecast of time")
+
+    @property
+    def budget(self) -> float | None:
+        """Seconds a formula, or None where the number of samples alone sets the effort."""
+        if self.time is not None:
+            return self.time
+        return _TUNING_SECONDS if self.tune else None if self.samples else _USUAL_SECONDS
+
+    @property
+    def candidates(self) -> tuple[Heuristic, ...]:
+        """A race drops losers early, so it can afford more candidates than equal sampling."""
+        races = not self.samples and (self.size, self.by) == ("stratified", "time")
+        names = dict.fromkeys((*DEFAULT_CANDIDATES, *(RACE_CANDIDATES if races else ())))
+        return self.heuristics or heuristics_named(names)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveOptions(Options):
+    engine: str = "lookahead"
+    heuristic: Heuristic | None = None  # None: the engine chooses
+    heuristics: tuple[Heuristic, ...] = ()  # what it chooses from
+    order: str | SubtreeOrder | None = None
+    jump_depth: int | None = None
+    direction: str | None = None
+    variant: str | None = None  # of the hybrid or of CH-SAT
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_among("engine", self.engine, ENGINES)
+        if not isinstance(self.order, SubtreeOrder | None):
+            check_among("order", self.order, ORDERS)
+        if self.jump_depth is not None and self.order not in ORDERS[1:]:
+            raise UsageError(f"a jump depth goes with one of the orders {', '.join(ORDERS[1:])}")
+        if self.direction is not None:
+            check_among("direction", self.direction, DIRECTIONS)
+        check_whole("jump depth", self.jump_depth, 0, 2**31)
+        self._check_engine_fits()
+
+    def _check_engine_fits(self) -> None:
+        from estimator.solvers.chsat.variants import find_variant
+        from estimator.solvers.hybrid.versions import find_version
+
+        for name in ("heuristic", "heuristics", "order", "jump_depth", "direction"):
+            if getattr(self, name) not in (None, ()) and self.engine != "lookahead":
+                raise UsageError(f"the {self.engine} engine takes no {name.replace('_', ' ')}")
+        if self.variant is not None:
+            if self.engine not in ("hybrid", "chsat"):
+                raise UsageError("only the hybrid and chsat engines have variants")
+            (find_version if self.engine == "hybrid" else find_variant)(self.variant)

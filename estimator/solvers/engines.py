@@ -1,0 +1,51 @@
+"""The one way into all engines, and so the one place where models are checked."""
+
+import importlib
+from collections.abc import Callable
+
+from estimator.results import Solution
+from estimator.solvers.answer import Answer
+from estimator.solvers.job import Job, Outcome
+from estimator.threads import Stopwatch
+
+# Imported on demand: a run loads the one engine that it uses.
+_ENGINES = {
+    "lookahead": "estimator.solvers.lookahead.engine:solve_by_lookahead",
+    "hybrid": "estimator.solvers.hybrid.solve:solve_hybrid",
+    "chsat": "estimator.solvers.chsat.solve:solve_chsat",
+    "slur": "estimator.solvers.slur:solve_slur",
+}
+
+
+def run(job: Job) -> Solution:
+    engine = job.options.engine
+    module, function = _ENGINES[engine].split(":")
+    solve = getattr(importlib.import_module(module), function)
+    outcome = solve(job) if engine == "lookahead" else _run_standalone(job, solve)
+    answer = outcome.answer
+    model = None
+    if answer.status == "SAT":
+        assert answer.truth is not None
+        model = tuple(job.formula.checked_model(answer.truth).tolist())
+    return Solution(
+        status=answer.status,
+        model=model,
+        engine=outcome.engine,
+        heuristic=outcome.heuristic,
+        nodes=answer.nodes,
+        seconds=outcome.seconds,
+        selection_seconds=outcome.selection_seconds,
+        reason="; ".join(part for part in (outcome.reason, answer.note) if part),
+        statistics=answer.statistics,
+        warnings=job.formula.warnings,
+    )
+
+
+def _run_standalone(job: Job, solve: Callable[..., Answer]) -> Outcome:
+    """Run an engine that needs the formula alone."""
+    options, stopwatch = job.options, Stopwatch()
+    key = "version" if options.engine == "hybrid" else "variant"
+    variant = {} if options.variant is None else {key: options.variant}
+    job.progress.update(f"searching with {options.engine}")
+    answer = solve(job.formula, job.limit, seed=options.seed, proof=job.proof, **variant)
+    return Outcome(answer, options.engine, options.variant, "", stopwatch.seconds)

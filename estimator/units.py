@@ -1,0 +1,46 @@
+"""Counts and durations in human terms, from their base-10 logarithms."""
+
+import math
+
+_YEAR = 365.25 * 86400
+# A unit, its seconds, and the number of them from which the next unit reads better.
+_UNITS = (
+    ("us", 1e-6, 995),
+    ("ms", 1e-3, 995),
+    ("s", 1, 99.5),
+    ("min", 60, 99.5),
+    ("h", 3600, 48),
+    ("days", 86400, 730),
+)
+
+
+def count(log10: float) -> str:
+    """Such as 383, 4,117 or 6.1e29."""
+    return f"{round(10**log10):,}" if log10 < 5 else _scientific(log10)
+
+
+def duration(log10: float) -> str:
+    """Such as 40 ms, 4 min or 3e9 years."""
+    for name, seconds, most in _UNITS:
+        if log10 < math.log10(seconds * most):
+            return f"{_two_digits(10**log10 / seconds)} {name}"
+    years = log10 - math.log10(_YEAR)
+    return f"{_two_digits(10**years) if years < 4 else _scientific(years)} years"
+
+
+def elapsed(seconds: float) -> str:
+    return duration(math.log10(max(seconds, 1e-6)))
+
+
+def factor(log10: float) -> str:
+    """Such as 1.4, 30 or 2.5e7."""
+    return _two_digits(10**log10) if log10 < 4 else _scientific(log10)
+
+
+def _two_digits(number: float) -> str:
+    return f"{float(f'{number:.2g}'):,g}"
+
+
+def _scientific(log10: float) -> str:
+    exponent = math.floor(log10 - math.log10(0.995))
+    return f"{10 ** (log10 - exponent):.1f}".removesuffix(".0") + f"e{exponent}"
