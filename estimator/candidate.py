@@ -1,0 +1,72 @@
+"""All that is known about one heuristic's tree while heuristics are being compared."""
+
+import math
+
+import numpy as np
+
+from estimator.limit import Limit
+from estimator.results import Forecast
+from estimator.sampling.intervals import Mean
+from estimator.sampling.knuth import knuth_nodes, knuth_seconds, path_statistics
+from estimator.sampling.paths import PathSample
+from estimator.sampling.sizer import Sizer
+from estimator.solvers.lookahead.census import Census, take_census
+from heuristics.native.structs import Int8s
+from heuristics.tree import Tree
+
+# Errors of a time, as natural logarithms, that no amount of sampling removes: between heuristics
+# that are measured side by side, and between a measurement and a later search.
+TIMING_ERROR = 0.07
+_MACHINE_ERROR = 0.22
+_FEWEST_SETTLED_RUNS = 5
+
+
+class Candidate:
+    def __init__(self, tree: Tree, seed: int) -> None:
+        self.tree, self.name = tree, tree.heuristic.name
+        self.sizer = Sizer(tree, seed)
+        self.paths = PathSample()
+        self.census: Census | None = None  # the latest attempt
+        self.dropped = False
+
+    @property
+    def exact(self) -> Census | None:
+        return self.census if self.census and self.census.complete else None
+
+    @property
+    def model(self) -> Int8s | None:
+        found = (self.paths.model, self.sizer.model, self.census.model if self.census else None)
+        return next((model for model in found if model is not None), None)
+
+    @property
+    def nodes(self) -> Mean | None:
+        if self.exact:
+            return Mean(math.log(self.exact.nodes), 0.0)
+        return self.sizer.nodes or (knuth_nodes(self.paths) if self.paths.count else None)
+
+    @property
+    def seconds(self) -> Mean | None:
+        """The forecast time, with the error that matters in a comparison."""
+        if self.exact:
+            return Mean(math.log(self.exact.seconds), TIMING_ERROR)
+        mean = self.sizer.seconds or (knuth_seconds(self.paths) if self.paths.count else None)
+        return mean and mean.widened(TIMING_ERROR)
+
+    def count(self, limit: Limit, most_nodes: float = math.inf, past_models: bool = True) -> None:
+        """Try to search the whole tree."""
+        self.census = take_census(self.tree, limit, most_nodes, past_models)
+
+    def forecast(self) -> Forecast:
+        nodes, seconds, runs = self.nodes, self.seconds, len(self.sizer.runs)
+        profile = np.log(self.exact.profile) if self.exact else self.sizer.log_profile()
+        enough = bool(self.exact) or runs == 0 or runs >= _FEWEST_SETTLED_RUNS
+        return Forecast(
+            name=self.name,
+            paths=path_statistics(self.paths) if self.paths.count else None,
+            log10_nodes=nodes.interval(least=0.0) if nodes else None,
+            log10_seconds=seconds.widened(_MACHINE_ERROR).interval() if seconds else None,
+            exact=bool(self.exact),
+            settled=bool(nodes and nodes.settled and enough),
+            dropped=self.dropped and not self.exact,
+            log10_nodes_by_depth=tuple((profile / math.log(10)).tolist()),
+        )

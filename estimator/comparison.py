@@ -1,0 +1,183 @@
+"""The main job: sample each heuristic's tree, compare them, and choose."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from estimator.candidate import Candidate
+from estimator.forest import Forest
+from estimator.formula import Formula
+from estimator.limit import Limit
+from estimator.options import EstimateOptions
+from estimator.progress import SILENT, Progress
+from estimator.race import Race, size_by_effort
+from estimator.results import Estimate, Forecast, Status
+from estimator.sampling.paths import sample_paths
+from estimator.selection import by_mean_path, by_time
+from estimator.threads import Stopwatch
+from heuristics.names import Heuristic
+
+_USUAL_PATHS = 10_000
+_MOST_PATHS = 10_000_000
+
+# Shares of a time budget.
+_RENAMING_SHARE = 0.3
+_PATH_SHARE = 0.15
+_ASKED_PATH_SHARE = 0.6
+_GRANT_SHARE = 0.15
+
+# The stratified estimator's fixed effort, in steps a path. A probing step costs about twenty.
+_STEPS_A_PATH = 10
+_PROBING_COST = 20
+_FEWEST_STEPS, _MOST_STEPS = 40_000, 400_000
+_USUAL_LITERALS = 20_000  # the least effort shrinks for formulas larger than this
+
+_HOPELESS = math.log10(7 * 86400)
+
+
+def compare(
+    formula: Formula, options: EstimateOptions, limit: Limit, progress: Progress = SILENT
+) -> Estimate:
+    stopwatch, limit = Stopwatch(), limit.within(options.budget)
+    forest = Forest(formula, options.seed, _maxsat_limit(options, limit))
+    comparison = Comparison(forest, options, progress, options.seed)
+    return comparison.conclude(comparison.sample(options.candidates, limit), stopwatch.seconds)
+
+
+def _maxsat_limit(options: EstimateOptions, limit: Limit) -> Limit:
+    every_node = any(heuristic.base == "mrh-exact" for heuristic in options.candidates)
+    if options.budget is None or every_node:
+        return limit
+    return limit.within(_RENAMING_SHARE * options.budget)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    forest: Forest
+    options: EstimateOptions
+    progress: Progress
+    seed: int
+
+    def sample(self, heuristics: Sequence[Heuristic], limit: Limit) -> list[Candidate]:
+        candidates = [Candidate(self.forest.tree(h), self.seed) for h in heuristics]
+        options, timed = self.options, self.options.budget is not None
+        if options.size == "knuth":
+            self._sample_paths(candidates, options.samples or _MOST_PATHS, limit)
+        elif not timed:
+            self._sample_paths(candidates, options.samples or _USUAL_PATHS, limit)
+            size_by_effort(
+                candidates,
+                self._effort,
+                limit,
+                options.jobs,
+                lambda: self.progress.update("sizing the trees"),
+            )
+        else:
+            asked = options.samples or options.by == "mean-path"
+            share = _ASKED_PATH_SHARE if asked else _PATH_SHARE
+            self._sample_paths(
+                candidates, options.samples or _USUAL_PATHS, limit.within(share * limit.remaining)
+            )
+            self.race(candidates, limit)
+        return candidates
+
+    def race(self, candidates: Sequence[Candidate], limit: Limit) -> None:
+        budget, jobs = max(limit.remaining, 1e-9), self.options.jobs
+        race = Race(candidates, grant=_GRANT_SHARE * budget * jobs / len(candidates))
+
+        def poll() -> None:
+            rivals = ", ".join(candidate.name for candidate in race.open)
+            self.progress.update("sizing the trees", 1 - limit.remaining / budget, rivals)
+
+        race.run(limit, jobs, poll=poll)
+
+    def _sample_paths(self, candidates: Sequence[Candidate], count: int, limit: Limit) -> None:
+        # The renaming goes first, while its share of the budget lasts.
+        for index, candidate in enumerate(
+            sorted(candidates, key=lambda c: not c.tree.heuristic.entry.renames)
+        ):
+
+            def watch(done: int, index: int = index, name: str = candidate.name) -> None:
+                self.progress.update(
+                    "sampling paths", (index + done / count) / len(candidates), name
+                )
+
+            if limit.reached:
+                return
+            seconds = limit.remaining / (len(candidates) - index)
+            candidate.paths = sample_paths(
+                candidate.tree,
+                count,
+                limit,
+                seconds=seconds,
+                seed=self.seed,
+                jobs=self.options.jobs,
+                watch=watch,
+            )
+
+    def _effort(self, candidate: Candidate) -> int:
+        fewest = (
+            _FEWEST_STEPS
+            * _USUAL_LITERALS
+            // max(_USUAL_LITERALS, len(self.forest.formula.literals))
+        )
+        steps = min(max(_STEPS_A_PATH * (self.options.samples or 0), fewest), _MOST_STEPS)
+        return max(1, steps // _PROBING_COST if candidate.tree.heuristic.probes else steps)
+
+    def conclude(self, candidates: Sequence[Candidate], seconds: float) -> Estimate:
+        formula = self.forest.formula
+        verdict = (by_mean_path if self.options.by == "mean-path" else by_time)(candidates)
+        status, forecasts = _status(formula, candidates), tuple(c.forecast() for c in candidates)
+        choice = verdict.choice.name if verdict.choice else None
+        return Estimate(
+            path=formula.source,
+            variables=formula.variables,
+            clauses=formula.clauses,
+            heuristics=forecasts,
+            choice=choice,
+            reason=verdict.reason,
+            tied=verdict.tied,
+            status=status,
+            notes=_notes(forecasts, choice, status),
+            warnings=formula.warnings,
+            seconds=seconds,
+        )
+
+
+def _status(formula: Formula, candidates: Sequence[Candidate]) -> Status:
+    for candidate in candidates:
+        if candidate.model is not None:
+            formula.checked_model(candidate.model)
+            return "SAT"
+    return "UNSAT" if any(candidate.exact for candidate in candidates) else "UNKNOWN"
+
+
+def _notes(forecasts: Sequence[Forecast], choice: str | None, status: Status) -> tuple[str, ...]:
+    notes = []
+    if status == "SAT":
+        notes.append(
+            "A sample found a model, so the formula is satisfiable. The forecasts are for whole "
+            "trees, and bound the search from above."
+        )
+    if unsettled := [f.name for f in forecasts if f.log10_nodes and not (f.settled or f.dropped)]:
+        notes.append(
+            f"Not settled, and more likely too low than too high: {', '.join(unsettled)}. "
+            "Give more --time."
+        )
+    if missing := [f.name for f in forecasts if f.log10_nodes is None]:
+        notes.append(
+            f"No sample was finished for {', '.join(missing)}. "
+            "Give more --time, or name fewer --heuristics."
+        )
+    best = min((f.log10_seconds.estimate for f in forecasts if f.log10_seconds), default=None)
+    if status != "SAT" and (best is None or best > _HOPELESS):
+        outlook = (
+            "may be out of reach"
+            if best is None
+            else "is hopeless unless the formula is satisfiable"
+        )
+        notes.append(
+            f"Look-ahead alone {outlook}. Try `estimate solve`, which also runs CDCL, or "
+            "`estimate cube --forecast` for the cost of cube-and-conquer, or --tune."
+        )
+    return tuple(notes)

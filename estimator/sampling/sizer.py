@@ -1,0 +1,76 @@
+"""A tree's size and search time from a growing series of stratified runs.
+
+Narrow runs come out too low more often than not, so effort goes into ever wider ones, and yet
+there must be several to tell their spread. Widths that grow by a third do both, and let the
+series stop at any time. Run i depends on the seed and i alone.
+"""
+
+import math
+import threading
+
+import numpy as np
+
+from estimator.limit import Limit
+from estimator.sampling.intervals import Mean, mean_of_runs
+from estimator.sampling.strata import Run, Stratifier
+from heuristics.native.structs import Float64s, Int8s
+from heuristics.tree import Tree
+
+_GROWTH = 4 / 3
+_LAST_GROWING_RUN = 30
+_LARGEST_KEPT = 2 << 20  # bytes a node; larger walkers are built anew for each run
+
+
+class Sizer:
+    """Any number of threads may call `refine` at once."""
+
+    def __init__(self, tree: Tree, seed: int) -> None:
+        self._tree, self._seed = tree, seed
+        self._lock = threading.Lock()
+        self._idle: list[Stratifier] = []
+        self._taken: set[int] = set()
+        self.runs: list[Run] = []
+        self.nodes: Mean | None = None
+        self.seconds: Mean | None = None
+        self.model: Int8s | None = None
+
+    @property
+    def steps(self) -> int:
+        return sum(run.steps for run in self.runs)
+
+    def refine(self, limit: Limit, seconds: float | None = None) -> None:
+        """Make the next run, unless the limit comes first or it needs more than `seconds`."""
+        with self._lock:
+            index = min(set(range(len(self._taken) + 1)) - self._taken)
+            self._taken.add(index)
+            stratifier = self._idle.pop() if self._idle else None
+        stratifier = stratifier or Stratifier(self._tree)
+        width = math.ceil(_GROWTH ** min(index, _LAST_GROWING_RUN))
+        seed = int(np.random.SeedSequence([self._seed, index]).generate_state(1, np.uint64)[0]) >> 2
+        run = stratifier.run(width, seed, limit.within(seconds))
+        with self._lock:
+            if self.model is None:
+                self.model = stratifier.model
+            if stratifier.node_bytes <= _LARGEST_KEPT:
+                self._idle.append(stratifier)
+            if run is None:
+                self._taken.remove(index)
+            else:
+                self._add(run)
+
+    def _add(self, run: Run) -> None:
+        runs = [*self.runs, run]
+        widths = [run.width for run in runs]
+        self.seconds = mean_of_runs([run.log_seconds for run in runs], widths)
+        self.nodes = mean_of_runs([run.log_nodes for run in runs], widths)
+        self.runs = runs
+
+    def log_profile(self) -> Float64s:
+        """The logarithm of the number of nodes at each depth."""
+        runs = self.runs
+        total = np.full(max((len(run.log_profile) for run in runs), default=0), -math.inf)
+        effort = sum(run.width for run in runs)
+        for run in runs:
+            part = total[: len(run.log_profile)]
+            np.logaddexp(part, run.log_profile + math.log(run.width / effort), out=part)
+        return total

@@ -1,0 +1,138 @@
+"""Which heuristic, and why."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from estimator import units
+from estimator.candidate import Candidate
+from estimator.forest import Forest
+from estimator.limit import Limit
+from estimator.progress import SILENT, Progress
+from estimator.race import Race, leader
+from estimator.results import Estimate, Forecast
+from estimator.sampling.intervals import Z
+from estimator.threads import Stopwatch
+from heuristics.names import Heuristic, parse
+from heuristics.table import RACE_CANDIDATES
+
+# Choosing for a search takes this share of the search's forecast time, within these bounds.
+_SHARE = 0.04
+_LONGEST = 10.0
+_SHARE_OF_LIMIT = 0.15
+_QUICK_TRY = 0.01
+_FEWEST_RUNS = 6
+
+
+@dataclass(frozen=True)
+class Verdict:
+    choice: Candidate | None
+    reason: str
+    tied: tuple[str, ...] = ()
+
+
+def by_time(candidates: Sequence[Candidate]) -> Verdict:
+    """The lowest forecast time. Rivals within the error of the difference are tied with it."""
+    best = leader(candidates)
+    if best is None or (own := best.seconds) is None:
+        return Verdict(None, "no sample was finished in the time")
+    rivals = {c.name: seconds for c in candidates if c is not best and (seconds := c.seconds)}
+    tied = tuple(
+        name for name, s in rivals.items() if s.log - own.log < Z * math.hypot(s.error, own.error)
+    )
+    reason = f"lowest forecast time, {units.duration(own.log / math.log(10))}"
+    if tied:
+        reason += f"; a tie with {', '.join(tied)}"
+    elif rivals:
+        second = min(rivals, key=lambda name: rivals[name].log)
+        ratio = (rivals[second].log - own.log) / math.log(10)
+        reason += f"; the next, {second}, takes {units.factor(ratio)} times as long"
+    return Verdict(best, reason, tied)
+
+
+def by_mean_path(candidates: Sequence[Candidate]) -> Verdict:
+    """The rule of Shukla, Biere and Seidl: the shortest mean path."""
+    means = {c: _mean_and_error(c) for c in candidates if c.paths.count}
+    if not means:
+        return Verdict(None, "no path was finished in the time")
+    best = min(means, key=lambda c: means[c][0])
+    mean, error = means.pop(best)
+    tied = tuple(c.name for c, (m, e) in means.items() if m - mean <= Z * math.hypot(e, error))
+    reason = f"shortest mean path, {mean:.2f}" + (f"; a tie with {', '.join(tied)}" if tied else "")
+    return Verdict(best, reason, tied)
+
+
+def _mean_and_error(candidate: Candidate) -> tuple[float, float]:
+    lengths, count = candidate.paths.lengths, candidate.paths.count
+    mean = sum(length * paths for length, paths in lengths.items()) / count
+    squares = sum((length - mean) ** 2 * paths for length, paths in lengths.items())
+    return mean, math.sqrt(squares) / count
+
+
+def best_overall(estimates: Sequence[Estimate], by: str) -> tuple[str, str] | None:
+    """The best heuristic for a set of formulas and the reason, if one has figures for them all.
+
+    A geometric mean counts every formula alike, where a sum would follow the hardest alone.
+    """
+
+    def log10_measure(forecast: Forecast) -> float | None:
+        if by == "mean-path":
+            return math.log10(1 + forecast.paths.mean) if forecast.paths else None
+        return forecast.log10_seconds.estimate if forecast.log10_seconds else None
+
+    tables = [
+        {f.name: measure for f in e.heuristics if (measure := log10_measure(f)) is not None}
+        for e in estimates
+        if e.choice
+    ]
+    names = [name for name in tables[0] if all(name in t for t in tables)] if tables else []
+    if not names:
+        return None
+    excess = {n: statistics.fmean(t[n] - min(t.values()) for t in tables) for n in names}
+    best = min(names, key=lambda name: excess[name])
+    noun = "mean path" if by == "mean-path" else "forecast time"
+    return best, (
+        f"its {noun} is {units.factor(excess[best])} times that of each formula's own choice, "
+        "as a geometric mean"
+    )
+
+
+def choose_for_search(
+    forest: Forest,
+    limit: Limit,
+    *,
+    heuristics: Sequence[Heuristic] = (),
+    jobs: int = 1,
+    progress: Progress = SILENT,
+) -> Verdict:
+    """Race heuristics for a small share of the time that the search itself will take.
+
+    If that happens to decide the formula, the choice is the candidate that did: it then has a
+    `model`, or an `exact` census without one.
+    """
+    heuristics = heuristics or [parse(name) for name in RACE_CANDIDATES]
+    candidates = [Candidate(forest.tree(heuristic), forest.seed) for heuristic in heuristics]
+    race, stopwatch = Race(candidates, to_solve=True), Stopwatch()
+
+    def enough() -> bool:
+        best = leader(candidates)
+        if best is None or (own := best.seconds) is None or not race.all_have_started():
+            return False
+        if len(best.sizer.runs) < _FEWEST_RUNS:
+            return False
+        cautious = own.log + min(own.error, 2.0)
+        affordable = math.log(stopwatch.seconds * jobs / _SHARE) < cautious
+        return not affordable or (len(race.open) == 1 and own.settled)
+
+    candidates[0].count(limit.within(_QUICK_TRY), past_models=False)
+    if not race.decided:
+        budget = limit.within(min(_LONGEST, _SHARE_OF_LIMIT * limit.remaining))
+        race.run(budget, jobs, enough, lambda: progress.update("choosing a heuristic"))
+    for candidate in candidates:
+        if candidate.exact or candidate.model is not None:
+            return Verdict(candidate, "it decided the formula while heuristics were compared")
+    verdict = by_time(candidates)
+    return (
+        verdict if verdict.choice else Verdict(candidates[0], f"the default, as {verdict.reason}")
+    )
