@@ -1,1 +1,41 @@
-"""Forecast a look-ahead SAT search, pick its heuristic, and run it."""
+"""Forecast a look-ahead SAT search, pick its heuristic, and run it.
+
+The names below are the public interface. Every module under this package, and the package
+`heuristics`, is internal and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from estimator.errors import EstimateError, InputError, OutputError, UsageError
+from estimator.results import Estimate, Forecast, HornResult, Interval, PathStatistics, Solution
+
+if TYPE_CHECKING:
+    from estimator.api import estimate, horn, solve
+
+__all__ = [
+    "Estimate",
+    "EstimateError",
+    "Forecast",
+    "HornResult",
+    "InputError",
+    "Interval",
+    "OutputError",
+    "PathStatistics",
+    "Solution",
+    "UsageError",
+    "estimate",
+    "horn",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The functions bring numba with them, which `estimate --help` must not wait for.
+    if name in __all__:
+        return getattr(importlib.import_module("estimator.api"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,62 @@
+"""The `estimate` command: finds the subcommand, and turns every failure into a message."""
+
+import contextlib
+import gc
+import importlib
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from estimator.errors import EstimateError, UsageError
+from estimator.report.text import printable
+
+COMMANDS = ("solve", "horn")  # each is a module here, with `parser` and `execute`
+
+FAILED, MISUSED = 1, 2
+INTERRUPTED, PIPE_CLOSED = 128 + signal.SIGINT, 128 + signal.SIGPIPE
+
+
+def main(argv: Sequence[str]) -> int:
+    """Run a command line and return its exit code."""
+    named = bool(argv) and argv[0] in COMMANDS
+    command = importlib.import_module(f"estimator.cli.{argv[0] if named else 'compare'}")
+    try:
+        try:
+            return int(command.execute(command.parser().parse_intermixed_args(argv[named:])))
+        finally:
+            sys.stdout.flush()
+    except SystemExit as done:
+        return int(done.code or 0)
+    except EstimateError as error:
+        return _complain(str(error), MISUSED if isinstance(error, UsageError) else FAILED)
+    except BrokenPipeError:
+        return PIPE_CLOSED
+    except OSError as error:
+        return _complain(f"{error.filename or 'output'}: {error.strerror or error}", FAILED)
+    except MemoryError:
+        return _complain("out of memory; try fewer --jobs or --heuristics", FAILED)
+    except KeyboardInterrupt:
+        return _complain("interrupted", INTERRUPTED)
+
+
+def _complain(message: str, code: int) -> int:
+    with contextlib.suppress(OSError):
+        print(f"estimate: error: {printable(message)}", file=sys.stderr, flush=True)
+    return code
+
+
+def run() -> NoReturn:
+    # Nothing here uses BLAS, whose idle threads would only take time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # Importing and compiling make many objects and little garbage.
+    for name in ("stdout", "stderr"):
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+        elif stream is None:  # The descriptor was closed.
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+    # A normal exit would spend a quarter of a second taking LLVM apart, perhaps under a thread
+    # that is still in a kernel. All files are closed and all workers ended by now.
+    os._exit(main(sys.argv[1:]))

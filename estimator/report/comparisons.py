@@ -1,0 +1,88 @@
+"""The results of the main job for any number of files, as every kind of output takes them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from estimator import units
+from estimator.results import Estimate, Forecast
+
+MISSING = "-"
+COLUMNS = ("heuristic", "paths", "min", "max", "mean", "median", "Knuth", "nodes", "time")
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A file that could not be read."""
+
+    path: str
+    error: str
+
+
+@dataclass(frozen=True)
+class Comparisons:
+    files: Sequence[Estimate | Failure]
+    overall: tuple[str, str] | None = None  # the best heuristic for all the files, and why
+
+    @property
+    def estimates(self) -> list[Estimate]:
+        return [file for file in self.files if isinstance(file, Estimate)]
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(f.name for e in self.estimates for f in e.heuristics))
+
+
+def path_cells(forecast: Forecast | None) -> list[str]:
+    """Min, max, mean and median."""
+    if forecast is None or forecast.paths is None:
+        return [MISSING] * 4
+    paths = forecast.paths
+    return [str(paths.min), str(paths.max), f"{paths.mean:.2f}", f"{paths.median:g}"]
+
+
+def cells(forecast: Forecast) -> list[str]:
+    """One for each of COLUMNS."""
+    paths, nodes = forecast.paths, forecast.log10_nodes
+    return [
+        forecast.name,
+        str(paths.count if paths else 0),
+        *path_cells(forecast),
+        units.count(paths.log10_knuth_nodes) if paths else MISSING,
+        units.count(nodes.estimate) if nodes else MISSING,
+        time_cell(forecast),
+    ]
+
+
+def time_cell(forecast: Forecast | None) -> str:
+    seconds = forecast and forecast.log10_seconds
+    return units.duration(seconds.estimate) if seconds else MISSING
+
+
+def interval_cells(forecast: Forecast) -> tuple[str, str]:
+    """The 90% intervals of the nodes and of the time."""
+    nodes, seconds = forecast.log10_nodes, forecast.log10_seconds
+    if nodes is None or seconds is None:
+        return "", ""
+    low, high = units.duration(seconds.low), units.duration(seconds.high)
+    low = low.removesuffix(" " + high.split()[-1])
+    span = f"{units.count(nodes.low)}-{units.count(nodes.high)}"
+    return "exact" if forecast.exact else span, f"{low}-{high}"
+
+
+def headline(estimate: Estimate) -> str:
+    status = {"SAT": ", satisfiable", "UNSAT": ", unsatisfiable"}.get(estimate.status, "")
+    return f"{estimate.variables:,} variables, {estimate.clauses:,} clauses{status}"
+
+
+def choice_line(estimate: Estimate) -> str:
+    if estimate.choice is None:
+        return f"No choice: {estimate.reason}."
+    return f"Choice: {estimate.choice} ({estimate.reason})."
+
+
+def overall_line(comparisons: Comparisons) -> str:
+    return "Best overall: {} ({}).".format(*comparisons.overall) if comparisons.overall else ""
+
+
+def forecast_named(estimate: Estimate, name: str) -> Forecast | None:
+    return next((forecast for forecast in estimate.heuristics if forecast.name == name), None)

@@ -1,0 +1,40 @@
+"""Results as JSON. Keys are only ever added; a change of meaning would raise FORMAT."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from estimator.report.comparisons import Comparisons, Failure
+from estimator.results import Estimate, Forecast
+
+FORMAT = 1
+
+_NO_PATHS = {"count": 0, "min": None, "max": None, "mean": None, "median": None}
+_NO_INTERVAL = {"estimate": None, "low": None, "high": None}
+
+
+def to_json(document: dict[str, Any]) -> str:
+    return json.dumps({"format": FORMAT, **document}, allow_nan=False) + "\n"
+
+
+def result_json(result: Any) -> str:
+    """A flat result class, field by field."""
+    return to_json(vars(result))
+
+
+def comparisons_json(comparisons: Comparisons) -> str:
+    files = [asdict(f) if isinstance(f, Failure) else _file(f) for f in comparisons.files]
+    return to_json({"files": files, "best_overall": comparisons.overall and comparisons.overall[0]})
+
+
+def _file(estimate: Estimate) -> dict[str, Any]:
+    return vars(estimate) | {"heuristics": [_forecast(f) for f in estimate.heuristics]}
+
+
+def _forecast(forecast: Forecast) -> dict[str, Any]:
+    """What was not learned keeps its keys, with null values."""
+    document = asdict(forecast)
+    document["paths"] = document["paths"] or _NO_PATHS
+    for key in ("log10_nodes", "log10_seconds"):
+        document[key] = document[key] or _NO_INTERVAL
+    return document

@@ -1,0 +1,35 @@
+"""Users' text, such as a file name, made harmless for each kind of output."""
+
+import re
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    **{special: f"\\{special}" for special in "&%$#_{}"},
+}
+
+
+def printable(text: str) -> str:
+    """With control characters and undecodable bytes spelled out."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def for_csv(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    text = printable(text)
+    return f"'{text}" if text != "-" and text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def for_markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", printable(text))
+
+
+def for_latex(text: str) -> str:
+    return "".join(_LATEX.get(c, c) for c in printable(text))
