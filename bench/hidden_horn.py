@@ -12,7 +12,8 @@ from estimator.formats.spelling import zero_ended
 
 _SIZES = (2, 3, 3, 4)
 _CLAUSES_PER_VARIABLE = 4
-_SHARE_WITH_HEAD = 0.9
+_NEIGHBOURS = 10
+_SHARE_WITH_HEAD = 0.7
 
 
 def hidden_horn(
@@ -20,17 +21,21 @@ def hidden_horn(
 ) -> list[list[int]]:
     """Clauses of 2 to 4 literals, and `facts` units. Without facts the formula is satisfiable.
 
-    Most clauses are implications, and enough of them are binary for a wrong value to set off a
-    chain that ends in one of the others: failed literals abound.
+    Each clause joins near neighbours on a ring of variables, which are then shuffled. Short
+    cycles make for failed literals, so a search meets conflicts in proportion to the formula's
+    size. With variables drawn from all over, it would meet one or two at any size.
     """
     rng = random.Random(seed)
-    names = range(1, variables + 1)
-    horn = [[var] for var in rng.sample(names, facts)]
+    ring = [rng.choice((var, -var)) for var in rng.sample(range(1, variables + 1), variables)]
+    hidden = [[lit] for lit in rng.sample(ring, facts)]
     for _ in range(_CLAUSES_PER_VARIABLE * variables if clauses is None else clauses):
-        first, *body = rng.sample(names, rng.choice(_SIZES))
-        horn.append([first if rng.random() < _SHARE_WITH_HEAD else -first, *(-v for v in body)])
-    sign = {var: rng.choice((1, -1)) for var in names}
-    return [[lit * sign[abs(lit)] for lit in rng.sample(clause, len(clause))] for clause in horn]
+        start = rng.randrange(variables)
+        steps = rng.sample(range(min(_NEIGHBOURS, variables)), rng.choice(_SIZES))
+        first, *body = (ring[(start + step) % variables] for step in steps)
+        clause = [first if rng.random() < _SHARE_WITH_HEAD else -first, *(-lit for lit in body)]
+        hidden.append(rng.sample(clause, len(clause)))
+    rng.shuffle(hidden)
+    return hidden
 
 
 def main() -> None:

@@ -28,7 +28,7 @@ from estimator.solvers.hybrid.watches import fit_pool, new_watches, rewatch
 from heuristics.native.jit import kernel
 from heuristics.native.structs import Int32s
 
-_WORK_PER_CALL = 1_000_000
+_WORK_PER_CALL = 250_000
 _COUNTERS = ("decisions", "conflicts", "probes", "failed_literals", "work")
 
 

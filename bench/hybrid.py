@@ -1,0 +1,91 @@
+"""The hybrid's versions beside MiniSat and the paper's figures, on random 3-SAT at the threshold.
+
+With files, it compares three versions with CaDiCaL and march on those instead.
+"""
+
+import argparse
+from collections import defaultdict
+from statistics import fmean
+
+from bench import engine_runs as runs
+from bench.families import random_ksat
+from estimator.formats.source import load
+from estimator.solvers.hybrid.solve import solve_hybrid
+from estimator.solvers.hybrid.versions import DEFAULT, PLAIN, VERSIONS
+
+_MINISAT = "minisat -no-pre"
+_PEERS = ("cadical -q", "march")
+
+
+def compare_versions(versions: list[str], variables: int, count: int) -> None:
+    by_status: dict[str, list[dict[str, runs.Run]]] = defaultdict(list)
+    for seed in range(count):
+        formula = load(random_ksat(3, variables, seed=seed))
+        row = {peer: runs.run_peer(peer, formula, None) for peer in runs.on_path([_MINISAT])}
+        for version in dict.fromkeys([PLAIN, *versions]):
+            row[version] = runs.run_engine(solve_hybrid, formula, None, version=version)
+        by_status[runs.agreed_status(row.values())].append(row)
+    for status, rows in sorted(by_status.items(), reverse=True):
+        _print_means(rows, variables, status)
+
+
+def _print_means(rows: list[dict[str, runs.Run]], variables: int, status: str) -> None:
+    ours = {
+        name: (fmean(row[name].seconds for row in rows), fmean(row[name].nodes for row in rows))
+        for name in rows[0]
+    }
+    paper = {
+        row["version"]: (float(row["mean_seconds"]), float(row["mean_decisions"]))
+        for row in runs.published("hybrid-versions.csv")
+        if (row["variables"], row["kind"]) == (str(variables), status)
+    }
+    runs.print_head(
+        f"{status}, {variables} variables: means of {len(rows)} formulas. Ratios are to {PLAIN}, "
+        "which in the paper is MiniSat 1.14.",
+        *("version", "seconds", "decisions", "time ratio", "times fewer decisions"),
+        *("paper: decisions", "paper: time ratio", "paper: times fewer"),
+    )
+    for name, (seconds, _) in ours.items():
+        runs.print_row(name, f"{seconds:.2f}", *_figures(ours, name), *_figures(paper, name))
+
+
+def _figures(means: dict[str, tuple[float, float]], name: str) -> tuple[str, str, str]:
+    """Decisions, the time ratio, and how many times fewer decisions: each where it is known."""
+    if name not in means:
+        return "", "", ""
+    seconds, decisions = means[name]
+    if PLAIN not in means or not decisions:
+        return f"{decisions:,.0f}", "", ""
+    plain_seconds, plain_decisions = means[PLAIN]
+    ratios = f"{seconds / plain_seconds:.2f}", f"{plain_decisions / decisions:.1f}"
+    return f"{decisions:,.0f}", *ratios
+
+
+def compare_with_peers(versions: list[str], paths: list[str], timeout: float) -> None:
+    peers = runs.on_path(_PEERS)
+    runs.print_head(f"Seconds; a dash is no answer in {timeout:g} s.", "file", *versions, *peers)
+    for path in paths:
+        formula = load(path)
+        row = [runs.run_engine(solve_hybrid, formula, timeout, version=v) for v in versions]
+        row += [runs.run_peer(peer, formula, timeout) for peer in peers]
+        runs.agreed_status(row)
+        runs.print_row(path, *("-" if r.status == "UNKNOWN" else f"{r.seconds:.2f}" for r in row))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*")
+    parser.add_argument("--version", action="append", choices=VERSIONS, metavar="NAME")
+    parser.add_argument("--variables", type=int, default=250)
+    parser.add_argument("--formulas", type=int, default=5)
+    parser.add_argument("--timeout", type=float, default=20, help="for each run on a file")
+    args = parser.parse_args()
+    runs.run_engine(solve_hybrid, load(random_ksat(3, 150, 700)), None, version=PLAIN)  # compiles
+    if args.files:
+        compare_with_peers(args.version or [PLAIN, DEFAULT, "adaptive"], args.files, args.timeout)
+    else:
+        compare_versions(args.version or list(VERSIONS), args.variables, args.formulas)
+
+
+if __name__ == "__main__":
+    main()
