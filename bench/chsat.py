@@ -5,7 +5,7 @@ import random
 from statistics import fmean
 
 from bench import engine_runs as runs
-from bench import families
+from bench import families, harness
 from bench.circuits import parity_clauses
 from estimator.formats.source import load
 from estimator.solvers.chsat.solve import solve_chsat
@@ -60,11 +60,7 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=2, help="for each run")
     args = parser.parse_args()
     runs.run_engine(solve_chsat, load([[1, 2]]), None)  # compiles
-    runs.print_head(
-        f"Means of {args.runs} runs with v.2; > marks a mean with runs that were cut off.",
-        *("formula", "in place of", "status", "random: iterations", "seconds"),
-        *("shortest: iterations", "seconds"),
-    )
+    rows = []
     for name, kind, clauses in _formulas():
         formula, seeds = load(clauses), range(args.runs)
         by_chance, shortest = (
@@ -72,10 +68,15 @@ def main() -> None:
             for v in (_RANDOM, _SHORTEST)
         )
         status = runs.agreed_status(by_chance + shortest)
-        runs.print_row(name, kind, status, *_cells(by_chance), *_cells(shortest))
-    runs.print_head("The paper's iterations.", "formula", "status", "random", "shortest")
-    for row in runs.published("chsat-clause-heuristics.csv"):
-        runs.print_row(*(value for column, value in row.items() if column != "source"))
+        rows.append((name, kind, status, *_cells(by_chance), *_cells(shortest)))
+    print(f"Means of {args.runs} runs with v.2; > marks a mean with runs that were cut off.\n")
+    figures = ("random: iterations", "seconds", "shortest: iterations", "seconds")
+    harness.print_table(("formula", "in place of", "status", *figures), rows)
+    columns = ("instance", "status", "random_iterations", "shortest_iterations")
+    harness.print_table(
+        ("the paper's formula", "status", *figures[::2]),
+        ([row[c] for c in columns] for row in runs.published("chsat-clause-heuristics.csv")),
+    )
 
 
 if __name__ == "__main__":

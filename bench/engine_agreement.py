@@ -7,20 +7,16 @@ import argparse
 import functools
 import random
 import subprocess
-import tempfile
 from collections import Counter
 from collections.abc import Callable
-from pathlib import Path
 
 from pysat.solvers import Minisat22
 
 from bench import engine_runs as runs
-from bench import families
+from bench import families, harness
 from bench.hidden_horn import hidden_horn
-from estimator.formats.dimacs import write_dimacs
 from estimator.formats.drat import ProofWriter
 from estimator.formats.source import load
-from estimator.formula import Formula
 from estimator.solvers.answer import Answer
 from estimator.solvers.chsat.solve import solve_chsat
 from estimator.solvers.chsat.variants import VARIANTS
@@ -55,21 +51,19 @@ def small_formula(rng: random.Random, most_variables: int) -> families.Clauses:
     return [[rng.choice((1, -1)) * rng.randint(1, variables) for _ in range(k)] for k in sizes]
 
 
-def proof_is_accepted(engine: Engine, formula: Formula, seed: int) -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        cnf, drat = Path(folder, "formula.cnf"), Path(folder, "proof.drat")
-        with cnf.open("wb") as stream:
-            write_dimacs(stream, formula.written, formula.variables)
-        with drat.open("wb") as stream:
+def proof_is_accepted(engine: Engine, clauses: families.Clauses, seed: int, checker: str) -> bool:
+    with harness.Scratch() as scratch:
+        formula, cnf = load(clauses), scratch.written("formula", clauses)
+        with (drat := cnf.with_suffix(".drat")).open("wb") as stream:
             proof = ProofWriter(stream, formula.names)
             runs.run_engine(engine, formula, None, seed=seed, proof=proof)
-        return b"s VERIFIED" in subprocess.run(["drat-trim", cnf, drat], capture_output=True).stdout
+        return b"s VERIFIED" in subprocess.run([checker, cnf, drat], capture_output=True).stdout
 
 
-def check(name: str, formulas: int, prove_every: int) -> Counter[str]:
+def check(name: str, args: argparse.Namespace) -> Counter[str]:
     engines, most_variables = _ENGINES[name]
     counts: Counter[str] = Counter()
-    for seed in range(formulas):
+    for seed in range(args.formulas):
         clauses = small_formula(random.Random(seed), most_variables)
         with Minisat22(bootstrap_with=clauses) as oracle:
             expected = "SAT" if oracle.solve() else "UNSAT"
@@ -79,27 +73,25 @@ def check(name: str, formulas: int, prove_every: int) -> Counter[str]:
             if status != expected and (status, name) != ("UNKNOWN", "SLUR"):
                 raise SystemExit(f"{engine} says {status} on formula {seed}")
             counts[status] += 1
-            if status == "UNSAT" and prove_every and seed % prove_every == 0:
-                if not proof_is_accepted(engine, formula, seed):
+            if status == "UNSAT" and args.drat_trim and seed % args.prove_every == 0:
+                if not proof_is_accepted(engine, clauses, seed, args.drat_trim):
                     raise SystemExit(f"drat-trim rejects the proof by {engine} of formula {seed}")
                 counts["proofs"] += 1
     return counts
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = harness.new_parser(__doc__, "drat-trim")
     parser.add_argument("--formulas", type=int, default=2000, help="for each engine")
     parser.add_argument("--prove-every", type=int, default=100, metavar="N")
     args = parser.parse_args()
-    prove_every = args.prove_every if runs.on_path(["drat-trim"]) else 0
-    runs.print_head(
-        f"Answers that agree with PySAT, on {args.formulas:,} formulas for each engine.",
-        *("engine", "versions", "SAT", "UNSAT", "gave up", "proofs accepted"),
-    )
+    rows = []
     for name, (engines, _) in _ENGINES.items():
-        counts = check(name, args.formulas, prove_every)
+        counts = check(name, args)
         cells = (f"{counts[key]:,}" for key in ("SAT", "UNSAT", "UNKNOWN", "proofs"))
-        runs.print_row(name, len(engines), *cells)
+        rows.append((name, len(engines), *cells))
+    print(f"Answers that agree with PySAT, on {args.formulas:,} formulas for each engine.\n")
+    harness.print_table(("engine", "versions", "SAT", "UNSAT", "gave up", "proofs accepted"), rows)
 
 
 if __name__ == "__main__":

@@ -1,25 +1,19 @@
 """Timed runs of an engine or a peer on the same clauses. All times are CPU seconds."""
 
-import contextlib
-import csv
 import re
 import resource
-import shutil
-import subprocess
-import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-from estimator.formats.dimacs import write_dimacs
+from bench import harness
 from estimator.formula import Formula
 from estimator.limit import Limit
 from estimator.solvers.answer import Answer
 
-_DATA = Path(__file__).resolve().parents[1] / "data"
-_STATUS_BY_EXIT_CODE = {10: "SAT", 20: "UNSAT"}
+_VERDICT = re.compile(r"^(?:s )?(SAT|UNSAT)ISFIABLE", re.MULTILINE)  # MiniSat leaves out the `s`
+_DECISIONS = re.compile(r"^(?:c +)?decisions *: *(\d+)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -41,25 +35,15 @@ def run_engine(
     return Run(answer.status, seconds, answer.nodes)
 
 
-def on_path(peers: Iterable[str]) -> list[str]:
-    """Those commands whose program is installed."""
-    return [command for command in peers if shutil.which(command.split()[0])]
-
-
-def run_peer(command: str, formula: Formula, timeout: float | None) -> Run:
+def run_peer(command: Sequence[str], formula: Formula, timeout: float) -> Run:
     """The time includes reading the file. `nodes` is the decisions that the peer reports, or 0."""
-    status, decisions = "UNKNOWN", 0
-    with tempfile.NamedTemporaryFile(suffix=".cnf") as file:
-        write_dimacs(file, formula.written, formula.variables)
-        file.flush()
+    with harness.Scratch() as scratch:
+        path = scratch.written("formula", formula.dimacs_clauses())
         start = _children_seconds()
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            words = [*command.split(), file.name]
-            done = subprocess.run(words, capture_output=True, text=True, timeout=timeout)
-            status = _STATUS_BY_EXIT_CODE.get(done.returncode, status)
-            if reported := re.search(r"^(?:c +)?decisions *: *(\d+)", done.stdout, re.MULTILINE):
-                decisions = int(reported[1])
-        return Run(status, _children_seconds() - start, decisions)
+        output = harness.run_solver([*command, path], timeout).output
+        seconds = _children_seconds() - start
+    verdict, decisions = _VERDICT.search(output), _DECISIONS.search(output)
+    return Run(verdict[1] if verdict else "UNKNOWN", seconds, int(decisions[1]) if decisions else 0)
 
 
 def _children_seconds() -> float:
@@ -75,16 +59,4 @@ def agreed_status(runs: Iterable[Run]) -> str:
 
 
 def published(name: str) -> list[dict[str, str]]:
-    with open(_DATA / name, encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def print_head(title: str, *columns: str) -> None:
-    """Begin a Markdown table."""
-    print(f"\n{title}\n")
-    print_row(*columns)
-    print_row(*("---" for _ in columns))
-
-
-def print_row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
+    return harness.read_table(harness.PROJECT / "data" / name)

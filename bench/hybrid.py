@@ -8,20 +8,22 @@ from collections import defaultdict
 from statistics import fmean
 
 from bench import engine_runs as runs
+from bench import harness
 from bench.families import random_ksat
 from estimator.formats.source import load
 from estimator.solvers.hybrid.solve import solve_hybrid
 from estimator.solvers.hybrid.versions import DEFAULT, PLAIN, VERSIONS
 
-_MINISAT = "minisat -no-pre"
-_PEERS = ("cadical -q", "march")
+_PEER_TIMEOUT = 3600
 
 
-def compare_versions(versions: list[str], variables: int, count: int) -> None:
+def compare_versions(versions: list[str], variables: int, count: int, minisat: str | None) -> None:
     by_status: dict[str, list[dict[str, runs.Run]]] = defaultdict(list)
     for seed in range(count):
         formula = load(random_ksat(3, variables, seed=seed))
-        row = {peer: runs.run_peer(peer, formula, None) for peer in runs.on_path([_MINISAT])}
+        row = {}
+        if minisat:
+            row["minisat -no-pre"] = runs.run_peer([minisat, "-no-pre"], formula, _PEER_TIMEOUT)
         for version in dict.fromkeys([PLAIN, *versions]):
             row[version] = runs.run_engine(solve_hybrid, formula, None, version=version)
         by_status[runs.agreed_status(row.values())].append(row)
@@ -39,14 +41,13 @@ def _print_means(rows: list[dict[str, runs.Run]], variables: int, status: str) -
         for row in runs.published("hybrid-versions.csv")
         if (row["variables"], row["kind"]) == (str(variables), status)
     }
-    runs.print_head(
-        f"{status}, {variables} variables: means of {len(rows)} formulas. Ratios are to {PLAIN}, "
-        "which in the paper is MiniSat 1.14.",
-        *("version", "seconds", "decisions", "time ratio", "times fewer decisions"),
-        *("paper: decisions", "paper: time ratio", "paper: times fewer"),
+    print(f"{status}, {variables} variables: means of {len(rows)} formulas.")
+    print(f"Ratios are to {PLAIN}, which in the paper is MiniSat 1.14.\n")
+    figures = ("decisions", "time ratio", "times fewer decisions")
+    harness.print_table(
+        ("version", "seconds", *figures, *(f"paper: {figure}" for figure in figures)),
+        ((n, f"{ours[n][0]:.2f}", *_figures(ours, n), *_figures(paper, n)) for n in ours),
     )
-    for name, (seconds, _) in ours.items():
-        runs.print_row(name, f"{seconds:.2f}", *_figures(ours, name), *_figures(paper, name))
 
 
 def _figures(means: dict[str, tuple[float, float]], name: str) -> tuple[str, str, str]:
@@ -61,19 +62,21 @@ def _figures(means: dict[str, tuple[float, float]], name: str) -> tuple[str, str
     return f"{decisions:,.0f}", *ratios
 
 
-def compare_with_peers(versions: list[str], paths: list[str], timeout: float) -> None:
-    peers = runs.on_path(_PEERS)
-    runs.print_head(f"Seconds; a dash is no answer in {timeout:g} s.", "file", *versions, *peers)
-    for path in paths:
+def compare_with_peers(versions: list[str], args: argparse.Namespace) -> None:
+    peers = {name: path for name in ("cadical", "march") if (path := getattr(args, name))}
+    rows = []
+    for path in args.files:
         formula = load(path)
-        row = [runs.run_engine(solve_hybrid, formula, timeout, version=v) for v in versions]
-        row += [runs.run_peer(peer, formula, timeout) for peer in peers]
+        row = [runs.run_engine(solve_hybrid, formula, args.timeout, version=v) for v in versions]
+        row += [runs.run_peer([peer], formula, args.timeout) for peer in peers.values()]
         runs.agreed_status(row)
-        runs.print_row(path, *("-" if r.status == "UNKNOWN" else f"{r.seconds:.2f}" for r in row))
+        rows.append([path, *("-" if r.status == "UNKNOWN" else f"{r.seconds:.2f}" for r in row)])
+    print(f"Seconds; a dash is no answer in {args.timeout:g} s.\n")
+    harness.print_table(("file", *versions, *peers), rows)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = harness.new_parser(__doc__, "minisat", "cadical", "march")
     parser.add_argument("files", nargs="*")
     parser.add_argument("--version", action="append", choices=VERSIONS, metavar="NAME")
     parser.add_argument("--variables", type=int, default=250)
@@ -82,9 +85,11 @@ def main() -> None:
     args = parser.parse_args()
     runs.run_engine(solve_hybrid, load(random_ksat(3, 150, 700)), None, version=PLAIN)  # compiles
     if args.files:
-        compare_with_peers(args.version or [PLAIN, DEFAULT, "adaptive"], args.files, args.timeout)
+        compare_with_peers(args.version or [PLAIN, DEFAULT, "adaptive"], args)
     else:
-        compare_versions(args.version or list(VERSIONS), args.variables, args.formulas)
+        compare_versions(
+            args.version or list(VERSIONS), args.variables, args.formulas, args.minisat
+        )
 
 
 if __name__ == "__main__":

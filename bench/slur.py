@@ -1,17 +1,22 @@
 """How the work of SLUR, look-ahead and CDCL grows on hidden renamable-Horn formulas."""
 
-import argparse
 import functools
 import math
 from collections.abc import Callable
 from statistics import fmean, linear_regression
 
 from bench import engine_runs as runs
+from bench import harness
 from bench.hidden_horn import hidden_horn
+from estimator.forest import Forest
 from estimator.formats.source import load
 from estimator.formula import Formula
+from estimator.limit import Limit
+from estimator.options import SolveOptions, heuristic_named
+from estimator.solvers.answer import Answer
 from estimator.solvers.hybrid.solve import solve_hybrid
 from estimator.solvers.hybrid.versions import PLAIN
+from estimator.solvers.lookahead.team import Team
 from estimator.solvers.slur import solve_slur
 
 Solver = Callable[[Formula, float], runs.Run]
@@ -21,15 +26,21 @@ _SMALLEST = 500
 _STEP = 4
 
 
-def _solvers() -> dict[str, Solver]:
+def _look_ahead(formula: Formula, limit: Limit) -> Answer:
+    tree = Forest(formula, limit=limit).tree(heuristic_named("w3"))
+    return Team(tree, SolveOptions(jobs=1)).solve(limit)
+
+
+def _solvers(cadical: str | None) -> dict[str, Solver]:
     hybrid = functools.partial(runs.run_engine, solve_hybrid)
     solvers: dict[str, Solver] = {
         "SLUR": functools.partial(runs.run_engine, solve_slur),
+        "look-ahead, `w3`": functools.partial(runs.run_engine, _look_ahead),
         "hybrid, full look-ahead": functools.partial(hybrid, version="full-props-highest"),
         "hybrid, no look-ahead": functools.partial(hybrid, version=PLAIN),
     }
-    for peer in runs.on_path(["cadical -n -v"]):
-        solvers["CaDiCaL"] = functools.partial(runs.run_peer, peer)
+    if cadical:
+        solvers["CaDiCaL"] = functools.partial(runs.run_peer, [cadical, "-n", "-v"])
     return solvers
 
 
@@ -58,23 +69,23 @@ def _exponent(means: Means) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = harness.new_parser(__doc__, "cadical")
     parser.add_argument("--sizes", type=int, default=5, help=f"{_SMALLEST} variables and up")
     parser.add_argument("--formulas", type=int, default=3, help="of each size")
-    parser.add_argument("--timeout", type=float, default=8, help="for each run")
+    parser.add_argument("--timeout", type=float, default=5, help="for each run")
     args = parser.parse_args()
     sizes = [_SMALLEST * _STEP**step for step in range(args.sizes)]
     formulas = {n: [load(hidden_horn(n, seed=s)) for s in range(args.formulas)] for n in sizes}
-    runs.print_head(
-        f"Mean seconds (decisions) by variables; a dash is no answer in {args.timeout:g} s. "
-        "Time grows as the variables to the power in the last column.",
-        *("solver", *(f"{size:,}" for size in sizes), "power"),
-    )
-    for name, solver in _solvers().items():
+    rows = []
+    for name, solver in _solvers(args.cadical).items():
         solver(formulas[_SMALLEST][0], args.timeout)  # compiles
         means = measure(solver, formulas, args.timeout)
         cells = ("{:.4f} ({:,.0f})".format(*means[n]) if n in means else "-" for n in sizes)
-        runs.print_row(name, *cells, _exponent(means))
+        rows.append((name, *cells, _exponent(means)))
+    print(f"Mean seconds (decisions) by variables; a dash is no answer in {args.timeout:g} s.")
+    print("Time grows as the variables to the power in the last column. The look-ahead solver")
+    print("stops at its root, through its Horn test; the hybrid's look-ahead has no such test.\n")
+    harness.print_table(("solver", *(f"{size:,}" for size in sizes), "power"), rows)
 
 
 if __name__ == "__main__":
