@@ -12,30 +12,26 @@ from heuristics.native.structs import Struct
 from heuristics.native.vectors import put
 from heuristics.probing.lookahead import LookAhead, best_probe, scored_words
 from heuristics.probing.reduction import new_binaries, shortened_products, shortened_sums
-from heuristics.probing.weights import Weights, make_weights, weigh
+from heuristics.probing.weights import weigh
 
 
 class Measure(Struct):
     look: LookAhead
-    weights: Weights
     level: int
 
 
-def products(
-    kit: Kit, level: int, decay: float, gamma: float = 1.0, floor: float = 0.01, cap: float = 100
-) -> Closure:
-    weights = make_weights(kit.look.probes.residual, gamma, decay, floor, cap)
-    return _choose_by_products.bind(Measure(look=kit.look, weights=weights, level=level))
+def products(kit: Kit, level: int, **_: float) -> Closure:
+    """The other constants have gone into the look-ahead's weights, which this shares."""
+    return _choose_by_products.bind(Measure(look=kit.look, level=level))
 
 
-def sums(kit: Kit, decay: float, gamma: float, floor: float, cap: float) -> Closure:
-    weights = make_weights(kit.look.probes.residual, gamma, decay, floor, cap)
-    return _choose_by_sums.bind(Measure(look=kit.look, weights=weights, level=1))
+def sums(kit: Kit, **_: float) -> Closure:
+    return _choose_by_sums.bind(Measure(look=kit.look, level=1))
 
 
 @Routine
 def _choose_by_products(measure: Measure) -> int:
-    look, weights = measure.look, measure.weights
+    look, weights = measure.look, measure.look.ranking.weights
     weigh(weights, measure.level)
     for word in range(scored_words(look)):
         short = new_binaries(look.probes, word, weights.weight, False)
@@ -46,7 +42,7 @@ def _choose_by_products(measure: Measure) -> int:
 
 @Routine
 def _choose_by_sums(measure: Measure) -> int:
-    look, weights = measure.look, measure.weights
+    look, weights = measure.look, measure.look.ranking.weights
     weigh(weights, measure.level)
     for word in range(scored_words(look)):
         short = new_binaries(look.probes, word, weights.weight, True)

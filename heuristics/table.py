@@ -24,27 +24,20 @@ class Entry:
     renames: bool = False  # it starts with a MaxSAT call
 
 
-# Every heuristic that probes has these too.
+GAMMA, DECAY = 3.3, 0.25
+
+# Every heuristic that probes has these too. docs/heuristics.md says what they do.
 PROBING = {
-    "candidates": Constant(128, 1, 1 << 20),
+    "candidates": Constant(128, 1, 1 << 16, choices=(128, 384)),
     "scored": Constant(32, 1, 128),
-    "necessary": Constant(1, 0, 1),
-    "learn": Constant(0, 0, 10),
-    "plevel": Constant(1, 1, 5),
-    "pgamma": Constant(3.3, 0.1, 100),
-    "pfloor": Constant(0.1, 0.001, 100),
-    "double": Constant(0.0, 0, 1),
-    "autarky": Constant(0, 0, 1),
-    "again": Constant(0.7, 0, 1),
+    "double": Constant(0.9, 0.0, 1.0, choices=(0.0, 0.9)),
+    "necessary": Constant(1, 0, 1, choices=(1,)),
+    "learn": Constant(0, 0, 1, choices=(0, 1)),
+    "autarky": Constant(0, 0, 1, choices=(0, 1)),
 }
 
-_DECAY = {"decay": Constant(0.3, 0.01, 1.0)}
-_WEIGHTS = {
-    "gamma": Constant(3.3, 0.1, 100.0),
-    **_DECAY,
-    "floor": Constant(0.01, 0.0001, 10),
-    "cap": Constant(100.0, 1, 100),
-}
+_DECAY = {"decay": Constant(DECAY, 0.01, 1.0)}
+_WEIGHTS = {"gamma": Constant(GAMMA, 0.1, 100.0), **_DECAY}
 
 
 def _level(level: int) -> Entry:

@@ -33,7 +33,7 @@ class Walker:
         entry, values = tree.heuristic.entry, tree.heuristic.values
         reason = Closure()
         if tree.heuristic.probes:
-            kit.look = make_look_ahead(kit.assignment, kit.will, kit.log, values)
+            kit.look = make_look_ahead(kit.assignment, kit.will, kit.log, {**entry.fixed, **values})
             reason = look_ahead.bind(kit.look)
         module, function = entry.builder.split(".")
         build = getattr(importlib.import_module(f"heuristics.{module}"), function)

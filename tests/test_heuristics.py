@@ -97,7 +97,7 @@ def test_each_part_of_the_reasoning_proves_more():
         return sum(1 for clauses in formulas for _ in nodes_of(clauses, name))
 
     plain = size("")
-    for part in (":double=0.5", ":learn=1", ":autarky=1", ":necessary=1"):
+    for part in (":double=0.9", ":learn=1", ":autarky=1", ":necessary=1"):
         assert size(part) < plain, part
     assert size(":candidates=1") > plain
 

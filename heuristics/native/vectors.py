@@ -161,3 +161,24 @@ def clamped(typing: Any, scores: Any, low: Any, high: Any) -> Any:
         return builder.select(builder.fcmp_ordered("<", scores, high), scores, high)
 
     return _SCORES(_SCORES, _SCORES, _SCORES), build
+
+
+@intrinsic
+def lane_count(typing: Any, lanes: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.trunc(builder.ctpop(builder.bitcast(arguments[0], ir.IntType(LANES))), _WORD)
+
+    return types.int64(_LANES), build
+
+
+@intrinsic
+def spread_bits(typing: Any, lanes: Any, positions: Any) -> Any:
+    """Each word filled with its own bit at the position that the same word of `positions` gives."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        ones = ir.Constant(arguments[0].type, [1] * WORDS)
+        return builder.sub(
+            ir.Constant(ones.type, None), builder.and_(builder.lshr(*arguments), ones)
+        )
+
+    return _LANES(_LANES, _LANES), build

@@ -1,25 +1,29 @@
-"""Adaptive double look-ahead (Heule and van Maaren, 2007): probe again under a promising probe.
+"""Adaptive double look-ahead (Heule and van Maaren, 2007): probe again under promising probes.
 
-A probe that implies much, and yet has not failed, is assumed in every lane. If the failed
-literals found under it refute it, it has failed after all. The trigger says how much is
-promising: it rises to each probe that disappoints, sinks a little at each node, and passes from
-parent to child.
+A probe that implies much, and yet has not failed, is assumed in a copy of the best 64 lanes. If
+the failed literals found under it refute it, it has failed after all. Each word of the lanes
+holds such a copy, so four probes are tried at once.
+
+The trigger says how much is promising. It rises to the best probe of a try that refutes none,
+sinks a little at each node, and passes from parent to child.
 """
 
 import numpy as np
 
 from heuristics.native.jit import Routine, helper
 from heuristics.native.machine import lowest_bit
-from heuristics.native.structs import Float32s, Struct, aligned
-from heuristics.native.vectors import WORDS, lanes_of, put, row, word_of
+from heuristics.native.structs import Float32s, Int64s, Struct, aligned
+from heuristics.native.vectors import WORDS, lanes_of, put, row, spread_bits, word_of
 from heuristics.node.assignment import FREE
 from heuristics.node.deductions import LEMMA, record
 from heuristics.node.heritage import Will
-from heuristics.probing.lanes import Probes, has_lane, make_probes, newly_failed, sweep
+from heuristics.probing.lanes import Probes, has_lane, make_probes, sweep
 from heuristics.probing.reasoning import Reasoner, force, reason
 from heuristics.probing.reduction import implied_weight
 from heuristics.probing.residual import refresh
 from heuristics.probing.weights import Weights
+
+_STRAGGLERS = 8
 
 
 class DoubleLook(Struct):
@@ -27,6 +31,7 @@ class DoubleLook(Struct):
     weights: Weights
     inner: Probes
     promise: Float32s  # one of the first 64 lanes -> the weight of what it implies
+    picks: Int64s  # word of the inner lanes -> the outer lane that it assumes
     trigger: float
     sinking: float
 
@@ -34,13 +39,12 @@ class DoubleLook(Struct):
 def make_double_look(
     reasoner: Reasoner, weights: Weights, will: Will, sinking: float
 ) -> DoubleLook:
-    inner = make_probes(weights.residual)
-    inner.assumed = reasoner.probes.assumed
     double = DoubleLook(
         reasoner=reasoner,
         weights=weights,
-        inner=inner,
+        inner=make_probes(weights.residual, _STRAGGLERS),
         promise=aligned(64, np.float32),
+        picks=aligned(WORDS, np.int64),
         sinking=sinking,
     )
     will.leave(double, "trigger")
@@ -52,51 +56,77 @@ def double_look(double: DoubleLook) -> int:
     """Assign what double look-ahead proves; return 0 at a conflict."""
     reasoner, probes = double.reasoner, double.reasoner.probes
     double.trigger *= double.sinking
-    lane = _most_promising(double)
-    while lane >= 0:
-        if not _fails(double, lane):
-            double.trigger = double.promise[lane]
-            break
-        if not (force(reasoner, probes.assumed[lane] ^ 1) and reason(reasoner)):
+    while True:
+        promise = _pick(double)
+        if promise <= double.trigger:
+            return 1
+        _copy_lanes(double)
+        refuted = _try_picks(double)
+        if refuted == 0:
+            double.trigger = promise
+            return 1
+        for word in range(WORDS):
+            if refuted >> word & 1 and not force(reasoner, probes.assumed[double.picks[word]] ^ 1):
+                return 0
+        if not reason(reasoner):
             return 0
         refresh(probes.residual)
-        lane = _most_promising(double)
-    return 1
 
 
 @helper
-def _most_promising(double: DoubleLook) -> int:
-    probes = double.reasoner.probes
-    put(double.promise, 0, implied_weight(probes, 0, double.weights.weight))
-    best, highest = -1, double.trigger
-    for lane in range(min(probes.count, 64)):
-        free = probes.residual.assignment.value[probes.assumed[lane]] == FREE
-        if free and double.promise[lane] > highest:
-            best, highest = lane, double.promise[lane]
-    return best
+def _pick(double: DoubleLook) -> float:
+    """Pick the most promising probes, and return the promise of the first."""
+    probes, promise = double.reasoner.probes, double.promise
+    put(promise, 0, implied_weight(probes, 0, double.weights.weight))
+    count = min(probes.count, 64)
+    for lane in range(count):
+        promise[lane] *= probes.residual.assignment.value[probes.assumed[lane]] == FREE
+    highest = np.float32(0)
+    for word in range(WORDS):
+        best = 0
+        for lane in range(count):
+            best = lane if promise[lane] > promise[best] else best
+        double.picks[word] = best if word == 0 or promise[best] > 0 else double.picks[0]
+        highest = max(highest, promise[best])
+        promise[best] = 0
+    return float(highest)
 
 
 @helper
-def _fails(double: DoubleLook, lane: int) -> bool:
+def _copy_lanes(double: DoubleLook) -> None:
+    """Start each word from the outer lanes, with what its pick implies true throughout."""
     outer, inner, residual = double.reasoner.probes, double.inner, double.inner.residual
+    picks = row(double.picks, 0)
     for position in range(residual.variables_end):
-        for lit in (2 * residual.variables[position], 2 * residual.variables[position] + 1):
-            everywhere = lanes_of(-np.int64(has_lane(outer.truth, lit, lane)))
-            put(inner.truth, lit, row(outer.truth, lit) | everywhere)
-    put(inner.alive, 0, row(outer.alive, 0))
+        var = residual.variables[position]
+        put(inner.seen, var, lanes_of(0))
+        for lit in (2 * var, 2 * var + 1):
+            lanes = lanes_of(outer.truth[WORDS * lit])
+            put(inner.truth, lit, lanes | spread_bits(lanes, picks))
+    put(inner.alive, 0, lanes_of(outer.alive[0]))
+
+
+@helper
+def _try_picks(double: DoubleLook) -> int:
+    """Run the inner lanes; return a bit for each word whose pick is refuted."""
+    inner, assumed = double.inner, double.reasoner.probes.assumed
+    refuted = 0
     for _ in range(double.reasoner.sweep_limit):
-        changed = sweep(inner)
-        failed = newly_failed(inner)
-        if not has_lane(inner.alive, 0, lane):
-            return True
+        failed = sweep(inner)
+        forced = False
         for word in range(WORDS):
+            pick = double.picks[word]
+            if not has_lane(inner.alive, 0, 64 * word + pick):
+                refuted |= 1 << word
+                inner.alive[word] = 0
+                continue
             lanes = word_of(failed, word)
             while lanes:
-                lit = inner.assumed[64 * word + lowest_bit(lanes)]
+                lit = assumed[lowest_bit(lanes)] ^ 1
                 lanes &= lanes - 1
-                record(double.reasoner.log, LEMMA, outer.assumed[lane] ^ 1, lit ^ 1)
-                put(inner.truth, lit ^ 1, lanes_of(-1))
-                changed = True
-        if not changed:
+                record(double.reasoner.log, LEMMA, assumed[pick] ^ 1, lit)
+                inner.truth[WORDS * lit + word] = -1
+                forced = True
+        if not (forced or inner.growing):
             break
-    return False
+    return refuted

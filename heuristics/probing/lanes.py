@@ -11,7 +11,7 @@ import numpy as np
 
 from heuristics.native.jit import helper
 from heuristics.native.structs import Int32s, Int64s, Struct, aligned
-from heuristics.native.vectors import LANES, WORDS, Lanes, any_lane, lanes_of, put, row
+from heuristics.native.vectors import LANES, WORDS, Lanes, lane_count, lanes_of, put, row
 from heuristics.node.assignment import FREE
 from heuristics.probing.residual import Residual
 
@@ -24,15 +24,20 @@ class Probes(Struct):
     assumed: Int32s  # lane -> its literal; lanes 2i and 2i + 1 belong to one variable
     count: int  # lanes in use
     alive: Int64s  # one row: the lanes in use that have not failed
-    sweeps: int
+    seen: Int64s  # variable -> the lanes in which it had a value at the last review
+    growing: int  # whether the last sweep has left work for another
+    stragglers: int  # the lanes that may still be gaining literals when that is no longer so
 
 
-def make_probes(residual: Residual) -> Probes:
+def make_probes(residual: Residual, stragglers: int) -> Probes:
+    variables = residual.assignment.clauses.variables
     return Probes(
         residual=residual,
-        truth=aligned(WORDS * len(residual.assignment.value), np.int64),
+        truth=aligned(2 * WORDS * variables, np.int64),
         assumed=aligned(LANES, np.int32),
         alive=aligned(WORDS, np.int64),
+        seen=aligned(WORDS * variables, np.int64),
+        stragglers=stragglers,
     )
 
 
@@ -53,6 +58,7 @@ def start_probes(probes: Probes, variables: Int32s, start: int, stop: int) -> No
     for position in range(residual.variables_end):
         put(truth, 2 * residual.variables[position], lanes_of(0))
         put(truth, 2 * residual.variables[position] + 1, lanes_of(0))
+        put(probes.seen, residual.variables[position], lanes_of(0))
     put(probes.alive, 0, lanes_of(0))
     lane = 0
     for position in range(start, stop):
@@ -66,67 +72,70 @@ def start_probes(probes: Probes, variables: Int32s, start: int, stop: int) -> No
 
 
 @helper
-def sweep(probes: Probes) -> bool:
-    """Propagate once through every clause; return whether a live lane has learned anything."""
+def sweep(probes: Probes) -> Lanes:
+    """Propagate a little further, and return the lanes that have failed by it.
+
+    Binary clauses do most of the work, so they are swept twice, and in both directions because
+    a circuit lists its gates in order. Long clauses do the least, and wait for the rest to settle.
+    """
     residual, truth = probes.residual, probes.truth
-    probes.sweeps += 1
-    grown = _sweep_binaries(residual, truth, True)
-    grown |= _sweep_ternaries(residual, truth)
-    grown |= _sweep_binaries(residual, truth, False)
-    grown |= _sweep_longs(residual, truth)
-    return any_lane(grown & row(probes.alive, 0))
+    _sweep_binaries(residual, truth, True)
+    _sweep_ternaries(residual, truth)
+    _sweep_binaries(residual, truth, False)
+    failed = _review(probes)
+    if residual.longs_end and not probes.growing:
+        _sweep_longs(residual, truth)
+        failed |= _review(probes)
+    return failed
 
 
 @helper
-def newly_failed(probes: Probes) -> Lanes:
-    """Take the lanes that hold a literal and its negation out of the living, and return them."""
+def _review(probes: Probes) -> Lanes:
+    """Take out and return the lanes that hold a literal and its negation, and set `growing`."""
     residual, truth = probes.residual, probes.truth
-    failed = lanes_of(0)
+    failed = grown = lanes_of(0)
     for position in range(residual.variables_end):
         var = residual.variables[position]
-        failed |= row(truth, 2 * var) & row(truth, 2 * var + 1)
+        true, false = row(truth, 2 * var), row(truth, 2 * var + 1)
+        failed |= true & false
+        grown |= (true | false) & ~row(probes.seen, var)
+        put(probes.seen, var, true | false)
     alive = row(probes.alive, 0)
     put(probes.alive, 0, alive & ~failed)
+    probes.growing = lane_count(grown & alive & ~failed) > probes.stragglers
     return alive & failed
 
 
 @helper
-def _imply(truth: Int64s, lit: int, lanes: Lanes) -> Lanes:
-    """Make a literal true in some lanes; return those in which it was not."""
-    before = row(truth, lit)
-    put(truth, lit, before | lanes)
-    return lanes & ~before
+def _imply(truth: Int64s, lit: int, lanes: Lanes) -> None:
+    put(truth, lit, row(truth, lit) | lanes)
 
 
 @helper
-def _sweep_binaries(residual: Residual, truth: Int64s, forward: bool) -> Lanes:
+def _sweep_binaries(residual: Residual, truth: Int64s, forward: bool) -> None:
     binaries, end = residual.binaries, residual.binaries_end
-    grown = lanes_of(0)
     for step in range(0, end, 2):
         position = step if forward else end - 2 - step
         x, y = binaries[position], binaries[position + 1]
         x_false, y_false = row(truth, x ^ 1), row(truth, y ^ 1)
-        grown |= _imply(truth, x, y_false) | _imply(truth, y, x_false)
-    return grown
+        _imply(truth, x, y_false)
+        _imply(truth, y, x_false)
 
 
 @helper
-def _sweep_ternaries(residual: Residual, truth: Int64s) -> Lanes:
+def _sweep_ternaries(residual: Residual, truth: Int64s) -> None:
     ternaries = residual.ternaries
-    grown = lanes_of(0)
     for position in range(0, residual.ternaries_end, 3):
         x, y, z = ternaries[position], ternaries[position + 1], ternaries[position + 2]
         x_false, y_false, z_false = row(truth, x ^ 1), row(truth, y ^ 1), row(truth, z ^ 1)
-        grown |= _imply(truth, x, y_false & z_false)
-        grown |= _imply(truth, y, x_false & z_false)
-        grown |= _imply(truth, z, x_false & y_false)
-    return grown
+        _imply(truth, x, y_false & z_false)
+        _imply(truth, y, x_false & z_false)
+        _imply(truth, z, x_false & y_false)
 
 
 @helper
-def _sweep_longs(residual: Residual, truth: Int64s) -> Lanes:
+def _sweep_longs(residual: Residual, truth: Int64s) -> None:
     longs, position = residual.longs, 0
-    grown = lanes_of(0)
     while position < residual.longs_end:
         stop = position + 1 + longs[position]
         empty = unit = lanes_of(-1)  # lanes with no literal left, and with at most one
@@ -136,6 +145,5 @@ def _sweep_longs(residual: Residual, truth: Int64s) -> Lanes:
             empty &= false
         for entry in range(position + 1, stop):
             lit = longs[entry]
-            grown |= _imply(truth, lit, empty | (unit & ~row(truth, lit ^ 1)))
+            _imply(truth, lit, empty | (unit & ~row(truth, lit ^ 1)))
         position = stop
-    return grown

@@ -10,18 +10,17 @@ from heuristics.probing.preselection import Ranking, rank
 from heuristics.probing.reasoning import Reasoner, reason
 from heuristics.probing.residual import refresh
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 8  # of new candidates, after probing has assigned all the old ones
 
 
 class LookAhead(Struct):
     probes: Probes
     ranking: Ranking
     reasoner: Reasoner
+    double: Closure  # optional
+    autarkies: Closure  # optional
     candidates: int  # variables to probe
     scored: int  # the best of them, among which the branch is chosen
-    again: float
-    double: Closure
-    autarkies: Closure
     reduction: Float32s  # lane -> how much its probe reduces the formula
 
 
@@ -38,11 +37,19 @@ def look_ahead(look: LookAhead) -> int:
             if not reason(look.reasoner):
                 return 0
             refresh(residual)
-        if residual.variables_end >= look.again * ranking.size:
+        if count and look.double.function and not call(look.double):
+            return 0
+        if count == 0 or _has_free_candidate(look):
             break
-    if look.double.function and not call(look.double):
-        return 0
-    return call(look.autarkies) if look.autarkies.function else 1
+    return call(look.autarkies) if count and look.autarkies.function else 1
+
+
+@helper
+def _has_free_candidate(look: LookAhead) -> bool:
+    probes, free = look.probes, False
+    for lane in range(0, min(probes.count, 2 * look.scored), 2):
+        free |= probes.residual.assignment.value[probes.assumed[lane]] == FREE
+    return free
 
 
 @helper

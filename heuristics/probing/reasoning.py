@@ -3,24 +3,26 @@
 from heuristics.native.jit import helper
 from heuristics.native.machine import lowest_bit
 from heuristics.native.structs import Struct
-from heuristics.native.vectors import WORDS, any_lane, lanes_of, put, row, shifted, word_of
-from heuristics.node.assignment import FREE, assign, propagate
+from heuristics.native.vectors import WORDS, Lanes, any_lane, lanes_of, put, row, shifted, word_of
+from heuristics.node.assignment import FREE, TRUE, assign, propagate
 from heuristics.node.deductions import LEMMA, NO_LITERAL, Deductions, record
-from heuristics.probing.lanes import Probes, has_lane, newly_failed, set_lane, sweep
+from heuristics.probing.lanes import Probes, has_lane, set_lane, sweep
 
 
 class Reasoner(Struct):
     probes: Probes
     log: Deductions
     sweep_limit: int  # probing may stop short: what it has proved by then still holds
-    necessary: int
-    learn: int
+    necessary: int  # whether to look for necessary assignments
+    learn: int  # whether to learn binary clauses
 
 
 @helper
 def force(reasoner: Reasoner, lit: int) -> bool:
     """Assign a proved literal at the node and in every lane; return False at a conflict."""
     assignment = reasoner.probes.residual.assignment
+    if assignment.value[lit] == TRUE:
+        return True
     record(reasoner.log, LEMMA, lit, NO_LITERAL)
     start = assignment.size
     if not (assign(assignment, lit) and propagate(assignment)):
@@ -38,29 +40,26 @@ def reason(reasoner: Reasoner) -> bool:
     """
     probes = reasoner.probes
     assignment = probes.residual.assignment
-    learned = 0
+    may_learn = reasoner.learn
     for _ in range(reasoner.sweep_limit):
         free = assignment.free
-        grown = sweep(probes)
-        if not _refute_failed(reasoner):
+        if not _refute_failed(reasoner, sweep(probes)):
             return False
-        if grown or assignment.free < free:
+        if probes.growing or assignment.free < free:
             continue
         if reasoner.necessary and not _assign_necessary(reasoner):
             return False
         if assignment.free < free:
             continue
-        if learned < reasoner.learn and _contrapose(reasoner):
-            learned += 1
-            continue
-        break
+        if not (may_learn and _contrapose(reasoner)):
+            break
+        may_learn = False  # A second round finds too little.
     return True
 
 
 @helper
-def _refute_failed(reasoner: Reasoner) -> bool:
+def _refute_failed(reasoner: Reasoner, failed: Lanes) -> bool:
     probes = reasoner.probes
-    failed = newly_failed(probes)
     for word in range(WORDS):
         lanes = word_of(failed, word)
         while lanes:

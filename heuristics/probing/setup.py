@@ -18,20 +18,26 @@ from heuristics.probing.preselection import make_ranking
 from heuristics.probing.reasoning import Reasoner
 from heuristics.probing.residual import make_residual
 from heuristics.probing.weights import make_weights
+from heuristics.table import DECAY, GAMMA
 
 # Sweeps of one batch: enough for small formulas to settle, and few enough on huge ones that a
 # step stays within about a second.
 _MOST_SWEEPS, _FEWEST_SWEEPS = 64, 3
 _SWEPT_LITERALS = 20_000_000
 
+# The last lanes to settle are the ones that double look-ahead goes on with, so it need not wait.
+_STRAGGLERS = 16
+
 
 def make_look_ahead(
     assignment: Assignment, will: Will, log: Deductions, constants: Mapping[str, float]
 ) -> LookAhead:
+    """Preselection uses the heuristic's own recursive weights, and level 1 if it has none."""
     clauses = assignment.clauses
     literals = len(clauses.binaries) + len(clauses.ternaries) + len(clauses.longs)
-    probes = make_probes(make_residual(assignment, will))
-    weights = make_weights(probes.residual, constants["pgamma"], 0.3, constants["pfloor"], 100)
+    residual = make_residual(assignment, will)
+    probes = make_probes(residual, _STRAGGLERS if constants["double"] else 0)
+    weights = make_weights(residual, constants.get("gamma", GAMMA), constants.get("decay", DECAY))
     reasoner = Reasoner(
         probes=probes,
         log=log,
@@ -46,12 +52,11 @@ def make_look_ahead(
         autarkies = take_autarkies.bind(probes)
     return LookAhead(
         probes=probes,
-        ranking=make_ranking(weights, int(constants["plevel"])),
+        ranking=make_ranking(weights, max(1, int(constants.get("level", 1)))),
         reasoner=reasoner,
-        candidates=constants["candidates"],
-        scored=constants["scored"],
-        again=constants["again"],
         double=double,
         autarkies=autarkies,
+        candidates=constants["candidates"],
+        scored=constants["scored"],
         reduction=aligned(LANES, np.float32),
     )

@@ -14,29 +14,24 @@ from heuristics.native.jit import helper
 from heuristics.native.structs import Float32s, Struct, aligned
 from heuristics.probing.residual import Residual
 
-# Weights stay in this range, so that products over long clauses neither vanish nor overflow.
-FLOOR = 0.01
+# Added to each h / mu, which a pure literal would otherwise turn into 0 for all its clauses.
+FLOOR = 0.02
+# Products over long clauses are kept in this range, so that they neither vanish nor overflow.
 LIGHTEST, HEAVIEST = 1e-12, 1e12
+_LARGEST = 1e3  # for a weight: HEAVIEST times eight of them still fits a float32
 
 
 class Weights(Struct):
     residual: Residual
     gamma: float
     decay: float
-    floor: float  # added to each h / mu
-    cap: float  # the largest h / mu
-    level: int
     h: Float32s  # literal -> h at this level
     weight: Float32s  # literal y -> h(-y) / mu: how likely y is to end up false
 
 
-def make_weights(
-    residual: Residual, gamma: float, decay: float, floor: float, cap: float
-) -> Weights:
+def make_weights(residual: Residual, gamma: float, decay: float) -> Weights:
     h, weight = (aligned(len(residual.assignment.value), np.float32) for _ in range(2))
-    return Weights(
-        residual=residual, gamma=gamma, decay=decay, floor=floor, cap=cap, h=h, weight=weight
-    )
+    return Weights(residual=residual, gamma=gamma, decay=decay, h=h, weight=weight)
 
 
 @helper
@@ -47,11 +42,11 @@ def weigh(weights: Weights, level: int) -> None:
         var = residual.variables[position]
         weight[2 * var] = weight[2 * var + 1] = 1
     for _ in range(level):
-        deepen(weights)
+        _deepen(weights)
 
 
 @helper
-def deepen(weights: Weights) -> None:
+def _deepen(weights: Weights) -> None:
     """Go from one level to the next."""
     residual, h = weights.residual, weights.h
     for position in range(residual.variables_end):
@@ -105,11 +100,7 @@ def _normalise(weights: Weights) -> None:
         variables[end] = var
         end += both > 0
     residual.variables_end = end
-    scale, floor, cap = (
-        np.float32(2 * end / total),
-        np.float32(weights.floor),
-        np.float32(weights.cap),
-    )
+    scale, floor, cap = np.float32(2 * end / total), np.float32(FLOOR), np.float32(_LARGEST)
     for position in range(end):
         var = variables[position]
         weight[2 * var] = min(h[2 * var + 1] * scale + floor, cap)
