@@ -36,7 +36,9 @@ def main() -> None:
             row.append(f"{ours:.2f} / {theirs:.2f}")
         costliest = max(costliest, cost["mrh"] / cost["occ"])
         rows.append([*row, f"{cost['mrh'] / cost['occ']:.1f}"])
-    rows.append(["largest deviation", *(f"{worst[name]:.1%}" for name in NAMES), f"{costliest:.1f}"])
+    rows.append(
+        ["largest deviation", *(f"{worst[name]:.1%}" for name in NAMES), f"{costliest:.1f}"]
+    )
     rows.append(["seconds", *(f"{seconds[name]:.1f}" for name in NAMES), ""])
     print_table(["ours / published", *NAMES, "mrh's cost a node / occ's"], rows)
 

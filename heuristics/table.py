@@ -51,7 +51,7 @@ TABLE = {
     "jw": Entry("occurrences.jw", "Jeroslow-Wang", {"base": Constant(2.0, 1.0, 20.0)}),
     "jw-floor": Entry("occurrences.jw_floor", "Jeroslow-Wang, the product rounded down"),
     "crh": Entry("occurrences.crh", "clause reduction"),
-    "wbh": Entry("weighted_binaries.wbh", "weighted binaries", {"base": Constant(5.0, 1.0, 20.0)}),
+    "wbh": Entry("weighted_binaries.wbh", "weighted binaries", {"base": Constant(5.0, 1.1, 20.0)}),
     "mrh": Entry(
         "renamable_horn.mrh", "occurrences outside a large renamable-Horn part", renames=True
     ),

@@ -2,47 +2,105 @@
 
 w(x) sums base^(3 - size) over the live clauses that hold x. The score of l sums w(-y) + w(-z)
 over the live ternary clauses (-l, y, z).
+
+The sums are taken clause by clause, which has no unpredictable branch, unless the formula is
+dense. Then they are taken variable by variable, and most are skipped: in a cardinality
+constraint one side of a variable scores 0, which settles the product.
 """
+
+import numpy as np
 
 from heuristics.kit import Kit
 from heuristics.native.jit import Closure, Routine, helper
+from heuristics.native.structs import Float64s, Struct, aligned
 from heuristics.node.assignment import FREE
 from heuristics.node.choice import INELIGIBLE, best_literal
 from heuristics.node.sizes import SizeScores, score_by_size
 
+_DENSE = 12  # ternary clauses a variable
+
+
+class Binaries(Struct):
+    scores: SizeScores  # w
+    created: Float64s  # literal -> the weight of the binary clauses that its falsity creates
+    ternaries_end: int  # of the clauses to go through: none, if the formula is dense
+    long_count: int
+
 
 def wbh(kit: Kit, base: float) -> Closure:
-    return _choose.bind(kit.size_scores(lambda size: base ** (3 - size)))
+    clauses = kit.clauses
+    dense = len(clauses.ternaries) // 3 > _DENSE * clauses.variables
+    binaries = Binaries(
+        scores=kit.size_scores(lambda size: base ** (3 - size)),
+        created=aligned(2 * clauses.variables, np.float64),
+        ternaries_end=0 if dense else len(clauses.ternaries),
+        long_count=len(clauses.bounds) - 1,
+    )
+    return _choose.bind(binaries)
 
 
 @Routine
-def _choose(scores: SizeScores) -> int:
-    score_by_size(scores)
-    choice, starts = scores.choice, scores.tally.assignment.clauses.ternary_starts
+def _choose(binaries: Binaries) -> int:
+    choice, created = binaries.scores.choice, binaries.created
+    score_by_size(binaries.scores)
+    for lit in range(2 * choice.variables):
+        created[lit] = 0
+    _add_shortened_clauses(binaries)
+    if binaries.ternaries_end:
+        _add_by_clause(binaries)
+    elif binaries.scores.tally.assignment.clauses.ternary_starts[2 * choice.variables]:
+        _add_by_variable(binaries)
+    score, rating = choice.score, choice.rating
     for var in range(choice.variables):
-        lit = 2 * var
-        if choice.score[lit] + choice.score[lit + 1] == 0:
-            choice.rating[var] = INELIGIBLE
-            continue
-        # The side in fewer clauses goes first: it often scores 0, which settles the product.
-        lit += starts[lit + 2] - starts[lit + 1] < starts[lit + 1] - starts[lit]
-        first = _created_weight(scores, lit)
-        choice.rating[var] = first * _created_weight(scores, lit ^ 1) if first else 0.0
+        product = created[2 * var] * created[2 * var + 1]
+        rating[var] = product if score[2 * var] + score[2 * var + 1] > 0 else INELIGIBLE
     return best_literal(choice)
 
 
 @helper
-def _created_weight(scores: SizeScores, false: int) -> float:
-    tally, weight = scores.tally, scores.choice.score
-    clauses, value = tally.assignment.clauses, tally.assignment.value
-    total = 0.0
-    for entry in range(clauses.ternary_starts[false], clauses.ternary_starts[false + 1]):
-        y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
-        total += (weight[y ^ 1] + weight[z ^ 1]) * (value[y] | value[z] == FREE)
-    for entry in range(clauses.long_starts[false], clauses.long_starts[false + 1]):
-        clause = clauses.long_holders[entry]
+def _add_shortened_clauses(binaries: Binaries) -> None:
+    """The long clauses that are ternary by now. Assigned literals weigh 0."""
+    tally, w = binaries.scores.tally, binaries.scores.choice.score
+    clauses = tally.assignment.clauses
+    for clause in range(binaries.long_count):
         if tally.marks[clause] == 3:
+            total = 0.0
             for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
-                y = clauses.longs[position]
-                total += weight[y ^ 1] * (y != false)  # Assigned literals weigh 0.
+                total += w[clauses.longs[position] ^ 1]
+            for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
+                lit = clauses.longs[position]
+                binaries.created[lit] += total - w[lit ^ 1]
+
+
+@helper
+def _add_by_clause(binaries: Binaries) -> None:
+    assignment, w = binaries.scores.tally.assignment, binaries.scores.choice.score
+    ternaries, value, created = assignment.clauses.ternaries, assignment.value, binaries.created
+    for position in range(0, binaries.ternaries_end, 3):
+        x, y, z = ternaries[position], ternaries[position + 1], ternaries[position + 2]
+        if value[x] | value[y] | value[z] == FREE:
+            x_weight, y_weight, z_weight = w[x ^ 1], w[y ^ 1], w[z ^ 1]
+            created[x] += y_weight + z_weight
+            created[y] += x_weight + z_weight
+            created[z] += x_weight + y_weight
+
+
+@helper
+def _add_by_variable(binaries: Binaries) -> None:
+    assignment = binaries.scores.tally.assignment
+    starts = assignment.clauses.ternary_starts
+    for lit in range(0, 2 * assignment.clauses.variables, 2):
+        rarer = lit + (starts[lit + 2] - starts[lit + 1] < starts[lit + 1] - starts[lit])
+        if assignment.value[lit] == FREE and _add_for_literal(binaries, rarer) > 0:
+            _add_for_literal(binaries, rarer ^ 1)
+
+
+@helper
+def _add_for_literal(binaries: Binaries, lit: int) -> float:
+    assignment, w = binaries.scores.tally.assignment, binaries.scores.choice.score
+    clauses, value, total = assignment.clauses, assignment.value, binaries.created[lit]
+    for entry in range(clauses.ternary_starts[lit], clauses.ternary_starts[lit + 1]):
+        y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
+        total += (w[y ^ 1] + w[z ^ 1]) * (value[y] | value[z] == FREE)
+    binaries.created[lit] = total
     return total

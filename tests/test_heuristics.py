@@ -1,4 +1,6 @@
 import csv
+import itertools
+import random
 
 import pytest
 from hypothesis import given
@@ -11,7 +13,7 @@ from heuristics.names import BadName, parse
 from heuristics.probing.weights import FLOOR
 from heuristics.table import TABLE
 from tests import reference
-from tests.oracles import satisfiable, small_formulas
+from tests.oracles import random_clauses, satisfiable, small_formulas
 from tests.reference import REFUTED, SATISFIED, clean, propagate
 from tests.walking import nodes_of, threshold_clauses
 
@@ -30,6 +32,13 @@ def check_against_definition(clauses, name):
 def test_every_node_follows_the_definition(name):
     for seed in range(24):
         check_against_definition(threshold_clauses(seed), name)
+
+
+def test_wbh_on_a_dense_formula_follows_the_definition():
+    rng = random.Random(0)
+    at_most_two = [[-a, -b, -c] for a, b, c in itertools.combinations(range(1, 13), 3)]
+    for _ in range(3):
+        check_against_definition(at_most_two + random_clauses(rng, 14, 20, (3, 5)), "wbh")
 
 
 @given(small_formulas())

@@ -17,15 +17,16 @@ from heuristics.node.assignment import FREE, SATISFIED_BIT, TRUE, Assignment
 from heuristics.node.heritage import Will
 
 _CLASH, _CLOSED, _UNFINISHED = 0, 1, 2
-_FIRST_BUDGET = 256
+_FIRST_BUDGET = 4096
 
 
 class HornTest(Struct):
     assignment: Assignment
     witness: int
     positive: Int8s  # literal -> 1 if the renaming so far makes it positive
-    queue: Int32s  # those literals
+    chosen: Int32s  # those literals
     size: int
+    waiting: Int32s  # a stack of those whose clauses are still to be visited
 
 
 def make_horn_test(assignment: Assignment, will: Will) -> HornTest:
@@ -33,7 +34,8 @@ def make_horn_test(assignment: Assignment, will: Will) -> HornTest:
     test = HornTest(
         assignment=assignment,
         positive=aligned(literals, np.int8),
-        queue=aligned(literals + 1, np.int32),
+        chosen=aligned(literals + 1, np.int32),
+        waiting=aligned(literals + 1, np.int32),
     )
     will.leave(test, "witness")
     return test
@@ -88,55 +90,68 @@ def _orient(test: HornTest, lit: int) -> bool:
 
 @helper
 def _spread(test: HornTest, first: int, budget: int) -> int:
-    assignment = test.assignment
-    clauses, value = assignment.clauses, assignment.value
-    head = test.size
-    _make_positive(test, first, True)
-    while head < test.size:
-        lit = test.queue[head]
-        head += 1
-        clash = False
-        for entry in range(clauses.binary_starts[lit], clauses.binary_starts[lit + 1]):
-            y = clauses.binary_others[entry]
-            clash |= _make_positive(test, y ^ 1, value[y] == FREE)
-            budget -= 1
-        for entry in range(clauses.ternary_starts[lit], clauses.ternary_starts[lit + 1]):
-            y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
-            live = value[y] | value[z] < TRUE
-            clash |= _make_positive(test, y ^ 1, live & (value[y] == FREE))
-            clash |= _make_positive(test, z ^ 1, live & (value[z] == FREE))
-            budget -= 1
-            if clash:
+    """Make a literal positive, with all that follows.
+
+    Going depth-first matters: in an at-most-one constraint, breadth-first visits a square of
+    clauses before it gets to the clash.
+    """
+    chosen, waiting = test.chosen, test.waiting
+    start, top = test.size, 0
+    test.size = _make_positive(test, start, first, True)
+    while True:
+        for position in range(start, test.size):
+            if test.positive[chosen[position] ^ 1]:
                 return _CLASH
-        for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
-            clause = clauses.long_holders[entry]
-            if clash:
-                return _CLASH
-            if assignment.open[clause] < SATISFIED_BIT:
-                for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
-                    y = clauses.longs[position]
-                    clash |= _make_positive(test, y ^ 1, (value[y] == FREE) & (y != lit))
-                    budget -= 1
-        if clash:
-            return _CLASH
-        if budget < 0 and head < test.size:
+            waiting[top] = chosen[position]
+            top += 1
+        if top == 0:
+            return _CLOSED
+        if budget < 0:
             return _UNFINISHED
-    return _CLOSED
+        top -= 1
+        start = test.size
+        budget -= _visit_clauses(test, waiting[top])
 
 
 @helper
-def _make_positive(test: HornTest, lit: int, wanted: bool) -> bool:
-    """Return whether the literal clashes. No branch: `wanted` cannot be predicted."""
-    positive, size = test.positive, test.size
-    was = positive[lit]
-    test.queue[size] = lit
-    test.size = size + (wanted & (was == 0))
-    positive[lit] = was | wanted
-    return wanted & (positive[lit ^ 1] != 0)
+def _visit_clauses(test: HornTest, lit: int) -> int:
+    """Make the negations of a positive literal's clause-mates positive; return the work done."""
+    assignment, size = test.assignment, test.size
+    clauses, value = assignment.clauses, assignment.value
+    work = 1
+    for entry in range(clauses.binary_starts[lit], clauses.binary_starts[lit + 1]):
+        y = clauses.binary_others[entry]
+        size = _make_positive(test, size, y ^ 1, value[y] == FREE)
+        work += 1
+    for entry in range(clauses.ternary_starts[lit], clauses.ternary_starts[lit + 1]):
+        y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
+        live = value[y] | value[z] < TRUE
+        size = _make_positive(test, size, y ^ 1, live & (value[y] == FREE))
+        size = _make_positive(test, size, z ^ 1, live & (value[z] == FREE))
+        work += 1
+    for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
+        clause = clauses.long_holders[entry]
+        work += 1
+        if assignment.open[clause] < SATISFIED_BIT:
+            for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
+                y = clauses.longs[position]
+                size = _make_positive(test, size, y ^ 1, (value[y] == FREE) & (y != lit))
+                work += 1
+    test.size = size
+    return work
+
+
+@helper
+def _make_positive(test: HornTest, size: int, lit: int, wanted: bool) -> int:
+    """Return the new size. There is no branch, because `wanted` cannot be predicted."""
+    was = test.positive[lit]
+    test.chosen[size] = lit
+    test.positive[lit] = was | wanted
+    return size + (wanted & (was == 0))
 
 
 @helper
 def _retract(test: HornTest, size: int) -> None:
     for position in range(size, test.size):
-        test.positive[test.queue[position]] = 0
+        test.positive[test.chosen[position]] = 0
     test.size = size

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int8s, Int32s, Int64s, Struct
+from heuristics.native.structs import Int8s, Int32s, Int64s, Struct, aligned
 from heuristics.node.assignment import Assignment
 from heuristics.node.heritage import Will
 
@@ -26,6 +26,7 @@ class Tally(Struct):
     load: Int64s
     marks: Int32s  # long clause -> the marks on its literals, or _DEAD once it is satisfied
     table: Int64s
+    change: Int64s  # mark of a ternary clause's third literal -> what a remark adds to a load
     flat: int  # the table is constant from this entry on
 
 
@@ -48,7 +49,13 @@ def make_tally(assignment: Assignment, will: Will, mark: Int8s, table: Sequence[
     count(clauses.ternaries, np.arange(0, len(clauses.ternaries) + 1, 3))
     marks = count(clauses.longs, clauses.bounds)
     tally = Tally(
-        assignment=assignment, mark=mark, load=load, marks=marks, table=entries, flat=flat
+        assignment=assignment,
+        mark=mark,
+        load=load,
+        marks=marks,
+        table=entries,
+        change=aligned(_TRUE_MARK + 1, np.int64),
+        flat=flat,
     )
     will.leave(tally, "mark", "load", "marks")
     return tally
@@ -71,15 +78,16 @@ def catch_up(tally: Tally) -> None:
 def remark(tally: Tally, lit: int, new: int, with_binaries: bool) -> None:
     """Change the mark of a literal and the loads of its clause-mates."""
     clauses, mark, load, table = tally.assignment.clauses, tally.mark, tally.load, tally.table
-    old = mark[lit]
+    old, change = mark[lit], tally.change
+    change[0], change[1] = table[new] - table[old], table[new + 1] - table[old + 1]
     if with_binaries:
-        change = table[new] - table[old]
+        alone = change[0]
         for entry in range(clauses.binary_starts[lit], clauses.binary_starts[lit + 1]):
-            load[clauses.binary_others[entry]] += change
+            load[clauses.binary_others[entry]] += alone
     for entry in range(clauses.ternary_starts[lit], clauses.ternary_starts[lit + 1]):
         y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
-        load[y] += table[new + mark[z]] - table[old + mark[z]]
-        load[z] += table[new + mark[y]] - table[old + mark[y]]
+        load[y] += change[mark[z]]
+        load[z] += change[mark[y]]
     own_load = load[lit]
     for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
         clause = clauses.long_holders[entry]
