@@ -18,7 +18,10 @@ from heuristics.tree import Tree
 # that are measured side by side, and between a measurement and a later search.
 TIMING_ERROR = 0.07
 _MACHINE_ERROR = 0.22
-_FEWEST_SETTLED_RUNS = 5
+
+# Fewer than these can agree by chance, so they settle nothing.
+_FEWEST_RUNS = 6
+_FEWEST_PATHS = 1000
 
 
 class Candidate:
@@ -59,7 +62,9 @@ class Candidate:
     def forecast(self) -> Forecast:
         nodes, seconds, runs = self.nodes, self.seconds, len(self.sizer.runs)
         profile = np.log(self.exact.profile) if self.exact else self.sizer.log_profile()
-        enough = bool(self.exact) or runs == 0 or runs >= _FEWEST_SETTLED_RUNS
+        enough = bool(self.exact) or (
+            runs >= _FEWEST_RUNS if runs else self.paths.count >= _FEWEST_PATHS
+        )
         return Forecast(
             name=self.name,
             paths=path_statistics(self.paths) if self.paths.count else None,

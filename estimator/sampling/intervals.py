@@ -42,7 +42,7 @@ class Mean:
         return Interval(estimate=log, low=low, high=high)
 
 
-def mean_of_runs(logs: Sequence[float], efforts: Sequence[int]) -> Mean:
+def mean_of_runs(logs: Sequence[float], efforts: Sequence[float]) -> Mean:
     """The mean of estimates whose variances are inversely proportional to their efforts."""
     from scipy.special import stdtrit
 

@@ -17,7 +17,9 @@ from heuristics.native.structs import Float64s, Int8s
 from heuristics.tree import Tree
 
 _GROWTH = 4 / 3
-_LAST_GROWING_RUN = 30
+_MOST_EFFORT = 4096
+_FIRST_STRATA = 64
+_NEGLIGIBLE = 30  # A run with this many times less effort than the best only adds noise.
 _LARGEST_KEPT = 2 << 20  # bytes a node; larger walkers are built anew for each run
 
 
@@ -26,6 +28,7 @@ class Sizer:
 
     def __init__(self, tree: Tree, seed: int) -> None:
         self._tree, self._seed = tree, seed
+        self._first_effort = min(1.0, _FIRST_STRATA / (tree.clauses.variables + 1))
         self._lock = threading.Lock()
         self._idle: list[Stratifier] = []
         self._taken: set[int] = set()
@@ -45,9 +48,9 @@ class Sizer:
             self._taken.add(index)
             stratifier = self._idle.pop() if self._idle else None
         stratifier = stratifier or Stratifier(self._tree)
-        width = math.ceil(_GROWTH ** min(index, _LAST_GROWING_RUN))
+        effort = min(self._first_effort * _GROWTH ** min(index, 100), _MOST_EFFORT)
         seed = int(np.random.SeedSequence([self._seed, index]).generate_state(1, np.uint64)[0]) >> 2
-        run = stratifier.run(width, seed, limit.within(seconds))
+        run = stratifier.run(effort, seed, limit.within(seconds))
         with self._lock:
             if self.model is None:
                 self.model = stratifier.model
@@ -60,17 +63,23 @@ class Sizer:
 
     def _add(self, run: Run) -> None:
         runs = [*self.runs, run]
-        widths = [run.width for run in runs]
-        self.seconds = mean_of_runs([run.log_seconds for run in runs], widths)
-        self.nodes = mean_of_runs([run.log_nodes for run in runs], widths)
+        counted = _significant(runs)
+        efforts = [run.effort for run in counted]
+        self.seconds = mean_of_runs([run.log_seconds for run in counted], efforts)
+        self.nodes = mean_of_runs([run.log_nodes for run in counted], efforts)
         self.runs = runs
 
     def log_profile(self) -> Float64s:
         """The logarithm of the number of nodes at each depth."""
-        runs = self.runs
+        runs = _significant(self.runs)
         total = np.full(max((len(run.log_profile) for run in runs), default=0), -math.inf)
-        effort = sum(run.width for run in runs)
+        effort = sum(run.effort for run in runs)
         for run in runs:
             part = total[: len(run.log_profile)]
-            np.logaddexp(part, run.log_profile + math.log(run.width / effort), out=part)
+            np.logaddexp(part, run.log_profile + math.log(run.effort / effort), out=part)
         return total
+
+
+def _significant(runs: list[Run]) -> list[Run]:
+    most = max((run.effort for run in runs), default=0.0)
+    return [run for run in runs if run.effort * _NEGLIGIBLE >= most]

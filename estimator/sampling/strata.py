@@ -39,7 +39,7 @@ _LONGEST_COST = 16  # times the usual one; beyond that the thread was not runnin
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    width: int
+    effort: float
     steps: int
     exact: bool  # nothing was thinned, so `steps` is the size of the tree
     log_nodes: float  # natural logarithms
@@ -52,6 +52,7 @@ class _Walk(Struct):
     snapshots: Snapshots
     population: Population
     width: int
+    grain: int  # numbers of free variables that make one stratum
     stratum: int  # whose turn it is; -1 at the end
     turn: int  # counts the children of the drawn members, two each
     steps: int
@@ -76,9 +77,14 @@ class Stratifier:
     def node_bytes(self) -> int:
         return self._walker.node.heritage.capacity
 
-    def run(self, width: int, seed: int, limit: Limit) -> Run | None:
-        """A run, narrower if memory demands it, or None if the limit cuts it short."""
+    def run(self, effort: float, seed: int, limit: Limit) -> Run | None:
+        """A run, or None if the limit cuts it short.
+
+        The effort is the width, as far as memory allows. Below 1, strata are joined instead, down
+        to a single one, which makes the run about as cheap as one random path.
+        """
         node = self._walker.node
+        width, grain = max(1, round(effort)), max(1, round(1 / effort))
         wanted = min(_MOST_SLOTS, 2 * width * self._levels)
         snapshots = make_snapshots(node.heritage, wanted, _MEMORY, _FEWEST_SLOTS)
         if snapshots.slots < 2 * width * self._levels:
@@ -88,8 +94,9 @@ class Stratifier:
             snapshots=snapshots,
             population=make_population(snapshots.slots, self._levels, seed),
             width=width,
+            grain=grain,
             timer=Timer(),
-            stratum=self._levels,
+            stratum=self._levels - 1,
             log_profile=np.full(self._levels, -math.inf),
         )
         while not limit.reached:
@@ -103,7 +110,12 @@ class Stratifier:
                 log_nodes = float(np.logaddexp.reduce(profile))
                 exact = not walk.population.thinned
                 return Run(
-                    width, walk.steps, exact, log_nodes, walk.log_cost + math.log(1e-9), profile
+                    width / grain,
+                    walk.steps,
+                    exact,
+                    log_nodes,
+                    walk.log_cost + math.log(1e-9),
+                    profile,
                 )
         return None
 
@@ -128,7 +140,6 @@ def _advance(walk: _Walk) -> None:
 @helper
 def _next_stratum(walk: _Walk) -> None:
     population = walk.population
-    walk.stratum -= 1
     while walk.stratum >= 0 and population.first[walk.stratum] == NOBODY:
         walk.stratum -= 1
     if walk.stratum >= 0:
@@ -170,8 +181,8 @@ def _arrive(walk: _Walk, outcome: int, depth: int, log_weight: float) -> None:
     if outcome < 0:
         return
     if population.spare_count == 0:
-        halve(population, walk.stratum)
-    slot = admit(population, walk.node.assignment.free)
+        halve(population, walk.stratum + 1)
+    slot = admit(population, walk.node.assignment.free // walk.grain)
     population.log_weight[slot] = log_weight
     population.literal[slot] = outcome
     population.depth[slot] = depth
