@@ -229,9 +229,11 @@ def describe(result: Measured) -> str:
     for name, forecast in result.forecasts.items():
         if forecast.log10_nodes and forecast.log10_seconds:
             nodes, seconds = ended[name]
-            parts.append(
-                f"{name} {10**forecast.log10_nodes.estimate / nodes:.2f} {10**forecast.log10_seconds.estimate / seconds:.2f}"
+            ratios = (
+                10**forecast.log10_nodes.estimate / nodes,
+                10**forecast.log10_seconds.estimate / seconds,
             )
+            parts.append("{} {:.2f} {:.2f}".format(name, *ratios))
     return "; ".join(parts)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from estimator.candidate import Candidate
 from estimator.limit import Limit
-from estimator.threads import Stopwatch, run_threads
+from estimator.threads import Stopwatch, run_each, run_threads
 
 _FIRST_TURN = 0.01  # seconds
 _TURN_GROWTH = 3  # a turn may last this many times as long as all before it
@@ -134,17 +134,8 @@ def size_by_effort(
     poll: Callable[[], None] | None = None,
 ) -> None:
     """Give each candidate about `steps` steps. No clock decides anything, so sizes repeat."""
-    waiting = list(candidates)
-
-    def work(shared: Limit) -> None:
-        while waiting and not shared.reached:
-            try:
-                candidate = waiting.pop()
-            except IndexError:
-                return
-            _spend(candidate, steps(candidate), shared)
-
-    run_threads(min(jobs, len(waiting)), work, limit, poll)
+    dearest_first = sorted(candidates, key=lambda c: not c.tree.heuristic.probes)
+    run_each(dearest_first, lambda c, shared: _spend(c, steps(c), shared), jobs, limit, poll)
 
 
 def _spend(candidate: Candidate, steps: int, limit: Limit) -> None:

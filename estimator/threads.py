@@ -1,9 +1,13 @@
 """Running resumable kernels on several threads."""
 
 import threading
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from estimator.limit import Limit, clock
+
+T = TypeVar("T")
 
 _POLL = 0.1
 _GRACE = 1.0  # seconds for which a thread may outlast the limit before it is left behind
@@ -42,6 +46,27 @@ def run_threads(
         shared.stop()
     if errors:
         raise errors[0]
+
+
+def run_each(
+    items: Iterable[T],
+    work: Callable[[T, Limit], None],
+    jobs: int,
+    limit: Limit,
+    poll: Callable[[], None] | None = None,
+) -> None:
+    """Work on each item on one of the threads, until the limit."""
+    waiting = deque(items)
+
+    def take_turns(shared: Limit) -> None:
+        while not shared.reached:
+            try:
+                item = waiting.popleft()
+            except IndexError:
+                return
+            work(item, shared)
+
+    run_threads(min(jobs, len(waiting)), take_turns, limit, poll)
 
 
 class Stopwatch:

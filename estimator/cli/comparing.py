@@ -6,8 +6,8 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 
+from estimator.cli.codes import FAILED, INTERRUPTED
 from estimator.cli.interruption import interruptible
-from estimator.cli.main import FAILED, INTERRUPTED
 from estimator.cli.terminal import Terminal, console
 from estimator.errors import InputError
 from estimator.formats.source import expand

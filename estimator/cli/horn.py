@@ -35,8 +35,8 @@ def parser() -> argparse.ArgumentParser:
 def execute(arguments: argparse.Namespace) -> int:
     check_seconds("timeout", arguments.timeout)
     options = Options(**common(arguments))
+    from estimator.cli.codes import INTERRUPTED
     from estimator.cli.interruption import interruptible
-    from estimator.cli.main import INTERRUPTED
     from estimator.cli.terminal import Terminal
     from estimator.jobs import run_horn
     from estimator.report.documents import result_json

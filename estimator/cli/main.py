@@ -5,18 +5,15 @@ import gc
 import importlib
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from estimator.cli.codes import FAILED, INTERRUPTED, MISUSED, PIPE_CLOSED
 from estimator.errors import EstimateError, UsageError
 from estimator.report.text import printable
 
-COMMANDS = ("solve", "horn")  # each is a module here, with `parser` and `execute`
-
-FAILED, MISUSED = 1, 2
-INTERRUPTED, PIPE_CLOSED = 128 + signal.SIGINT, 128 + signal.SIGPIPE
+COMMANDS = ("solve", "horn", "jumps")  # modules here, with `parser` and `execute`
 
 
 def main(argv: Sequence[str]) -> int:

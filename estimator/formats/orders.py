@@ -4,6 +4,7 @@ The file numbers subtrees from 1, left to right, as the papers do.
 """
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import IO
 
@@ -22,7 +23,7 @@ class SubtreeOrder:
     subtrees: tuple[int, ...]  # numbered from 0, so that a number's bits spell its path
 
 
-def write_order(stream: IO[bytes], order: SubtreeOrder, learned: dict[str, str | int]) -> None:
+def write_order(stream: IO[bytes], order: SubtreeOrder, learned: Mapping[str, object]) -> None:
     """`learned` says how the order came about. It is for people, and is not read back."""
     subtrees = [subtree + 1 for subtree in order.subtrees]
     document = {

@@ -30,7 +30,6 @@ class Population(Struct):
     drawn_count: int
     share: Float64s  # their weights as plain numbers
     random: int
-    thinned: int  # whether any member has been dropped
 
 
 def make_population(slots: int, strata: int, seed: int) -> Population:
@@ -110,7 +109,6 @@ def _thin(population: Population, width: int) -> None:
         drawn[kept] = slot
         kept += 1
     population.drawn_count = kept
-    population.thinned = True
 
 
 @helper
@@ -148,7 +146,6 @@ def halve(population: Population, below: int) -> None:
                 _link(population, winner, stratum if wins else held_stratum)
                 release(population, held if wins else slot)
                 held = NOBODY
-                population.thinned = True
             slot = following
     if held != NOBODY:
         _link(population, held, held_stratum)

@@ -41,7 +41,6 @@ _LONGEST_COST = 16  # times the usual one; beyond that the thread was not runnin
 class Run:
     effort: float
     steps: int
-    exact: bool  # nothing was thinned, so `steps` is the size of the tree
     log_nodes: float  # natural logarithms
     log_seconds: float
     log_profile: Float64s  # depth -> nodes
@@ -108,11 +107,9 @@ class Stratifier:
             if walk.stratum < 0:
                 profile = walk.log_profile[walk.log_profile > -math.inf]
                 log_nodes = float(np.logaddexp.reduce(profile))
-                exact = not walk.population.thinned
                 return Run(
                     width / grain,
                     walk.steps,
-                    exact,
                     log_nodes,
                     walk.log_cost + math.log(1e-9),
                     profile,

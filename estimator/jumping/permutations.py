@@ -1,0 +1,111 @@
+"""Orders of the 2^d subtrees at depth d, and what they cost.
+
+A subtree's number spells its path in binary, with the root's decision first and 1 for right.
+From Heule and van Maaren's distribution jumping, and sections 3.5 and 4 of Mijnders, de Wilde and
+Heule, "Symbiosis of Search and Heuristics for Random 3-SAT".
+"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Order: TypeAlias = NDArray[np.intp]  # the subtrees, first visited first
+Family: TypeAlias = Sequence[Sequence[int]]  # for each formula, its subtrees with a model
+
+# The linear models p(depth) = start + slope * depth among which the best is sought.
+_STARTS = (0.52, 0.56, 0.62, 0.7, 0.8)
+_SLOPES = (0.0025, 0.005, 0.01, 0.015, 0.025, 0.04, 0.0, -0.005, -0.015)
+
+
+def dfs(depth: int) -> Order:
+    return np.arange(1 << depth)
+
+
+def ilds(depth: int) -> Order:
+    return np.argsort(np.bitwise_count(dfs(depth)), kind="stable")
+
+
+def dds(depth: int) -> Order:
+    subtrees = dfs(depth)
+    last_discrepancy = np.where(subtrees, subtrees & -subtrees, 1 << depth)
+    return np.argsort(-last_discrepancy, kind="stable")
+
+
+def alds(depth: int) -> Order:
+    return np.lexsort((-dfs(depth), np.bitwise_count(dfs(depth))))
+
+
+def measured(family: Family, depth: int) -> Order:
+    """By the all-subtrees distribution."""
+    return _by_falling(all_subtrees(family, depth), depth)
+
+
+def greedy(family: Family, depth: int) -> Order:
+    """Next, always the subtree that solves most of the formulas that are still unsolved."""
+    rest, unsolved, chosen = alds(depth), [set(subtrees) for subtrees in family], []
+    while unsolved:
+        counts = all_subtrees([list(subtrees) for subtrees in unsolved], depth)
+        chosen.append(int(rest[counts[rest].argmax()]))
+        unsolved = [subtrees for subtrees in unsolved if chosen[-1] not in subtrees]
+    return np.concatenate((np.array(chosen, np.intp), rest[~np.isin(rest, chosen)]))
+
+
+def linear(family: Family, depth: int) -> Order:
+    """By goal probability, under the linear model of the heuristic probability that does best."""
+    models = (
+        np.clip(a + b * np.arange(depth), 0.01, 0.99)
+        for a, b in itertools.product(_STARTS, _SLOPES)
+    )
+    orders = (_by_falling(goal_probabilities(model.tolist()), depth) for model in models)
+    return min(orders, key=lambda order: int(first_visits(order, family).sum()))
+
+
+FIXED: dict[str, Callable[[int], Order]] = {"dfs": dfs, "ilds": ilds, "dds": dds, "alds": alds}
+LEARNED: dict[str, Callable[[Family, int], Order]] = {
+    "linear": linear,
+    "measured": measured,
+    "greedy": greedy,
+}
+
+
+def all_subtrees(family: Family, depth: int) -> NDArray[np.intp]:
+    """For each subtree, the formulas that have a model in it."""
+    return np.bincount(np.fromiter(itertools.chain(*family), np.intp), minlength=1 << depth)
+
+
+def first_visits(order: Order, family: Family) -> NDArray[np.intp]:
+    """For each formula, how many subtrees the order visits until it has a model."""
+    position = np.argsort(order) + 1
+    return np.array([position[list(subtrees)].min() for subtrees in family], np.intp)
+
+
+def goal_probabilities(heuristic: Sequence[float]) -> NDArray[np.float64]:
+    """The chance that the one model is in each subtree, if left is right with these chances."""
+    goal = np.ones(1)
+    for left in heuristic:
+        goal = np.outer(goal, (left, 1 - left)).ravel()
+    return goal
+
+
+def expected_cost(order: Order, goal: NDArray[np.float64]) -> float:
+    """The share of the subtrees that the order is expected to visit: equation 4."""
+    return float(goal[order] @ np.arange(1, len(order) + 1) / len(order))
+
+
+def heuristic_probabilities(family: Family, depth: int) -> list[float]:
+    """At each depth, how often the left child of a node with a model has one too."""
+    probabilities = []
+    for below in range(depth - 1, -1, -1):
+        children = {(index, s >> below) for index, subtrees in enumerate(family) for s in subtrees}
+        parents = {(index, child >> 1) for index, child in children}
+        probabilities.append(sum(child % 2 == 0 for _, child in children) / len(parents))
+    return probabilities
+
+
+def _by_falling(merit: NDArray[np.intp] | NDArray[np.float64], depth: int) -> Order:
+    """Equal subtrees stay in the order of ALDS."""
+    start = alds(depth)
+    return start[np.argsort(-merit[start], kind="stable")]
