@@ -8,10 +8,18 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from estimator.errors import EstimateError, InputError, OutputError, UsageError
-from estimator.results import Estimate, Forecast, HornResult, Interval, PathStatistics, Solution
+from estimator.results import (
+    Estimate,
+    Forecast,
+    HornResult,
+    Interval,
+    PathStatistics,
+    Solution,
+    Split,
+)
 
 if TYPE_CHECKING:
-    from estimator.api import estimate, horn, solve
+    from estimator.api import cube, estimate, horn, solve
 
 __all__ = [
     "Estimate",
@@ -23,7 +31,9 @@ __all__ = [
     "OutputError",
     "PathStatistics",
     "Solution",
+    "Split",
     "UsageError",
+    "cube",
     "estimate",
     "horn",
     "solve",

@@ -3,20 +3,22 @@
 from collections.abc import Iterable
 
 from estimator.formats.source import Source
-from estimator.jobs import Path, run_estimate, run_horn, run_solve
+from estimator.jobs import CubeOutput, Path, run_cube, run_estimate, run_horn, run_solve
 from estimator.limit import Limit
 from estimator.options import (
     HORN_SECONDS,
+    CubeOptions,
     EstimateOptions,
     Options,
     SolveOptions,
     check_seconds,
+    cut_off_given,
     heuristic_or_auto,
     heuristics_named,
     jobs_or_all,
     order_named,
 )
-from estimator.results import Estimate, HornResult, Solution
+from estimator.results import Estimate, HornResult, Solution, Split
 
 
 def estimate(
@@ -55,7 +57,7 @@ def estimate(
 def solve(
     formula: Source,
     *,
-    engine: str = "lookahead",
+    engine: str = "auto",
     heuristic: str = "auto",
     order: str | None = None,
     proof: Path | None = None,
@@ -78,6 +80,37 @@ def solve(
         strict=strict,
     )
     return run_solve(formula, options, _limit(timeout), proof)
+
+
+def cube(
+    formula: Source,
+    *,
+    heuristic: str = "auto",
+    cubes: int | None = None,
+    depth: int | None = None,
+    free: int | None = None,
+    time: float | None = None,
+    output: Path | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    strict: bool = False,
+) -> Split:
+    """Split a formula into cubes, and write iCNF to `output` if it is given.
+
+    The heuristic and the cut-off are chosen by sampling cubes, for `time` seconds if it is given.
+
+    >>> len(cube("bench/pigeonhole-8.cnf", heuristic="jw", cubes=100).cubes)
+    100
+    """
+    options = CubeOptions(
+        heuristic=heuristic_or_auto(heuristic),
+        cut_off=cut_off_given(cubes, depth, free),
+        time=time,
+        seed=seed,
+        jobs=jobs_or_all(jobs),
+        strict=strict,
+    )
+    return run_cube(formula, options, Limit(), None if output is None else CubeOutput(output))
 
 
 def horn(

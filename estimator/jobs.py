@@ -5,15 +5,17 @@ Output files are opened before the work starts, so that a bad path costs nothing
 
 import contextlib
 import os
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
+from estimator.errors import UsageError
 from estimator.formats.drat import ProofWriter
+from estimator.formats.icnf import read_icnf_or_dimacs, write_cubes, write_icnf
 from estimator.formats.output import Output, atomic_output
 from estimator.formats.source import Source, load
 from estimator.limit import Limit
-from estimator.options import EstimateOptions, Options, SolveOptions
+from estimator.options import CubeOptions, EstimateOptions, Options, SolveOptions
 from estimator.progress import SILENT, Progress
-from estimator.results import Estimate, HornResult, Solution
+from estimator.results import Estimate, HornResult, Solution, Split
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -44,13 +46,51 @@ def run_solve(
     from estimator.solvers.engines import run
     from estimator.solvers.job import Job
 
+    if proof is not None and options.solver:
+        raise UsageError("a solver command gives no proof; conquer with a built-in solver")
+    if proof is not None and options.journal and _same_path(proof, options.journal):
+        raise UsageError("the proof and the journal need a file each")
     with optional_output(proof) as stream:
-        formula = load(source, strict=options.strict)
+        if isinstance(source, str | os.PathLike):
+            formula, cubes = read_icnf_or_dimacs(source, strict=options.strict)
+        else:
+            formula, cubes = load(source), None
         writer = ProofWriter(stream, formula.names) if stream else None
-        solution = run(Job(formula, options, limit, writer, progress))
+        solution = run(Job(formula, options, limit, writer, progress, cubes))
         if stream and solution.status != "UNSAT":
             stream.discard()
     return solution
+
+
+def _same_path(one: Path, other: Path) -> bool:
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+class CubeOutput(NamedTuple):
+    path: Path
+    cubes_only: bool = False
+
+
+def run_cube(
+    source: Source,
+    options: CubeOptions,
+    limit: Limit,
+    output: CubeOutput | None = None,
+    progress: Progress = SILENT,
+    splits: bool = True,
+) -> Split:
+    from estimator.solvers.cubing.job import split_formula
+
+    with optional_output(output.path if output else None) as stream:
+        formula = load(source, strict=options.strict)
+        split = split_formula(formula, options, limit, progress, splits)
+        if stream and not split.cubes:
+            stream.discard()
+        elif stream and output and output.cubes_only:
+            write_cubes(stream, split.cubes)
+        elif stream:
+            write_icnf(stream, formula, split.cubes)
+    return split
 
 
 def run_horn(

@@ -3,6 +3,8 @@
 import math
 import numbers
 import os
+import shlex
+import shutil
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
@@ -15,8 +17,10 @@ ORDERS = ("dfs", "lds", "ilds", "dds", "alds")
 DIRECTIONS = ("less", "more", "positive", "negative", "random")
 SIZES = ("stratified", "knuth")
 RULES = ("time", "mean-path")
-ENGINES = ("lookahead", "hybrid", "chsat", "slur")
+ENGINES = ("auto", "lookahead", "cube", "cdcl", "hybrid", "chsat", "slur")
+CONQUERORS = ("cadical", "lookahead")
 
+MOST_CUBES = 5_000_000  # A split is held in memory.
 HORN_SECONDS = 60.0
 _USUAL_SECONDS = 9.0  # with start-up, an answer in about ten
 _TUNING_SECONDS = 60.0
@@ -125,15 +129,97 @@ class EstimateOptions(Options):
         return self.heuristics or heuristics_named(names)
 
 
+@dataclass(frozen=True)
+class CutOff:
+    """Where a split ends: at a number of cubes, at a depth, or at a number of free variables."""
+
+    cubes: int | None = None
+    depth: int | None = None
+    free: int | None = None
+
+    def __post_init__(self) -> None:
+        if sum(value is not None for value in (self.cubes, self.depth, self.free)) > 1:
+            raise UsageError("give only one of cubes, depth and free")
+
+    def stops_at(self, depth: int, free: int) -> bool:
+        return depth == self.depth or (self.free is not None and free <= self.free)
+
+    def __str__(self) -> str:
+        if self.cubes is not None:
+            return f"{self.cubes:,} cube{'s' * (self.cubes > 1)}"
+        return f"depth {self.depth}" if self.free is None else f"{self.free:,} free variables"
+
+
+def cut_off_given(cubes: int | None, depth: int | None, free: int | None) -> CutOff | None:
+    check_whole("cubes", cubes, 1, MOST_CUBES)
+    check_whole("depth", depth, 0, 2**31)
+    check_whole("free", free, 0, 2**31)
+    return None if (cubes, depth, free) == (None, None, None) else CutOff(cubes, depth, free)
+
+
+def command_named(text: str | None) -> tuple[str, ...]:
+    """The words of a solver's command line. No shell reads it."""
+    if text is None:
+        return ()
+    try:
+        words = shlex.split(text)
+    except ValueError as error:
+        raise UsageError(f"solver {text!r}: {error}") from None
+    if not words:
+        raise UsageError("solver: name a command")
+    return tuple(words)
+
+
 @dataclass(frozen=True, kw_only=True)
-class SolveOptions(Options):
-    engine: str = "lookahead"
-    heuristic: Heuristic | None = None  # None: the engine chooses
-    heuristics: tuple[Heuristic, ...] = ()  # what it chooses from
+class TreeOptions(Options):
+    heuristic: Heuristic | None = None  # None: it is chosen
+    heuristics: tuple[Heuristic, ...] = ()  # what it is chosen from
+    cut_off: CutOff | None = None  # None: it is chosen
+
+    @property
+    def candidates(self) -> tuple[Heuristic, ...]:
+        """Empty for the default candidates."""
+        return (self.heuristic,) if self.heuristic else self.heuristics
+
+
+@dataclass(frozen=True, kw_only=True)
+class CubeOptions(TreeOptions):
+    forecast: bool = False
+    time: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_seconds("time", self.time)
+
+    @property
+    def budget(self) -> float | None:
+        """Seconds of sampling, or None for a small share of the time that conquering will take."""
+        return _USUAL_SECONDS if self.time is None and self.forecast else self.time
+
+
+# The engines that use each option. Under auto, giving an option implies one of them.
+_USERS = {
+    **dict.fromkeys(("heuristic", "heuristics"), ("lookahead", "cube")),
+    **dict.fromkeys(("order", "jump_depth", "direction"), ("lookahead",)),
+    **dict.fromkeys(
+        ("cut_off", "conquer", "solver", "cube_timeout", "journal", "scheduler"), ("cube",)
+    ),
+    "variant": ("hybrid", "chsat"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveOptions(TreeOptions):
+    engine: str = "auto"
     order: str | SubtreeOrder | None = None
     jump_depth: int | None = None
     direction: str | None = None
     variant: str | None = None  # of the hybrid or of CH-SAT
+    conquer: str | None = None
+    solver: tuple[str, ...] = ()  # a command that conquers
+    cube_timeout: float | None = None
+    journal: str | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -145,16 +231,36 @@ class SolveOptions(Options):
         if self.direction is not None:
             check_among("direction", self.direction, DIRECTIONS)
         check_whole("jump depth", self.jump_depth, 0, 2**31)
-        self._check_engine_fits()
+        self._check_conquering()
+        self._settle_engine()
+        self._check_variant()
 
-    def _check_engine_fits(self) -> None:
-        from estimator.solvers.chsat.variants import find_variant
-        from estimator.solvers.hybrid.versions import find_version
+    def _check_conquering(self) -> None:
+        check_seconds("cube timeout", self.cube_timeout)
+        if self.cube_timeout == 0:
+            raise UsageError("a cube timeout is more than 0 seconds")
+        if self.conquer is not None:
+            check_among("conquer", self.conquer, CONQUERORS)
+        if self.solver and self.conquer:
+            raise UsageError("give either a solver command or a built-in solver to conquer with")
+        if self.solver and self.scheduler is None and shutil.which(self.solver[0]) is None:
+            raise UsageError(f"solver: there is no program {self.solver[0]!r}")
 
-        for name in ("heuristic", "heuristics", "order", "jump_depth", "direction"):
-            if getattr(self, name) not in (None, ()) and self.engine != "lookahead":
-                raise UsageError(f"the {self.engine} engine takes no {name.replace('_', ' ')}")
+    def _settle_engine(self) -> None:
+        given = [name for name in _USERS if getattr(self, name) not in (None, ())]
+        if self.variant is not None and self.engine not in _USERS["variant"]:
+            raise UsageError("only the hybrid and chsat engines have variants")
+        if self.engine == "auto" and given:
+            cubes = any(_USERS[name] == ("cube",) for name in given)
+            object.__setattr__(self, "engine", "cube" if cubes else "lookahead")
+        for name in given:
+            if self.engine not in _USERS[name]:
+                noun = "cut-off" if name == "cut_off" else name.replace("_", " ")
+                raise UsageError(f"the {self.engine} engine takes no {noun}")
+
+    def _check_variant(self) -> None:
         if self.variant is not None:
-            if self.engine not in ("hybrid", "chsat"):
-                raise UsageError("only the hybrid and chsat engines have variants")
+            from estimator.solvers.chsat.variants import find_variant
+            from estimator.solvers.hybrid.versions import find_version
+
             (find_version if self.engine == "hybrid" else find_variant)(self.variant)

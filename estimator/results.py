@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypedDict
 
 Status: TypeAlias = Literal["SAT", "UNSAT", "UNKNOWN"]
 
@@ -70,6 +70,39 @@ class HornResult:
     lower_bound: int
     optimal: bool
     flipped: tuple[int, ...] = field(repr=False)
+    warnings: tuple[str, ...] = ()
+
+
+class _OpenInterval(TypedDict):
+    estimate: float
+    low: float
+    high: float | None
+
+
+class CubeForecast(TypedDict):
+    """The keys of an entry of `Split.forecasts`, which is a plain dictionary."""
+
+    heuristic: str | None  # None where the formula is not split at all
+    cubes: int
+    sampled: int
+    unfinished: int  # If any sampled cube was, the estimate is a lower bound and `high` is None.
+    split_seconds: float
+    log10_seconds: _OpenInterval  # CaDiCaL's CPU time on all cubes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Split:
+    """Cubes of DIMACS literals that together cover all assignments, and how they were chosen."""
+
+    path: str
+    heuristic: str
+    cut_off: str
+    reason: str
+    cubes: tuple[tuple[int, ...], ...] = field(repr=False)
+    forecasts: tuple[CubeForecast, ...] = field(repr=False)
+    status: Status  # SAT if a model happened to be met
+    seconds: float  # the split alone
+    selection_seconds: float
     warnings: tuple[str, ...] = ()
 
 

@@ -4,7 +4,7 @@ import argparse
 import textwrap
 from typing import Any
 
-from estimator.options import available_cores
+from estimator.options import CutOff, available_cores, cut_off_given
 from heuristics.table import TABLE
 
 
@@ -41,6 +41,17 @@ def add_common(parser: argparse.ArgumentParser, json: bool = True) -> None:
     )
     add("--strict", action="store_true", help="treat warnings about the input as errors")
     add("--quiet", "-q", action="store_true", help="show no progress")
+
+
+def add_cut_off(flags: "argparse._ActionsContainer") -> None:
+    add = flags.add_argument
+    add("--cubes", type=int, metavar="N", help="split into this many cubes (default: by forecast)")
+    add("--depth", type=int, metavar="D", help="or split down to this many decisions")
+    add("--free", type=int, metavar="V", help="or split until at most V variables are unassigned")
+
+
+def cut_off(arguments: argparse.Namespace) -> CutOff | None:
+    return cut_off_given(arguments.cubes, arguments.depth, arguments.free)
 
 
 def common(arguments: argparse.Namespace) -> dict[str, Any]:

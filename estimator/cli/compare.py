@@ -55,6 +55,7 @@ def parser() -> argparse.ArgumentParser:
         add(f"--{name}", dest="format", action="store_const", const=name, help=argparse.SUPPRESS)
     add("--output", "-o", metavar="FILE", help="write the result here, not to standard output")
     add("--plot", metavar="FILE", help="draw the comparison as .png, .svg or .pdf")
+    add("--scheduler", metavar="ADDRESS", help="sample on this Dask cluster, a file a thread")
     add_common(parser, json=False)
     return parser
 

@@ -34,7 +34,7 @@ def compare_files(arguments: argparse.Namespace, options: EstimateOptions) -> in
         screen = console(text)
         files: list[Estimate | Failure] = []
         with interruptible() as limit, Terminal(arguments.quiet) as terminal:
-            for file in _results(expand(arguments.files), options, limit, terminal):
+            for file in _results(arguments, options, limit, terminal):
                 terminal.clear()
                 files.append(file)
                 if isinstance(file, Failure):
@@ -63,6 +63,17 @@ def compare_files(arguments: argparse.Namespace, options: EstimateOptions) -> in
 
 
 def _results(
+    arguments: argparse.Namespace, options: EstimateOptions, limit: Limit, terminal: Terminal
+) -> Iterator[Estimate | Failure]:
+    paths = expand(arguments.files)
+    if arguments.scheduler is None:
+        return _local_results(paths, options, limit, terminal)
+    from estimator.cli.remote import results_from_cluster
+
+    return results_from_cluster(arguments.scheduler, paths, options, limit, terminal)
+
+
+def _local_results(
     paths: Sequence[str], options: EstimateOptions, limit: Limit, terminal: Terminal
 ) -> Iterator[Estimate | Failure]:
     for number, path in enumerate(paths, 1):

@@ -13,7 +13,7 @@ from estimator.cli.codes import FAILED, INTERRUPTED, MISUSED, PIPE_CLOSED
 from estimator.errors import EstimateError, UsageError
 from estimator.report.text import printable
 
-COMMANDS = ("solve", "horn", "jumps")  # modules here, with `parser` and `execute`
+COMMANDS = ("solve", "cube", "horn", "jumps")  # modules here, with `parser` and `execute`
 
 
 def main(argv: Sequence[str]) -> int:

@@ -3,13 +3,15 @@
 import argparse
 import sys
 
-from estimator.cli.arguments import add_common, common, new_parser
+from estimator.cli.arguments import add_common, add_cut_off, common, cut_off, new_parser
 from estimator.options import (
+    CONQUERORS,
     DIRECTIONS,
     ENGINES,
     ORDERS,
     SolveOptions,
     check_seconds,
+    command_named,
     heuristic_or_auto,
     heuristics_named,
     order_named,
@@ -27,12 +29,20 @@ def parser() -> argparse.ArgumentParser:
         estimate solve hard.cnf
         estimate solve hard.cnf --heuristic w3 --order alds --timeout 3600
         estimate solve hard.cnf --proof hard.drat
+        estimate solve hard.cnf --journal hard.journal --scheduler tcp://head:8786
+        estimate solve hard.icnf --solver 'kissat -q'
         estimate solve hard.cnf --engine hybrid --variant adaptive
         """,
     )
     add = parser.add_argument
-    add("file", metavar="FILE", help="DIMACS, plain or compressed, or - for standard input")
-    add("--engine", choices=ENGINES, default=ENGINES[0], help="default: %(default)s")
+    add("file", metavar="FILE", help="DIMACS or iCNF, plain or compressed, or - for standard input")
+    add(
+        "--engine",
+        choices=ENGINES,
+        default=ENGINES[0],
+        help="default: auto, which tries CDCL while it forecasts; "
+        "a heuristic or an order implies lookahead",
+    )
     add("--heuristic", default="auto", metavar="NAME", help="default: auto, the best by forecast")
     add("--heuristics", metavar="A,B", help="the candidates for auto")
     add(
@@ -57,7 +67,19 @@ def parser() -> argparse.ArgumentParser:
     add("--proof", metavar="FILE", help="write a DRAT proof if the formula is unsatisfiable")
     add("--timeout", type=float, metavar="S", help="give up after this many seconds")
     add_common(parser)
+    _add_cube_flags(parser)
     return parser
+
+
+def _add_cube_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("cube-and-conquer (each implies --engine cube)")
+    add_cut_off(group)
+    add = group.add_argument
+    add("--conquer", choices=CONQUERORS, help="the built-in solver of cubes (default: cadical)")
+    add("--solver", metavar="COMMAND", help="or your own; it gets a DIMACS file last, or at {}")
+    add("--cube-timeout", type=float, metavar="S", help="split a cube again after this long")
+    add("--journal", metavar="FILE", help="record finished cubes here, and resume from it")
+    add("--scheduler", metavar="ADDRESS", help="conquer on this Dask cluster")
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -70,6 +92,12 @@ def execute(arguments: argparse.Namespace) -> int:
         jump_depth=arguments.jump_depth,
         direction=arguments.direction,
         variant=arguments.variant,
+        cut_off=cut_off(arguments),
+        conquer=arguments.conquer,
+        solver=command_named(arguments.solver),
+        cube_timeout=arguments.cube_timeout,
+        journal=arguments.journal,
+        scheduler=arguments.scheduler,
         **common(arguments),
     )
     from estimator.cli.interruption import interruptible

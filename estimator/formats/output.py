@@ -30,7 +30,7 @@ class _File(io.FileIO):
         self._path = path
 
     def write(self, data: Any) -> int:
-        with _reported(self._path):
+        with reported(self._path):
             return super().write(data)
 
 
@@ -44,7 +44,7 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[Output]:
     name = os.fsdecode(path)
     temporary = None
     try:
-        with _reported(name):
+        with reported(name):
             descriptor = _open_directly(name)
             if descriptor is None:
                 target = os.path.realpath(name)
@@ -57,7 +57,7 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[Output]:
             stream = Output(file)
             yield stream
             if not stream.discarded:
-                with _reported(name):
+                with reported(name):
                     stream.close()
                     if temporary:
                         os.replace(temporary, target)
@@ -96,7 +96,8 @@ def _is_open_as(descriptor: int, file: os.stat_result) -> bool:
 
 
 @contextlib.contextmanager
-def _reported(name: str) -> Iterator[None]:
+def reported(name: str) -> Iterator[None]:
+    """Turn a failure to write into an OutputError."""
     try:
         yield
     except OSError as error:

@@ -10,18 +10,22 @@ from estimator.threads import Stopwatch
 
 # Imported on demand: a run loads the one engine that it uses.
 _ENGINES = {
+    "auto": "estimator.solvers.auto:solve_automatically",
+    "cube": "estimator.solvers.conquer.engine:solve_by_cubes",
+    "cdcl": "estimator.solvers.cdcl:solve_by_cdcl",
     "lookahead": "estimator.solvers.lookahead.engine:solve_by_lookahead",
     "hybrid": "estimator.solvers.hybrid.solve:solve_hybrid",
     "chsat": "estimator.solvers.chsat.solve:solve_chsat",
     "slur": "estimator.solvers.slur:solve_slur",
 }
+_STANDALONE = ("hybrid", "chsat", "slur")
 
 
 def run(job: Job) -> Solution:
     engine = job.options.engine
     module, function = _ENGINES[engine].split(":")
     solve = getattr(importlib.import_module(module), function)
-    outcome = solve(job) if engine == "lookahead" else _run_standalone(job, solve)
+    outcome = _run_standalone(job, solve) if engine in _STANDALONE else solve(job)
     answer = outcome.answer
     model = None
     if answer.status == "SAT":
@@ -37,8 +41,17 @@ def run(job: Job) -> Solution:
         selection_seconds=outcome.selection_seconds,
         reason="; ".join(part for part in (outcome.reason, answer.note) if part),
         statistics=answer.statistics,
-        warnings=job.formula.warnings,
+        warnings=job.formula.warnings + _unused_cubes(job),
     )
+
+
+def _unused_cubes(job: Job) -> tuple[str, ...]:
+    engine = job.options.engine
+    if job.cubes and engine not in ("auto", "cube"):
+        return (f"the {engine} engine ignores the file's cubes, and decides the whole formula",)
+    if job.cubes and job.options.cut_off:
+        return ("the file's cubes are used, so the cut-off is ignored",)
+    return ()
 
 
 def _run_standalone(job: Job, solve: Callable[..., Answer]) -> Outcome:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from estimator.forest import Forest
 from estimator.formats.drat import ProofWriter
+from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
 from estimator.limit import Limit
 from estimator.options import SolveOptions
@@ -19,6 +20,7 @@ class Job:
     limit: Limit
     proof: ProofWriter | None = None
     progress: Progress = SILENT
+    cubes: Cubes | None = None  # those that an iCNF file came with
 
     @functools.cached_property
     def forest(self) -> Forest:

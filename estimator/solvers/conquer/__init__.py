@@ -1,0 +1,1 @@
+"""Solving cubes in worker processes, here or on a Dask cluster."""

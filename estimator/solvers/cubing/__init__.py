@@ -1,0 +1,1 @@
+"""Splitting a formula into cubes, and forecasting what conquering them will cost."""
