@@ -2,8 +2,8 @@
 
 import math
 import threading
-from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from estimator.candidate import Candidate
 from estimator.limit import Limit
@@ -16,14 +16,23 @@ _HOPELESS = math.log(30)  # An unbiased estimate is 30 times too high at most on
 _RENAMING_SECONDS = 0.15  # the usual cost of the MaxSAT call before `mrh` can take a step
 
 
-def leader(candidates: Sequence[Candidate]) -> Candidate | None:
-    """The candidate with the lowest forecast time."""
-    timed = [(seconds.log, index) for index, c in enumerate(candidates) if (seconds := c.seconds)]
+def leader(candidates: Sequence[Candidate], caution: float = 0.0) -> Candidate | None:
+    """The candidate with the lowest forecast time, after adding `caution` times its error."""
+    timed = [(s.log + caution * s.error, i) for i, c in enumerate(candidates) if (s := c.seconds)]
     return candidates[min(timed)[1]] if timed else None
 
 
+@dataclass
+class _Account:
+    spent: float = 0.0  # seconds
+    turns: int = 0
+    running: int = 0
+    counting: bool = False
+    closeness: float = 1.0  # from 1 for the leader down to 0 for one that is far behind
+
+
 class Race:
-    """Gives each turn to the candidate that has had the least time and is not clearly beaten.
+    """Gives each turn to the candidate of which a further second would teach the most.
 
     Being beaten is judged afresh at every turn. Estimates err on the low side, so a leader often
     turns out slower than it looked, and its rivals then come back in.
@@ -34,17 +43,12 @@ class Race:
     ) -> None:
         """`grant` is the time that even a beaten candidate gets, so that its figures are of use.
 
-        A race `to_solve` ends as soon as the formula is decided, and makes `mrh` wait until its
-        rivals have had as much time as its renaming will cost.
+        A race `to_solve` ends as soon as the formula is decided, and makes `mrh` wait until it
+        has run for a good deal longer than the renaming will take.
         """
         self.candidates, self._to_solve, self._grant = candidates, to_solve, grant
         self._lock = threading.Lock()
-        self._running: Counter[Candidate] = Counter()
-        self._counting: set[Candidate] = set()
-        self._turns: Counter[Candidate] = Counter()
-        self._spent = {
-            c: _RENAMING_SECONDS * (to_solve and c.tree.heuristic.entry.renames) for c in candidates
-        }
+        self._accounts = {candidate: _Account() for candidate in candidates}
 
     @property
     def open(self) -> list[Candidate]:
@@ -52,12 +56,18 @@ class Race:
         return [c for c in self.candidates if not c.dropped]
 
     @property
-    def decided(self) -> bool:
-        return any(c.exact or c.model is not None for c in self.candidates)
+    def decider(self) -> Candidate | None:
+        """A candidate that has found a model, or has refuted the formula in counting its tree."""
+        return next((c for c in self.candidates if c.exact or c.model is not None), None)
 
-    def all_have_started(self) -> bool:
-        """Whether every candidate that could be afforded so far has had a turn."""
-        return all(self._turns[c] or self._spent[c] for c in self.candidates)
+    @property
+    def spent(self) -> float:
+        return sum(account.spent for account in self._accounts.values())
+
+    @property
+    def under_way(self) -> bool:
+        """Whether every candidate that can be afforded so far has had a turn."""
+        return all(a.turns or self._must_wait(c) for c, a in self._accounts.items())
 
     def run(
         self,
@@ -70,7 +80,7 @@ class Race:
 
         def work(shared: Limit) -> None:
             while not shared.reached and self._take_turn(shared):
-                if enough() or (self._to_solve and self.decided):
+                if enough() or (self._to_solve and self.decider):
                     shared.stop()
 
         run_threads(jobs, work, limit, poll)
@@ -80,50 +90,72 @@ class Race:
             waiting = [c for c in self.candidates if self._wants_turn(c)]
             if not waiting:
                 return False
-            candidate = min(waiting, key=lambda c: (self._spent[c] + 1e-3) * (1 + self._running[c]))
-            allowance = max(_FIRST_TURN, _TURN_GROWTH * self._spent[candidate])
-            counts = self._worth_counting(candidate, min(allowance, limit.remaining))
-            self._running[candidate] += 1
-            if counts:
-                self._counting.add(candidate)
+            candidate = max(waiting, key=self._claim)
+            account = self._accounts[candidate]
+            allowance = max(_FIRST_TURN, _TURN_GROWTH * account.spent)
+            counts = account.counting = _worth_counting(candidate, min(allowance, limit.remaining))
+            account.running += 1
         stopwatch = Stopwatch()
         if counts:
             candidate.count(limit.within(allowance), past_models=not self._to_solve)
         else:
             candidate.sizer.refine(limit, allowance)
         with self._lock:
-            self._running[candidate] -= 1
-            if counts:
-                self._counting.remove(candidate)
-            self._turns[candidate] += 1
-            self._spent[candidate] += stopwatch.seconds
+            account.counting &= not counts
+            account.running -= 1
+            account.turns += 1
+            account.spent += stopwatch.seconds
             self._judge()
         return True
 
-    def _wants_turn(self, candidate: Candidate) -> bool:
-        if candidate.exact or candidate in self._counting:
-            return False
-        return not candidate.dropped or self._spent[candidate] < self._grant
+    def _must_wait(self, candidate: Candidate) -> bool:
+        renames = self._to_solve and candidate.tree.heuristic.entry.renames
+        others = any(not c.tree.heuristic.entry.renames for c in self.candidates)
+        return renames and others and self.spent < 4 * _RENAMING_SECONDS
 
-    def _worth_counting(self, candidate: Candidate, allowance: float) -> bool:
-        seconds, earlier = candidate.sizer.seconds, candidate.census
-        if seconds is None or (earlier and earlier.seconds > allowance / 2):
+    def _wants_turn(self, candidate: Candidate) -> bool:
+        account = self._accounts[candidate]
+        if candidate.exact or account.counting or self._must_wait(candidate):
             return False
-        return seconds.log + min(seconds.error, 1.0) < math.log(max(allowance, 1e-9) / 1.5)
+        return not candidate.dropped or account.spent < self._grant
+
+    def _claim(self, candidate: Candidate) -> tuple[bool, bool, float]:
+        """Variance falls as 1 / time, so variance over time is what a further second takes off."""
+        account, seconds = self._accounts[candidate], candidate.sizer.seconds
+        variance = min(seconds.error, 1.0) ** 2 if seconds else 1.0
+        gain = account.closeness * variance / (account.spent + 1e-3) / (1 + account.running) ** 2
+        is_new = account.turns + account.running == 0
+        if account.spent < self._grant:
+            return is_new, True, -account.spent - account.running * self._grant
+        return is_new, False, gain
 
     def _judge(self) -> None:
-        timed = [(c, seconds) for c in self.candidates if (seconds := c.seconds)]
-        bar = min((s.high for c, s in timed if c.exact or c.sizer.runs), default=math.inf)
-        for candidate in self.candidates:
+        best = min(
+            (s for c in self.candidates if (c.exact or c.sizer.runs) and (s := c.seconds)),
+            key=lambda s: s.high,
+            default=None,
+        )
+        if best is None:
+            return
+        for candidate, account in self._accounts.items():
             own, runs = candidate.seconds, len(candidate.sizer.runs)
-            if own and (candidate.exact or runs >= _FEWEST_RUNS):
-                candidate.dropped = max(own.low, own.log - _HOPELESS) > bar
-            elif own and runs:
-                candidate.dropped = own.log - _HOPELESS > bar
-            else:  # A sample of its tree takes longer than all of another's.
-                candidate.dropped = (
-                    math.log(self._spent[candidate] + 1e-9) > bar and self._turns[candidate] > 1
-                )
+            if own is None or not (runs or candidate.exact):
+                # It is out if one sample of its tree takes longer than all of another's.
+                candidate.dropped = account.turns > 1 and math.log(account.spent) > best.high
+                continue
+            trusted = candidate.exact or runs >= _FEWEST_RUNS
+            candidate.dropped = (
+                max(own.low if trusted else -math.inf, own.log - _HOPELESS) > best.high
+            )
+            lag = max(0.0, own.log - best.log) / math.hypot(min(own.error, 1.0), best.error)
+            account.closeness = math.exp(-(lag**2) / 2)
+
+
+def _worth_counting(candidate: Candidate, allowance: float) -> bool:
+    seconds, earlier = candidate.sizer.seconds, candidate.census
+    if seconds is None or (earlier and earlier.seconds > allowance / 2):
+        return False
+    return seconds.log + min(seconds.error, 1.0) < math.log(max(allowance, 1e-9) / 1.5)
 
 
 def size_by_effort(

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from estimator import units
 from estimator.candidate import Candidate
@@ -17,12 +17,15 @@ from estimator.threads import Stopwatch
 from heuristics.names import Heuristic, parse
 from heuristics.table import RACE_CANDIDATES
 
-# Choosing for a search takes this share of the search's forecast time, within these bounds.
-_SHARE = 0.04
+# Choosing for a search of t seconds takes _SHARE * t^_POWER: a tenth of a second's search, and a
+# fiftieth of a hundred seconds'. More would buy less than it costs.
+_SHARE, _POWER = 0.1, 0.65
 _LONGEST = 10.0
 _SHARE_OF_LIMIT = 0.15
 _QUICK_TRY = 0.01
 _FEWEST_RUNS = 6
+# An uncertain forecast is more likely too low than too high, and a search pays for that.
+_CAUTION = 0.7
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,12 @@ class Verdict:
     choice: Candidate | None
     reason: str
     tied: tuple[str, ...] = ()
+    race: Race | None = None  # to go on with, should the search prove the forecast wrong
 
 
-def by_time(candidates: Sequence[Candidate]) -> Verdict:
+def by_time(candidates: Sequence[Candidate], caution: float = 0.0) -> Verdict:
     """The lowest forecast time. Rivals within the error of the difference are tied with it."""
-    best = leader(candidates)
+    best = leader(candidates, caution)
     if best is None or (own := best.seconds) is None:
         return Verdict(None, "no sample was finished in the time")
     rivals = {c.name: seconds for c in candidates if c is not best and (seconds := c.seconds)}
@@ -116,23 +120,46 @@ def choose_for_search(
     race, stopwatch = Race(candidates, to_solve=True), Stopwatch()
 
     def enough() -> bool:
-        best = leader(candidates)
-        if best is None or (own := best.seconds) is None or not race.all_have_started():
+        best = leader(candidates, _CAUTION)
+        if best is None or (own := best.seconds) is None or not race.under_way:
             return False
         if len(best.sizer.runs) < _FEWEST_RUNS:
             return False
-        cautious = own.log + min(own.error, 2.0)
-        affordable = math.log(stopwatch.seconds * jobs / _SHARE) < cautious
+        search = own.log + min(own.error, 2.0) - math.log(jobs)
+        affordable = math.log(stopwatch.seconds / _SHARE) < _POWER * search
         return not affordable or (len(race.open) == 1 and own.settled)
 
     candidates[0].count(limit.within(_QUICK_TRY), past_models=False)
-    if not race.decided:
+    if not race.decider:
         budget = limit.within(min(_LONGEST, _SHARE_OF_LIMIT * limit.remaining))
         race.run(budget, jobs, enough, lambda: progress.update("choosing a heuristic"))
-    for candidate in candidates:
-        if candidate.exact or candidate.model is not None:
-            return Verdict(candidate, "it decided the formula while heuristics were compared")
-    verdict = by_time(candidates)
-    return (
-        verdict if verdict.choice else Verdict(candidates[0], f"the default, as {verdict.reason}")
-    )
+    return _verdict_of(race)
+
+
+def reconsider(verdict: Verdict, searched: float, limit: Limit, jobs: int) -> Verdict:
+    """Race on, after the choice has searched for far longer than its forecast.
+
+    `searched` is that time, over all threads. Another heuristic takes over only if starting
+    afresh with it is clearly quicker than going on.
+    """
+    race, old = verdict.race, verdict.choice
+    if race is None or old is None or len(race.candidates) == 1:
+        return verdict
+    race.run(limit.within(_SHARE_OF_LIMIT * searched / jobs), jobs)
+    if race.decider:
+        return _verdict_of(race)
+    rival = by_time([c for c in race.candidates if c is not old], _CAUTION).choice
+    # A search that has outrun its forecast is taken to need at least as long again.
+    left = max(math.log(searched), old.seconds.log if old.seconds else -math.inf)
+    if rival is None or rival.seconds is None or rival.seconds.high >= left:
+        return verdict
+    return Verdict(rival, f"it took over when {old.name} outran its forecast")
+
+
+def _verdict_of(race: Race) -> Verdict:
+    if race.decider:
+        return Verdict(race.decider, "it decided the formula while heuristics were compared")
+    verdict = by_time(race.candidates, _CAUTION)
+    if verdict.choice is None:
+        return Verdict(race.candidates[0], f"the default, as {verdict.reason}", race=race)
+    return replace(verdict, race=race)

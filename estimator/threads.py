@@ -40,7 +40,7 @@ def run_threads(
             while thread.is_alive() and overdue < _GRACE:
                 thread.join(_POLL)
                 overdue += _POLL * shared.reached
-                if poll:
+                if poll and thread.is_alive():
                     poll()
     finally:
         shared.stop()

@@ -37,7 +37,9 @@ class Walker:
             reason = look_ahead.bind(kit.look)
         module, function = entry.builder.split(".")
         build = getattr(importlib.import_module(f"heuristics.{module}"), function)
-        choose = build(kit, **entry.fixed, **{name: values[name] for name in entry.constants})
+        self.choose = choose = build(
+            kit, **entry.fixed, **{name: values[name] for name in entry.constants}
+        )
         self._horn = make_horn_test(kit.assignment, kit.will)
         stages = Stages(assignment=kit.assignment, reason=reason, horn=self._horn, choose=choose)
         heritage = kit.will.seal()

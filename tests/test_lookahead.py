@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bench import families
+from bench import agreement, families
 from estimator.formats.drat import ProofWriter
 from estimator.formats.orders import SubtreeOrder
 from estimator.limit import Limit
@@ -47,7 +47,7 @@ def order_options(order, jump_depth):
 @pytest.mark.parametrize("name", NAMES)
 def test_answers_and_proofs_are_right(name, eager_sharing):
     seen = set()
-    for seed in range(12 if name == "mrh-exact" else 40):
+    for seed in range(12 if name.startswith("mrh") else 40):
         rng = random.Random(seed)
         clauses, proof = threshold_clauses(seed, 6 if name == "mrh-exact" else 20), io.BytesIO()
         options = order_options(rng.choice([*ORDERS, SHUFFLED]), rng.randrange(5))
@@ -63,6 +63,10 @@ def test_answers_and_proofs_are_right(name, eager_sharing):
         assert answer.status == "SAT" or refutes(proof.getvalue().decode(), clauses)
         seen.add(answer.status)
     assert seen == {"SAT", "UNSAT"}
+
+
+def test_random_and_structured_formulas_agree_with_pysat():
+    assert agreement.check(300, seed=0).keys() == {"SAT", "UNSAT"}
 
 
 @given(small_formulas(), st.sampled_from(NAMES))

@@ -1,3 +1,4 @@
+import io
 import math
 from collections import Counter
 from types import SimpleNamespace
@@ -7,13 +8,18 @@ import pytest
 import estimator
 from bench import families
 from estimator.candidate import Candidate
+from estimator.formats.drat import ProofWriter
 from estimator.limit import Limit
+from estimator.options import SolveOptions
 from estimator.race import Race
 from estimator.sampling.intervals import Mean
 from estimator.sampling.paths import PathSample
-from estimator.selection import best_overall, by_mean_path, by_time
+from estimator.selection import Verdict, best_overall, by_mean_path, by_time
+from estimator.solvers.job import Job
+from estimator.solvers.lookahead.engine import search_with
 from estimator.tuning import _neighbours
 from heuristics.names import parse
+from tests.oracles import formula_of
 from tests.walking import tree_of
 
 
@@ -61,6 +67,23 @@ def test_a_race_drops_a_beaten_candidate():
     Race([good, bad]).run(Limit(), 1, enough=lambda: len(good.sizer.runs) >= 22)
     assert (good.dropped, bad.dropped) == (False, True)
     assert good.sizer.steps > 3 * bad.sizer.steps
+
+
+def test_a_choice_that_outruns_its_forecast_is_replaced(monkeypatch):
+    clauses = families.random_ksat(3, 230, 1050)
+    job = Job(
+        formula_of(clauses),
+        SolveOptions(engine="lookahead", jobs=2),
+        Limit(),
+        ProofWriter(io.BytesIO(), formula_of(clauses).names),
+    )
+    slow, quick = (Candidate(job.forest.tree(parse(name)), 0) for name in ("mrh", "w3"))
+    slow.sizer.seconds = Mean(math.log(1e-3), 0.1)  # a forecast that is far too low
+    monkeypatch.setattr(slow.sizer, "refine", lambda *_: None)
+    for _ in range(12):
+        quick.sizer.refine(Limit())
+    outcome = search_with(job, Verdict(slow, "", race=Race([slow, quick], to_solve=True)), 0.0)
+    assert (outcome.answer.status, outcome.heuristic) == ("UNSAT", "w3")
 
 
 def test_a_small_tree_is_counted_and_decides_the_formula():

@@ -5,12 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import stdtrit
 
 from estimator.results import Interval
 
 Z = 1.645  # the normal distribution's 95th percentile
 
 _LONE_ERROR = 1.5  # assumed of a single sample
+_LEAST_ERROR = (
+    0.5  # at an effort of 1: cheap runs can agree because all miss the same large subtree
+)
 _SETTLED_ERROR = 0.25
 
 
@@ -44,8 +48,6 @@ class Mean:
 
 def mean_of_runs(logs: Sequence[float], efforts: Sequence[float]) -> Mean:
     """The mean of estimates whose variances are inversely proportional to their efforts."""
-    from scipy.special import stdtrit
-
     values, weights = np.array(logs), np.array(efforts) / sum(efforts)
     log = float(np.logaddexp.reduce(values + np.log(weights)))
     if len(logs) == 1:
@@ -54,7 +56,8 @@ def mean_of_runs(logs: Sequence[float], efforts: Sequence[float]) -> Mean:
     # a logarithm. The larger of the two spreads heeds both.
     spread = max(weights @ np.expm1(values - log) ** 2, weights @ (values - log) ** 2)
     freedom = len(logs) - 1
-    return Mean(log, math.sqrt(spread / freedom) * float(stdtrit(freedom, 0.95)) / Z)
+    error = math.sqrt(spread / freedom) * float(stdtrit(freedom, 0.95)) / Z
+    return Mean(log, max(error, min(_LONE_ERROR, _LEAST_ERROR / math.sqrt(sum(efforts)))))
 
 
 def mean_of_counts(logs: Sequence[float], counts: Sequence[int]) -> Mean:

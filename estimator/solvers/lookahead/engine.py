@@ -4,14 +4,16 @@ import math
 
 from estimator import units
 from estimator.candidate import Candidate
-from estimator.selection import Verdict, choose_for_search
+from estimator.selection import Verdict, choose_for_search, reconsider
 from estimator.solvers.answer import Answer
 from estimator.solvers.job import Job, Outcome
 from estimator.solvers.lookahead.team import Team
 from estimator.threads import Stopwatch
 
 _DISPLAY_SECONDS = 0.1  # of sampling, so that the time left has a forecast to start from
-_DISPLAY_RUNS = 8
+_DISPLAY_RUNS = 12
+_OVERDUE = 3  # times its forecast
+_SOONEST_DOUBT = 1.0  # seconds
 
 
 def solve_by_lookahead(job: Job) -> Outcome:
@@ -30,7 +32,7 @@ def solve_by_lookahead(job: Job) -> Outcome:
         sampling = job.limit.within(_DISPLAY_SECONDS)
         while len(candidate.sizer.runs) < _DISPLAY_RUNS and not sampling.reached:
             candidate.sizer.refine(sampling)
-    return _search(job, candidate, "", stopwatch.seconds)
+    return _Search(job, Verdict(candidate, ""), stopwatch.seconds).run()
 
 
 def search_with(job: Job, verdict: Verdict, selection_seconds: float) -> Outcome:
@@ -43,33 +45,65 @@ def search_with(job: Job, verdict: Verdict, selection_seconds: float) -> Outcome
     elif choice.exact and job.proof is None:
         answer = Answer("UNSAT", None, choice.exact.nodes)
     else:
-        return _search(job, choice, verdict.reason, selection_seconds)
+        return _Search(job, verdict, selection_seconds).run()
     seconds = min(census.seconds if census else 0.0, selection_seconds)
     return Outcome(
         answer, "lookahead", choice.name, verdict.reason, seconds, selection_seconds - seconds
     )
 
 
-def _search(job: Job, candidate: Candidate, reason: str, selection_seconds: float) -> Outcome:
-    team = Team(candidate.tree, job.options)
-    stopwatch, forecast = Stopwatch(), candidate.nodes
+class _Search:
+    """One search, watched: it shows the time left, and doubts a choice that is long overdue."""
 
-    def watch(nodes: int, share: float) -> None:
-        left = log_nodes_left(forecast.log if forecast else None, nodes, share)
-        detail = f"{nodes:,} nodes"
-        if left is None:
-            job.progress.update(f"searching with {candidate.name}", share, detail)
-            return
-        seconds = (left + math.log(max(stopwatch.seconds, 1e-6) / nodes)) / math.log(10)
-        done = 1 / (1 + math.exp(min(left - math.log(nodes), 700)))
-        job.progress.update(
-            f"searching with {candidate.name}", done, f"{detail}, {units.duration(seconds)} left"
+    def __init__(self, job: Job, verdict: Verdict, selection_seconds: float) -> None:
+        assert verdict.choice is not None
+        self._job, self._verdict, self._choice = job, verdict, verdict.choice
+        self._selection_seconds, self._paused_seconds = selection_seconds, 0.0
+        self._team, self._limit = Team(self._choice.tree, job.options), job.limit.within()
+        forecast = self._choice.seconds
+        self._due = max(
+            _SOONEST_DOUBT, _OVERDUE * math.exp(min(forecast.log, 100)) if forecast else 0
+        )
+        self._stopwatch = Stopwatch()
+
+    @property
+    def _seconds(self) -> float:
+        return self._stopwatch.seconds - self._paused_seconds
+
+    def run(self) -> Outcome:
+        job = self._job
+        answer = self._team.solve(self._limit, proof=job.proof, watch=self._watch)
+        choosing = self._selection_seconds + self._paused_seconds
+        if answer.status == "UNKNOWN" and self._limit.reached and not job.limit.reached:
+            # The lemmas that are in the proof by now are true, and do no harm.
+            return search_with(job, self._verdict, choosing + self._seconds)
+        return Outcome(
+            answer, "lookahead", self._choice.name, self._verdict.reason, self._seconds, choosing
         )
 
-    answer = team.solve(job.limit, proof=job.proof, watch=watch)
-    return Outcome(
-        answer, "lookahead", candidate.name, reason, stopwatch.seconds, selection_seconds
-    )
+    def _watch(self, nodes: int, share: float) -> None:
+        forecast, activity = self._choice.nodes, f"searching with {self._choice.name}"
+        left = log_nodes_left(forecast.log if forecast else None, nodes, share)
+        if left is None:
+            self._job.progress.update(activity, share, f"{nodes:,} nodes")
+        else:
+            ratio = left - math.log(nodes)
+            wait = units.duration((ratio + math.log(max(self._seconds, 1e-6))) / math.log(10))
+            done = 1 / (1 + math.exp(min(ratio, 700)))
+            self._job.progress.update(activity, done, f"{nodes:,} nodes, {wait} left")
+        searched = self._seconds * self._job.options.jobs
+        if self._verdict.race and searched > self._due and not self._limit.reached:
+            self._due = _OVERDUE * searched
+            self._reconsider(searched)
+
+    def _reconsider(self, searched: float) -> None:
+        stopwatch = Stopwatch()
+        with self._team.paused():
+            verdict = reconsider(self._verdict, searched, self._limit, self._job.options.jobs)
+        self._paused_seconds += stopwatch.seconds
+        if verdict is not self._verdict:
+            self._verdict = verdict
+            self._limit.stop()
 
 
 def log_nodes_left(log_forecast: float | None, nodes: int, share: float) -> float | None:

@@ -1,7 +1,8 @@
 """A look-ahead search by a team of threads that share work on demand."""
 
+import contextlib
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,6 +31,17 @@ class Team:
     def __init__(self, tree: Tree, options: SolveOptions) -> None:
         self._options = options
         self._workers = [Worker(tree, options) for _ in range(options.jobs)]
+        self._going = threading.Event()
+        self._going.set()
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """Hold the search, from within `watch`, so that its cores are free for other work."""
+        self._going.clear()
+        try:
+            yield
+        finally:
+            self._going.set()
 
     def solve(
         self,
@@ -45,7 +57,7 @@ class Team:
         root = self._root_task(limit)
         for worker in workers:
             worker.reset(assumptions, proof)
-        board = _Board(root, self._options.order, workers, keeps_splits=proof is not None)
+        board = _Board(root, self._options.order, workers, self._going)
 
         def progress() -> tuple[int, float]:
             return sum(w.walk.nodes for w in workers), sum(w.share for w in workers)
@@ -103,7 +115,7 @@ class _Board:
         root: Task,
         order: str | SubtreeOrder | None,
         workers: list[Worker],
-        keeps_splits: bool,
+        going: threading.Event,
     ) -> None:
         self._root, self._workers, self._unclaimed = root, workers, list(workers)
         self._given: list[tuple[int, int]] = []
@@ -112,7 +124,8 @@ class _Board:
         self._tasks: list[Task] = []
         self._passes = self._busy = self._idle = 0
         self._changed = threading.Condition()
-        self._keeps_splits = keeps_splits
+        self._going = going
+        self._keeps_splits = bool(workers[0].walk.cursor.node.log.enabled)
         self.splits: set[tuple[int, ...]] = set()  # the ancestors of all subtrees given away
         self.model: Int8s | None = None
         self.exhausted = False
@@ -123,6 +136,7 @@ class _Board:
             worker.begin(task)
             state = PAUSED
             for state in worker.slices(limit):
+                self._going.wait()
                 if self.model is not None:
                     return
                 if state == PAUSED and self._idle > len(self._tasks):
