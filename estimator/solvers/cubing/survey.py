@@ -94,11 +94,14 @@ class Survey:
         quick = max(_SHORTEST_LIMIT, 0.0 if thrifty else _QUICK_SHARE * budget)
         first = self._first_measured(crew, limit, cut_off, quick)
         while first and not self._over(limit):
-            leader = self.leader(workers) or first
+            varies = first.cut_off != cut_off
+            # The whole formula has no neighbours to learn from, so it never leads the climb.
+            splits = [plan for plan in self.plans if plan.cut_off != NO_SPLIT]
+            leader = self.leader(workers, splits) or first
             wall = math.exp(leader.wall(workers).log)
             if thrifty and stopwatch.seconds > _SHARE * wall * workers / crew.size:
                 return
-            rivals = self._rivals(leader, workers, varies=first.cut_off != cut_off)
+            rivals = self._rivals(leader, workers, varies)
             spent = {p: p.spent / (_LEADER_TURNS if p is leader else 1) for p in rivals}
             if not (turns := sorted(spent, key=spent.__getitem__)[: crew.size]):
                 return
