@@ -5,6 +5,7 @@ until it has had a quarter of the better forecast, and is paused while that riva
 """
 
 import threading
+import time
 from dataclasses import replace
 
 from estimator.limit import clock
@@ -14,7 +15,9 @@ from estimator.solvers.job import Job, Outcome
 from estimator.threads import Stopwatch
 
 _POLL = 0.02
-_HEAD_START = 0.25  # seconds, within which an easy formula needs no compiled search at all
+# Seconds within which an easy formula needs no compiled search at all. On one core, CDCL has to
+# wait for all that comes after.
+_HEAD_START, _LONE_HEAD_START = 0.25, 0.75
 _GRACE = 1.0
 
 
@@ -23,9 +26,12 @@ def solve_automatically(job: Job) -> Outcome:
         from estimator.solvers.conquer.engine import solve_by_cubes
 
         return solve_by_cubes(job)
-    stopwatch = Stopwatch()
+    stopwatch, job = Stopwatch(), replace(job, limit=job.limit.within())
+    head_start = _HEAD_START if job.options.jobs > 1 else _LONE_HEAD_START
     with Cdcl(job) as cdcl:
-        if cdcl.decides_within(min(_HEAD_START, job.limit.remaining)) or job.limit.reached:
+        while cdcl.seconds < head_start and not (cdcl.decides_within(_POLL) or job.limit.reached):
+            job.progress.update("searching with CDCL")
+        if cdcl.decides_within(0) or job.limit.reached:
             return cdcl.outcome(f"{cdcl.name} was tried first")
         rivals = _RivalThread(job, cdcl)
         try:
@@ -44,7 +50,11 @@ def solve_automatically(job: Job) -> Outcome:
 
 
 def _supervise(job: Job, cdcl: Cdcl, rivals: "_RivalThread") -> None:
+    # A limit's clock stands still while code is compiled, but CDCL does not.
+    deadline = time.monotonic() + job.limit.remaining
     while rivals.is_alive() and not job.limit.reached and not cdcl.decides_within(_POLL):
+        if time.monotonic() > deadline:
+            job.limit.stop()
         if rivals.has_all_cores:
             cdcl.pause()
         else:

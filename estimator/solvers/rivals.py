@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from estimator import units
-from estimator.selection import Verdict, choose_for_search
+from estimator.candidate import Candidate
+from estimator.limit import Limit
+from estimator.selection import choose_for_search
 from estimator.solvers.conquer.crew import LocalCrew
 from estimator.solvers.conquer.engine import Conquest
 from estimator.solvers.conquer.ledger import Ledger
@@ -24,10 +26,10 @@ _CDCL_SHARE = 0.25  # of a rival's forecast wall time
 _FIRST_ROUND, _ROUND_GROWTH = 2.0, 3
 _FORECAST_SHARE = 0.3
 _RACE_LIMIT = 3  # rounds; a race takes a small share of its limit
-_LAST_ROUND = 2  # After it, spare cores work for the best rival however long that may take.
-# A rival that has taken so many times its forecast is given up, and CDCL goes on.
-_OVERRUN, _SHORTEST_TRIAL = 10, 10.0
-_HOPELESS = 365 * 86400.0
+_ROUNDS_TO_SETTLE = 2  # before a rival may start a search that is never given up
+# A rival that has taken so many times its forecast is given up, and CDCL gets as long again.
+_OVERRUN, _SHORTEST_TRIAL = 4, 5.0
+_HOPELESS = 86400.0
 _LONGEST_LOG = 600.0
 
 
@@ -45,8 +47,9 @@ class Host(Protocol):
 @dataclass
 class _Rival:
     name: str
-    seconds: float  # the forecast wall time on all cores
+    seconds: Callable[[], float]  # the forecast wall time on all cores
     solve: Callable[[Job], Outcome]
+    refine: Callable[[Limit], None] | None = None  # improves the forecast
 
 
 class Rivals:
@@ -54,7 +57,8 @@ class Rivals:
         self._job, self._host = job, host
         self._spare = job.options.jobs - 1
         self._survey = Survey(job.forest, (), job.progress)
-        self._overrun = 0.0  # No forecast below the time of a trial that failed is believed.
+        self._rivals: list[_Rival] = []
+        self._least = 0.0  # After a trial has failed, no lower forecast is believed.
 
     def run(self) -> Outcome | None:
         """A rival's outcome, which is UNKNOWN or None only if the limit is reached."""
@@ -64,34 +68,61 @@ class Rivals:
             self._host.has_all_cores = not self._spare
             rival = self._best(end, with_cubes=number > 0)
             self._host.has_all_cores = False
-            due = _CDCL_SHARE * max(rival.seconds, self._overrun)
-            # A search that cannot end in time would only take CDCL's chance away.
-            in_reach = due <= end and rival.seconds < 2 * job.limit.remaining
-            if not in_reach and self._spare and number >= _LAST_ROUND:
+            if number >= _ROUNDS_TO_SETTLE and self._better_beside_cdcl(rival):
                 return self._search(rival, self._spare, None)
-            self._wait_for_cdcl(due if in_reach else 0.0 if self._spare and not number else end)
-            if job.limit.reached:
-                break
-            if in_reach:
-                trial = max(_OVERRUN * max(rival.seconds, self._overrun), _SHORTEST_TRIAL)
+            if self._comes_due(rival, end):
+                trial = max(_OVERRUN * self._believed(rival), _SHORTEST_TRIAL)
                 outcome = self._search(rival, job.options.jobs, trial)
                 if not outcome or outcome.answer.status != "UNKNOWN" or job.limit.reached:
                     return outcome
-                self._overrun = trial
+                self._least = trial / _CDCL_SHARE
+            elif number > 0 or not self._spare:  # A spare core goes straight on to sample cubes.
+                while self._host.cdcl_seconds < end and not job.limit.reached:
+                    time.sleep(_POLL)
+            if job.limit.reached:
+                break
         return None
 
-    def _best(self, round_seconds: float, with_cubes: bool) -> _Rival:
-        rivals = [self._look_ahead(_RACE_LIMIT * round_seconds)]
-        self._describe(rivals)
-        if with_cubes and rivals[0].seconds and not self._job.limit.reached:
-            rivals.insert(0, self._cubes(_FORECAST_SHARE * round_seconds))
-            self._describe(rivals)
-        # Cubes come first, for they are the better bet if neither has a forecast in reach.
-        hopeless = all(rival.seconds > _HOPELESS for rival in rivals)
-        return rivals[0] if hopeless else min(rivals, key=lambda rival: rival.seconds)
+    def _believed(self, rival: _Rival) -> float:
+        return max(rival.seconds(), self._least)
 
-    def _describe(self, rivals: list[_Rival]) -> None:
-        known = [f"{r.name} {units.elapsed(r.seconds)}" for r in rivals if 0 < r.seconds < math.inf]
+    def _can_end(self, rival: _Rival) -> bool:
+        """A search that cannot would only take CDCL's chance away."""
+        return rival.seconds() < min(2 * self._job.limit.remaining, _HOPELESS)
+
+    def _better_beside_cdcl(self, rival: _Rival) -> bool:
+        """Whether to give the rival the spare cores now, rather than all cores later or never."""
+        plenty = self._spare * _CDCL_SHARE >= 1
+        return bool(self._spare) and (plenty or not self._can_end(rival))
+
+    def _comes_due(self, rival: _Rival, end: float) -> bool:
+        """Wait until CDCL has had its share of the rival's time, if that is before `end`."""
+        job, host = self._job, self._host
+        job.progress.update("searching with CDCL", None, host.outlook)
+        while not job.limit.reached and (self._can_end(rival) or host.cdcl_seconds == math.inf):
+            due = _CDCL_SHARE * self._believed(rival)
+            if host.cdcl_seconds >= due:
+                return True
+            if due > end:
+                break
+            time.sleep(_POLL)
+            if self._spare and rival.refine:
+                rival.refine(job.limit.within(max(due - host.cdcl_seconds, _POLL)))
+        return False
+
+    def _best(self, round_seconds: float, with_cubes: bool) -> _Rival:
+        self._rivals = rivals = [self._look_ahead(_RACE_LIMIT * round_seconds)]
+        self._describe()
+        if with_cubes and rivals[0].seconds() and not self._job.limit.reached:
+            rivals.insert(0, self._cubes(_FORECAST_SHARE * round_seconds))
+            self._describe()
+        # Cubes come first, for they are the better bet if neither has a forecast in reach.
+        hopeless = all(rival.seconds() > _HOPELESS for rival in rivals)
+        return rivals[0] if hopeless else min(rivals, key=lambda rival: rival.seconds())
+
+    def _describe(self) -> None:
+        times = {rival.name: rival.seconds() for rival in self._rivals}
+        known = [f"{name} {units.elapsed(s)}" for name, s in times.items() if 0 < s < math.inf]
         if known:
             self._host.outlook = f"forecasts: {', '.join(known)}"
 
@@ -99,8 +130,14 @@ class Rivals:
         job = self._job
         limit, jobs = job.limit.within(seconds), max(1, self._spare)
         verdict = choose_for_search(job.forest, limit, jobs=jobs, progress=job.progress)
-        wall = _search_seconds(verdict) / job.options.jobs
-        return _Rival("look-ahead", wall, lambda job: search_with(job, verdict, 0.0))
+        choice = verdict.choice
+        assert choice is not None
+        return _Rival(
+            "look-ahead",
+            lambda: _search_seconds(choice) / job.options.jobs,
+            lambda job: search_with(job, verdict, 0.0),
+            choice.sizer.refine,
+        )
 
     def _cubes(self, seconds: float) -> _Rival:
         job, survey = self._job, self._survey
@@ -109,20 +146,16 @@ class Rivals:
         choice = choose(survey, None, job.options.jobs)
         return _Rival(
             "cube-and-conquer",
-            math.exp(choice.log_seconds) if survey.model is None else 0.0,
+            lambda: math.exp(choice.log_seconds) if survey.model is None else 0.0,
             lambda job: Conquest(job, survey, Ledger(job.formula)).finish(choice, 0.0),
         )
-
-    def _wait_for_cdcl(self, seconds: float) -> None:
-        self._job.progress.update("searching with CDCL", None, self._host.outlook)
-        while self._host.cdcl_seconds < seconds and not self._job.limit.reached:
-            time.sleep(_POLL)
 
     def _search(self, rival: _Rival, jobs: int, seconds: float | None) -> Outcome | None:
         job, host = self._job, self._host
         host.searching, host.has_all_cores = True, jobs > self._spare
         if job.limit.reached:  # The host may have left before it saw `searching`.
             return None
+        self._describe()
         tried = host.cdcl_seconds
         why = (
             f"CDCL had no answer after {units.elapsed(tried)}"
@@ -132,14 +165,13 @@ class Rivals:
         options = replace(job.options, jobs=jobs)
         outcome = rival.solve(replace(job, options=options, limit=job.limit.within(seconds)))
         host.searching = False
-        parts = (why, host.outlook if rival.seconds else outcome.reason)
+        parts = (why, host.outlook if rival.seconds() else outcome.reason)
         return replace(outcome, reason="; ".join(parts))
 
 
-def _search_seconds(verdict: Verdict) -> float:
-    """The forecast for one thread, which is 0 if the race has decided the formula."""
-    choice = verdict.choice
-    assert choice is not None
+def _search_seconds(choice: Candidate) -> float:
+    """The forecast for one thread, raised by its error since noisy ones run low; 0 if decided."""
     if choice.exact or choice.model is not None:
         return 0.0
-    return math.exp(min(choice.seconds.log, _LONGEST_LOG)) if choice.seconds else math.inf
+    seconds = choice.seconds
+    return math.exp(min(seconds.log + seconds.error, _LONGEST_LOG)) if seconds else math.inf

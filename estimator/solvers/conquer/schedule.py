@@ -17,7 +17,7 @@ from heuristics.native.structs import Int8s
 
 _POLL = 0.05
 # Neighbouring cubes go to one worker together, as they need the same learned clauses.
-_BATCH_SECONDS, _LARGEST_BATCH = 0.5, 2000
+_BATCH_SECONDS, LARGEST_BATCH = 0.5, 2000
 _BATCH_SPAN = 2.0
 # A cube is split again after so many seconds, or so many times the mean if that is longer.
 _PATIENCE, _PATIENCE_IN_MEANS = 10.0, 10
@@ -67,7 +67,7 @@ class Schedule:
             _BATCH_SECONDS / max(self._mean, 1e-6),
             self._fates[Fate.REFUTED],
             len(self._waiting) / (2 * workers),
-            _LARGEST_BATCH,
+            LARGEST_BATCH,
         )
         numbers = [self._waiting.popleft() for _ in range(max(1, int(size)))]
         patience = self._job.options.cube_timeout or max(_PATIENCE, _PATIENCE_IN_MEANS * self._mean)
