@@ -1,7 +1,5 @@
 """The errors that users can mend. The command line prints their text and no traceback."""
 
-import importlib.util
-
 
 class EstimateError(Exception):
     """Base class of every error that the package raises on purpose."""
@@ -25,11 +23,3 @@ class OutputError(EstimateError):
 
 class UsageError(EstimateError, ValueError):
     """An option that is wrong, or that does not go with another."""
-
-
-def require_extra(module: str, extra: str, feature: str) -> None:
-    """Raise an error that says how to install an optional dependency, if it is missing."""
-    if importlib.util.find_spec(module) is None:
-        raise EstimateError(
-            f'{feature} needs {module}. In the project\'s folder, run: pip install ".[{extra}]"'
-        )

@@ -18,7 +18,7 @@ LAYERS = [
     "heuristics.node",
     "heuristics.probing",
     "heuristics",
-    "errors results units limit progress threads processes formula formats options"
+    "errors extras results units limit progress threads processes formula formats options"
     " solvers.hybrid.versions solvers.chsat.variants",  # names alone, which options check
     "maxsat sampling",
     "forest candidate race selection comparison tuning solvers jumping",

@@ -4,7 +4,8 @@ import os
 import warnings
 from typing import IO, TYPE_CHECKING
 
-from estimator.errors import UsageError, require_extra
+from estimator.errors import UsageError
+from estimator.extras import require_extra
 from estimator.report.text import printable
 
 if TYPE_CHECKING:

@@ -10,7 +10,8 @@ import uuid
 from collections.abc import Callable, Iterator
 from typing import Any, Self
 
-from estimator.errors import EstimateError, require_extra
+from estimator.errors import EstimateError
+from estimator.extras import require_extra
 from estimator.limit import Limit
 
 require_extra("distributed", "cluster", "--scheduler")
