@@ -1,15 +1,23 @@
 import csv
 import importlib.util
+import io
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
+import time
+import tomllib
 from pathlib import Path
 
 import pytest
+from rich.console import Console
 
 from bench import families
+from estimator.cli.terminal import Terminal
+from estimator.limit import _CompilerTime
+from estimator.report.tables import say
 from tests.oracles import dimacs_of, refutes, satisfies
 
 PROJECT = Path(__file__).resolve().parents[1]
@@ -143,10 +151,48 @@ def test_a_bad_output_path_is_found_before_the_input_is_read(run, flags):
     assert (done.code, "out.png: cannot be written" in done.err) == (1, True)
 
 
-def test_a_missing_extra_gives_the_command_that_installs_it(run, monkeypatch):
-    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+@pytest.mark.parametrize(
+    ("present", "installer"),
+    [
+        ({"pip": True}, [sys.executable, "-m", "pip", "install"]),
+        ({}, ["uv", "pip", "install", "--python", sys.executable]),
+    ],
+)
+def test_a_missing_extra_gives_the_command_that_installs_it(run, monkeypatch, present, installer):
+    monkeypatch.setattr(importlib.util, "find_spec", present.get)
     done = run(SMALL, "--plot", "p.png")
-    assert (done.code, 'pip install ".[plot]"' in done.err) == (1, True)
+    command = shlex.split(done.err.partition("Install it with: ")[2])
+    extras = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
+    assert (done.code, command) == (1, installer + extras["optional-dependencies"]["plot"])
+
+
+def test_a_variant_is_no_heuristic_and_decisions_are_printed_once(run, write):
+    done = run("solve", write(families.pigeonhole(4)), "--engine", "hybrid", "--variant", "o")
+    facts = dict(line[2:].split(": ") for line in done.out.splitlines() if line[0] == "c")
+    assert (facts["reason"], {"heuristic", "decisions", "nodes"} & facts.keys()) == (
+        "variant o",
+        {"nodes"},
+    )
+
+
+def test_wrapped_lines_end_without_spaces():
+    text = io.StringIO()
+    say(Console(file=text, width=12), "one two three four five")
+    assert text.getvalue() == "one two\nthree four\nfive\n"
+
+
+def test_compilation_does_not_bring_a_line_of_progress_forward(monkeypatch, capfd):
+    now = [time.monotonic()]
+    monkeypatch.setattr("estimator.limit._compiler_time", compiler := _CompilerTime())
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    terminal = Terminal(quiet=False)
+    compiler.on_start(None)
+    now[0] += 60
+    compiler.on_end(None)
+    terminal.update("early")
+    now[0] += 60
+    terminal.update("late")
+    assert capfd.readouterr().err == "estimate: late\n"
 
 
 @pytest.mark.parametrize("command", ["", "solve", "horn", "jumps", "cube"])
@@ -183,8 +229,6 @@ def test_a_full_disk_and_a_closed_pipe_give_no_traceback(run):
     ],
 )
 def test_ctrl_c_prints_what_was_learned(run, write, tmp_path, monkeypatch, flags, code, text):
-    from estimator.cli.terminal import Terminal
-
     def interrupt_once_under_way(self, activity, share=None, detail=""):
         if activity.startswith(("searching", "sizing")):
             signal.raise_signal(signal.SIGINT)

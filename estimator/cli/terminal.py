@@ -1,7 +1,6 @@
 """The terminal: results on standard output; progress, warnings and errors on standard error."""
 
 import sys
-import time
 from collections.abc import Iterable
 from types import TracebackType
 from typing import Any
@@ -11,6 +10,7 @@ from numba.core import event
 from rich.console import Console
 from rich.table import Column
 
+from estimator.limit import clock
 from estimator.progress import Progress
 from estimator.report.text import printable
 
@@ -35,7 +35,7 @@ class Terminal(Progress, event.Listener):
         self._console = console(sys.stderr)
         self.shown = self._console.is_terminal and not quiet
         self.subject = ""  # what the progress is about, such as a file
-        self._logged_at = time.monotonic()
+        self._logged_at = clock()
         self._bars = rich.progress.Progress(
             rich.progress.TextColumn("{task.description}", markup=False),
             rich.progress.BarColumn(16),
@@ -74,8 +74,8 @@ class Terminal(Progress, event.Listener):
         text = printable(f"{self.subject}: {activity}" if self.subject else activity)
         if self.shown:
             self._draw(text, share, detail)
-        elif not self._quiet and time.monotonic() - self._logged_at > _LOG_INTERVAL:
-            self._logged_at = time.monotonic()
+        elif not self._quiet and clock() - self._logged_at > _LOG_INTERVAL:
+            self._logged_at = clock()
             percent = "" if share is None else f"{share:.0%}"
             self.tell(", ".join(filter(None, (text, percent, detail))))
 

@@ -26,7 +26,9 @@ def plain_table(headers: Iterable[str]) -> Table:
 
 
 def say(console: Console, text: str, style: str = "") -> None:
-    console.print(Text(printable(text), style), soft_wrap=False, overflow="fold")
+    for line in Text(printable(text), style).wrap(console, console.width, overflow="fold"):
+        line.rstrip()
+        console.print(line, soft_wrap=True)
 
 
 def print_estimate(console: Console, estimate: Estimate) -> None:

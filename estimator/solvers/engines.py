@@ -61,4 +61,5 @@ def _run_standalone(job: Job, solve: Callable[..., Answer]) -> Outcome:
     variant = {} if options.variant is None else {key: options.variant}
     job.progress.update(f"searching with {options.engine}")
     answer = solve(job.formula, job.limit, seed=options.seed, proof=job.proof, **variant)
-    return Outcome(answer, options.engine, options.variant, "", stopwatch.seconds)
+    reason = "" if options.variant is None else f"variant {options.variant}"
+    return Outcome(answer, options.engine, None, reason, stopwatch.seconds)

@@ -29,7 +29,7 @@ from heuristics.native.jit import kernel
 from heuristics.native.structs import Int32s
 
 _WORK_PER_CALL = 250_000
-_COUNTERS = ("decisions", "conflicts", "probes", "failed_literals", "work")
+_COUNTERS = ("conflicts", "probes", "failed_literals", "work")
 
 
 def solve_hybrid(
