@@ -1,12 +1,19 @@
+import array
+import os
 import random
 import shlex
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.connection import wait
 
 import pytest
 
 from bench import families
+from estimator.processes import Worker
+from estimator.solvers.conquer import whole
+from estimator.solvers.conquer.work import Problem
 from tests.conquering import SPLIT, all_ended, descendants, eventually, solved, started, written
 from tests.oracles import dimacs_of, random_clauses, refutes, satisfiable, satisfies
 
@@ -160,3 +167,15 @@ def test_refuted_cubes_with_a_hard_rest_decide_nothing(run, tmp_path):
 def test_bad_usage_is_refused_at_once(run, flags, message):
     done = run("solve", "bench/pigeonhole-8.cnf", *flags)
     assert (done.code, message in done.err) == (2, True)
+
+
+def test_cdcl_is_not_paused_in_the_middle_of_a_message():
+    units = array.array("i", [1, 0]).tobytes()
+    with Worker(whole.solve, Problem(3_000_000, units), False) as worker:
+        assert wait([worker])  # The model has begun to come, and is more than a pipe holds.
+        os.kill(worker.pid, whole.PAUSE)
+        with ThreadPoolExecutor() as pool:
+            try:
+                assert pool.submit(worker.receive).result(60).truth[:2] == b"\1\0"
+            finally:
+                os.kill(worker.pid, whole.RESUME)

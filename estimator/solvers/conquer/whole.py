@@ -21,7 +21,10 @@ def solve(channel: Connection, problem: Problem, proves: bool) -> None:
     trace = Trace(solver) if proves else None
     for clause in problem.clauses():
         solver.add_clause(clause)
-    if solver.solve():
+    satisfiable = solver.solve()
+    # Asleep in the middle of a message, it would keep the reader waiting for ever.
+    signal.pthread_sigmask(signal.SIG_BLOCK, [PAUSE])
+    if satisfiable:
         return channel.send(Finding(Fate.SATISFIED, problem.truth(solver.get_model() or ())))
     channel.send(Finding(Fate.REFUTED))
     if trace:
