@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from estimator.cli.codes import FAILED, INTERRUPTED
-from estimator.cli.interruption import interruptible
+from estimator.cli.interruption import aside, interruptible
 from estimator.cli.terminal import Terminal, console
 from estimator.errors import InputError
 from estimator.formats.source import expand
@@ -67,10 +67,16 @@ def _results(
 ) -> Iterator[Estimate | Failure]:
     paths = expand(arguments.files)
     if arguments.scheduler is None:
-        return _local_results(paths, options, limit, terminal)
-    from estimator.cli.remote import results_from_cluster
+        results = _local_results(paths, options, limit, terminal)
+    else:
+        from estimator.cli.remote import results_from_cluster
 
-    return results_from_cluster(arguments.scheduler, paths, options, limit, terminal)
+        results = results_from_cluster(arguments.scheduler, paths, options, limit, terminal)
+    try:
+        while result := aside(lambda: next(results, None)):
+            yield result
+    except KeyboardInterrupt:
+        terminal.tell("interrupted before the last file had a result")
 
 
 def _local_results(
@@ -86,7 +92,5 @@ def _local_results(
             yield Failure(path, str(error))
         except MemoryError:
             yield Failure(path, f"{path}: out of memory; try fewer --jobs or --heuristics")
-        except KeyboardInterrupt:
-            return
         if limit.reached:
             return

@@ -46,7 +46,7 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.output is None and (arguments.cubes_only or not arguments.forecast):
         raise UsageError("give -o FILE to write the cubes, or --forecast alone to see their cost")
     from estimator.cli.codes import INTERRUPTED
-    from estimator.cli.interruption import interruptible
+    from estimator.cli.interruption import aside, interruptible
     from estimator.cli.terminal import Terminal, console
     from estimator.jobs import CubeOutput, run_cube
     from estimator.report.splits import print_split, split_json
@@ -54,7 +54,9 @@ def execute(arguments: argparse.Namespace) -> int:
     path = arguments.output
     output = None if path is None else CubeOutput(path, arguments.cubes_only)
     with interruptible() as limit, Terminal(arguments.quiet) as terminal:
-        split = run_cube(arguments.file, options, limit, output, terminal, splits=bool(output))
+        split = aside(
+            lambda: run_cube(arguments.file, options, limit, output, terminal, splits=bool(output))
+        )
         terminal.warn(split.warnings)
     screen = sys.stderr if path in ("-", "/dev/stdout") else sys.stdout
     if arguments.json:

@@ -36,7 +36,7 @@ def execute(arguments: argparse.Namespace) -> int:
     check_seconds("timeout", arguments.timeout)
     options = Options(**common(arguments))
     from estimator.cli.codes import INTERRUPTED
-    from estimator.cli.interruption import interruptible
+    from estimator.cli.interruption import aside, interruptible
     from estimator.cli.terminal import Terminal
     from estimator.jobs import run_horn
     from estimator.report.documents import result_json
@@ -44,12 +44,9 @@ def execute(arguments: argparse.Namespace) -> int:
 
     with interruptible() as limit, Terminal(arguments.quiet) as terminal:
         terminal.update("renaming")
-        result = run_horn(
-            arguments.file,
-            options,
-            limit.within(arguments.timeout),
-            arguments.wcnf,
-            arguments.renamed,
+        timed = limit.within(arguments.timeout)
+        result = aside(
+            lambda: run_horn(arguments.file, options, timed, arguments.wcnf, arguments.renamed)
         )
         terminal.warn(result.warnings)
     sys.stdout.write(result_json(result) if arguments.json else horn_lines(arguments.file, result))

@@ -2,10 +2,13 @@
 
 import contextlib
 import signal
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 from estimator.limit import Limit
+from estimator.threads import run_threads
+
+T = TypeVar("T")
 
 _PATIENCE = 1.4  # seconds for the work to wind down, before it is abandoned
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -17,7 +20,7 @@ def interruptible() -> Iterator[Limit]:
     limit = Limit()
 
     def abandon(*_: Any) -> None:
-        # Raised inside a finaliser or a callback of the compiler it is lost, so it is repeated.
+        # Raised inside a finaliser it is lost, so it is repeated.
         signal.setitimer(signal.ITIMER_REAL, 0.2)
         raise KeyboardInterrupt
 
@@ -27,6 +30,8 @@ def interruptible() -> Iterator[Limit]:
             signal.setitimer(signal.ITIMER_REAL, _PATIENCE)
 
     handlers = {signal.SIGALRM: abandon, **dict.fromkeys(_SIGNALS, stop)}
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+        handlers[signal.SIGHUP] = stop
     previous = {number: signal.signal(number, handler) for number, handler in handlers.items()}
     try:
         yield limit
@@ -34,3 +39,13 @@ def interruptible() -> Iterator[Limit]:
         signal.setitimer(signal.ITIMER_REAL, 0)
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def aside(work: Callable[[], T]) -> T:
+    """Do the work on another thread, which KeyboardInterrupt leaves behind.
+
+    Only the main thread handles signals, and it could not while it was in a long kernel.
+    """
+    results: list[T] = []
+    run_threads(1, lambda _: results.append(work()), Limit())
+    return results[0]

@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from estimator.cli.codes import FAILED, INTERRUPTED, MISUSED, PIPE_CLOSED
 from estimator.errors import EstimateError, UsageError
+from estimator.formats.output import remove_unfinished
 from estimator.report.text import printable
 
 COMMANDS = ("solve", "cube", "horn", "jumps")  # modules here, with `parser` and `execute`
@@ -19,9 +20,9 @@ COMMANDS = ("solve", "cube", "horn", "jumps")  # modules here, with `parser` and
 def main(argv: Sequence[str]) -> int:
     """Run a command line and return its exit code."""
     named = bool(argv) and argv[0] in COMMANDS
-    command = importlib.import_module(f"estimator.cli.{argv[0] if named else 'compare'}")
     try:
         try:
+            command = importlib.import_module(f"estimator.cli.{argv[0] if named else 'compare'}")
             return int(command.execute(command.parser().parse_intermixed_args(argv[named:])))
         finally:
             sys.stdout.flush()
@@ -54,6 +55,8 @@ def run() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
         elif stream is None:  # The descriptor was closed.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
+    code = main(sys.argv[1:])
+    remove_unfinished()
     # A normal exit would spend a quarter of a second taking LLVM apart, perhaps under a thread
-    # that is still in a kernel. All files are closed and all workers ended by now.
-    os._exit(main(sys.argv[1:]))
+    # that is still in a kernel. Any worker that is left ends with this process.
+    os._exit(code)

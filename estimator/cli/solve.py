@@ -100,14 +100,15 @@ def execute(arguments: argparse.Namespace) -> int:
         scheduler=arguments.scheduler,
         **common(arguments),
     )
-    from estimator.cli.interruption import interruptible
+    from estimator.cli.interruption import aside, interruptible
     from estimator.cli.terminal import Terminal
     from estimator.jobs import run_solve
 
     try:
         with interruptible() as limit, Terminal(arguments.quiet) as terminal:
-            solution = run_solve(
-                arguments.file, options, limit.within(arguments.timeout), arguments.proof, terminal
+            timed = limit.within(arguments.timeout)
+            solution = aside(
+                lambda: run_solve(arguments.file, options, timed, arguments.proof, terminal)
             )
             terminal.warn(solution.warnings)
     except KeyboardInterrupt:

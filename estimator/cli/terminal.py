@@ -60,6 +60,7 @@ class Terminal(Progress, event.Listener):
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         event.unregister("numba:compile", self)
+        self.shown, self._quiet = False, True  # Abandoned work may still report its progress.
         self.clear()
 
     def on_start(self, _: Any) -> None:

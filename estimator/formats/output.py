@@ -13,6 +13,8 @@ from estimator.errors import OutputError
 
 _STDOUT, _STDERR = 1, 2
 
+_unfinished: set[str] = set()  # the temporary names that are in use
+
 
 class Output(io.BufferedWriter):
     """A binary stream whose failures are OutputErrors."""
@@ -49,6 +51,7 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[Output]:
             if descriptor is None:
                 target = os.path.realpath(name)
                 temporary = os.path.join(os.path.dirname(target), f".{os.urandom(8).hex()}.part")
+                _unfinished.add(temporary)
                 descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
                 with contextlib.suppress(OSError):  # A file that is replaced keeps its mode.
                     os.fchmod(descriptor, stat.S_IMODE(os.stat(target).st_mode))
@@ -63,8 +66,19 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[Output]:
                         os.replace(temporary, target)
     finally:
         if temporary:
-            with contextlib.suppress(OSError):
-                os.unlink(temporary)
+            _remove(temporary)
+
+
+def remove_unfinished() -> None:
+    """Remove what other threads are still writing, before the process ends without them."""
+    for temporary in list(_unfinished):
+        _remove(temporary)
+
+
+def _remove(temporary: str) -> None:
+    with contextlib.suppress(OSError):
+        os.unlink(temporary)
+    _unfinished.discard(temporary)
 
 
 def _open_directly(name: str) -> int | None:

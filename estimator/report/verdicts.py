@@ -16,7 +16,7 @@ def competition_lines(solution: Solution) -> str:
         "nodes": f"{solution.nodes:,}",
         **{name.replace("_", " "): _number(value) for name, value in solution.statistics.items()},
         "selection": solution.selection_seconds and units.elapsed(solution.selection_seconds),
-        "search": units.elapsed(solution.seconds),
+        "search": solution.seconds and units.elapsed(solution.seconds),
     }
     lines = [f"c {name}: {value}" for name, value in facts.items() if value]
     return "\n".join([*lines, f"s {_STATUS[solution.status]}", ""])
