@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from estimator.errors import UsageError
 from estimator.formats.drat import ProofWriter
 from estimator.formats.icnf import read_icnf_or_dimacs, write_cubes, write_icnf
-from estimator.formats.output import Output, atomic_output
+from estimator.formats.output import Output, atomic_output, check_apart
 from estimator.formats.source import Source, load
 from estimator.limit import Limit
 from estimator.options import CubeOptions, EstimateOptions, Options, SolveOptions
@@ -48,8 +48,7 @@ def run_solve(
 
     if proof is not None and options.solver:
         raise UsageError("a solver command gives no proof; conquer with a built-in solver")
-    if proof is not None and options.journal and _same_path(proof, options.journal):
-        raise UsageError("the proof and the journal need a file each")
+    check_apart([proof, options.journal], [source])
     with optional_output(proof) as stream:
         if isinstance(source, str | os.PathLike):
             formula, cubes = read_icnf_or_dimacs(source, strict=options.strict)
@@ -60,10 +59,6 @@ def run_solve(
         if stream and solution.status != "UNSAT":
             stream.discard()
     return solution
-
-
-def _same_path(one: Path, other: Path) -> bool:
-    return os.path.realpath(one) == os.path.realpath(other)
 
 
 class CubeOutput(NamedTuple):
@@ -81,7 +76,9 @@ def run_cube(
 ) -> Split:
     from estimator.solvers.cubing.job import split_formula
 
-    with optional_output(output.path if output else None) as stream:
+    path = output.path if output else None
+    check_apart([path], [source])
+    with optional_output(path) as stream:
         formula = load(source, strict=options.strict)
         split = split_formula(formula, options, limit, progress, splits)
         if stream and not split.cubes:
@@ -103,6 +100,7 @@ def run_horn(
     from estimator.maxsat.export import write_encoding, write_renamed
     from estimator.maxsat.renaming import best_renaming, count_non_horn
 
+    check_apart([wcnf, renamed], [source])
     with optional_output(wcnf) as wcnf_stream, optional_output(renamed) as renamed_stream:
         formula = load(source, strict=options.strict)
         if wcnf_stream:

@@ -152,6 +152,17 @@ def test_a_bad_output_path_is_found_before_the_input_is_read(run, flags):
 
 
 @pytest.mark.parametrize(
+    "flags", ["-o", "solve --proof", "cube -o", "horn --wcnf", "horn --renamed", "jumps --save"]
+)
+def test_an_output_never_replaces_the_formula(run, write, tmp_path, flags):
+    path = write([[1], [-1]])
+    (tmp_path / "link").symlink_to(path)
+    done = run(*flags.split(), tmp_path / "link", path)
+    assert (done.code, "named twice" in done.err) == (2, True)
+    assert path.read_text() == dimacs_of([[1], [-1]])
+
+
+@pytest.mark.parametrize(
     ("present", "installer"),
     [
         ({"pip": True}, [sys.executable, "-m", "pip", "install"]),

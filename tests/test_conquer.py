@@ -161,7 +161,7 @@ def test_refuted_cubes_with_a_hard_rest_decide_nothing(run, tmp_path):
         (["--solver=sh", "--conquer=cadical"], "either"),
         (["--engine=cdcl", "--cubes=4"], "takes no cut-off"),
         (["--order=lds", "--journal=j"], "takes no order"),
-        (["--proof=j", "--journal=j"], "a file each"),
+        (["--proof=j", "--journal=j"], "named twice"),
     ],
 )
 def test_bad_usage_is_refused_at_once(run, flags, message):

@@ -30,7 +30,7 @@ run()
         (["solve", "--proof"], 0, "s UNKNOWN"),
         (["cube", "-o"], 130, "interrupted"),
         (["horn", "--wcnf"], 130, "interrupted"),
-        (["-o"], 130, "interrupted"),
+        (["-o"], 130, "interrupted, with no result for 1 file"),
     ],
 )
 def test_ctrl_c_ends_work_that_cannot_hear_it(tmp_path, flags, code, text):

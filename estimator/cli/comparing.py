@@ -1,6 +1,7 @@
 """The work of `estimate FILE...`: one file after another, each printed as soon as it is done."""
 
 import argparse
+import contextlib
 import io
 import os
 import sys
@@ -10,6 +11,7 @@ from estimator.cli.codes import FAILED, INTERRUPTED
 from estimator.cli.interruption import aside, interruptible
 from estimator.cli.terminal import Terminal, console
 from estimator.errors import InputError
+from estimator.formats.output import check_apart
 from estimator.formats.source import expand
 from estimator.jobs import optional_output, run_estimate
 from estimator.limit import Limit
@@ -29,6 +31,7 @@ _EXPORTS = {
 
 def compare_files(arguments: argparse.Namespace, options: EstimateOptions) -> int:
     plot_kind = arguments.plot and figures.plot_kind(arguments.plot)
+    check_apart([arguments.output, arguments.plot], arguments.files)
     with optional_output(arguments.output) as output, optional_output(arguments.plot) as plot:
         text = io.StringIO() if output else sys.stdout
         screen = console(text)
@@ -72,11 +75,13 @@ def _results(
         from estimator.cli.remote import results_from_cluster
 
         results = results_from_cluster(arguments.scheduler, paths, options, limit, terminal)
-    try:
+    missing = len(paths)
+    with contextlib.suppress(KeyboardInterrupt):
         while result := aside(lambda: next(results, None)):
+            missing -= 1
             yield result
-    except KeyboardInterrupt:
-        terminal.tell("interrupted before the last file had a result")
+    if missing:
+        terminal.tell(f"interrupted, with no result for {missing} file{'s' * (missing > 1)}")
 
 
 def _local_results(

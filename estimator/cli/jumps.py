@@ -55,6 +55,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from estimator.cli.codes import FAILED, INTERRUPTED
     from estimator.cli.interruption import interruptible
     from estimator.cli.terminal import Terminal, console
+    from estimator.formats.output import check_apart
     from estimator.formats.source import expand
     from estimator.jobs import optional_output
     from estimator.jumping.study import study
@@ -62,6 +63,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from estimator.report import figures, jumps
 
     plot_kind = arguments.plot and figures.plot_kind(arguments.plot)
+    check_apart([arguments.save, arguments.plot], arguments.files)
     with optional_output(arguments.save) as saved, optional_output(arguments.plot) as plot:
         with interruptible() as limit, Terminal(arguments.quiet) as terminal:
             surveys = survey_files(

@@ -6,10 +6,10 @@ import io
 import os
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from estimator.errors import OutputError
+from estimator.errors import OutputError, UsageError
 
 _STDOUT, _STDERR = 1, 2
 
@@ -67,6 +67,24 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[Output]:
     finally:
         if temporary:
             _remove(temporary)
+
+
+def check_apart(outputs: Iterable[object], inputs: Iterable[object]) -> None:
+    """Refuse an output that would replace an input or another output. Only paths count."""
+    taken = set(_ordinary_files(inputs))
+    for path in _ordinary_files(outputs):
+        if path in taken:
+            raise UsageError(f"{path} is named twice; each output needs a file of its own")
+        taken.add(path)
+
+
+def _ordinary_files(things: Iterable[object]) -> Iterator[str]:
+    for thing in things:
+        name = os.fsdecode(thing) if isinstance(thing, str | os.PathLike) else ""
+        if name in ("", "-") or "\0" in name:
+            continue
+        if os.path.isfile(name) or not os.path.exists(name):
+            yield os.path.realpath(name)
 
 
 def remove_unfinished() -> None:
