@@ -83,6 +83,13 @@ def test_an_order_of_format_1_opens(tmp_path, encoding):
     assert read_order(str(tmp_path / "o")).subtrees == (0, 2, 1, 3)
 
 
+@pytest.mark.parametrize(("number", "cause"), [("2", "upgrade"), ('"1"', "not an order")])
+def test_only_a_later_format_asks_for_an_upgrade(tmp_path, number, cause):
+    (tmp_path / "o").write_text(FORMAT_1.replace("1", number, 1))
+    with pytest.raises(InputError, match=f"o: .*{cause}"):
+        read_order(str(tmp_path / "o"))
+
+
 @given(
     st.integers(0, len(FORMAT_1)),
     st.integers(0, 9),

@@ -46,7 +46,8 @@ def read_order(path: str) -> SubtreeOrder:
         raise InputError(path, f"not a saved order: {error.msg}", error.lineno) from None
     except (ValueError, RecursionError):
         raise InputError(path, "not a saved order: it is not JSON text") from None
-    if not isinstance(document, dict) or document.get("kind") != _KIND:
+    is_order = isinstance(document, dict) and document.get("kind") == _KIND
+    if not is_order or type(document.get("format")) is not int:
         raise InputError(path, "not an order saved by `estimate jumps --save`")
     if document.get("format") != FORMAT:
         raise InputError(
