@@ -7,6 +7,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import threading
 import time
 import tomllib
 from pathlib import Path
@@ -250,3 +251,28 @@ def test_ctrl_c_prints_what_was_learned(run, write, tmp_path, monkeypatch, flags
     done = run(*flags, write(families.pigeonhole(15)))
     assert (done.code, text in done.out) == (code, True)
     assert os.listdir(tmp_path) == ["f.cnf"]
+
+
+def test_a_thread_that_cannot_start_gives_no_traceback(run):
+    usual = threading.stack_size(1 << 60)
+    try:
+        done = run("horn", SMALL)
+    finally:
+        threading.stack_size(usual)
+    assert (done.code, "another thread" in done.err) == (1, True)
+
+
+def test_a_file_name_may_start_with_a_dash(run, write, tmp_path, monkeypatch):
+    write([[1], [-1]], "-f.cnf")
+    monkeypatch.chdir(tmp_path)
+    assert run("solve", "--heuristic=occ", "--", "-f.cnf").code == 20
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_warning_that_cannot_be_written_does_not_cost_the_answer():
+    with open("/dev/full", "wb") as full:
+        command = [*COMMAND, "solve", "-", "--engine=cdcl"]
+        done = subprocess.run(
+            command, cwd=PROJECT, input=b"1 0\n", stdout=subprocess.PIPE, stderr=full
+        )
+    assert (done.returncode, model_of(done.stdout.decode())) == (10, [1, 0])

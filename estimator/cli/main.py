@@ -1,5 +1,6 @@
 """The `estimate` command: finds the subcommand, and turns every failure into a message."""
 
+import argparse
 import contextlib
 import gc
 import importlib
@@ -23,7 +24,7 @@ def main(argv: Sequence[str]) -> int:
     try:
         try:
             command = importlib.import_module(f"estimator.cli.{argv[0] if named else 'compare'}")
-            return int(command.execute(command.parser().parse_intermixed_args(argv[named:])))
+            return int(command.execute(_parsed(command.parser(), argv[named:])))
         finally:
             sys.stdout.flush()
     except SystemExit as done:
@@ -36,8 +37,17 @@ def main(argv: Sequence[str]) -> int:
         return _complain(f"{error.filename or 'output'}: {error.strerror or error}", FAILED)
     except MemoryError:
         return _complain("out of memory; try fewer --jobs or --heuristics", FAILED)
+    except RuntimeError as error:
+        if "start new thread" not in str(error):  # Python has no class of its own for this.
+            raise
+        return _complain("no memory or permission for another thread; try fewer --jobs", FAILED)
     except KeyboardInterrupt:
         return _complain("interrupted", INTERRUPTED)
+
+
+def _parsed(parser: argparse.ArgumentParser, argv: Sequence[str]) -> argparse.Namespace:
+    # Intermixed parsing loses the `--` before a file whose name starts with a dash.
+    return parser.parse_args(argv) if "--" in argv else parser.parse_intermixed_args(argv)
 
 
 def _complain(message: str, code: int) -> int:

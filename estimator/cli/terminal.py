@@ -97,7 +97,12 @@ class Terminal(Progress, event.Listener):
             self._bar = None
 
     def tell(self, message: str) -> None:
-        self._console.print(f"estimate: {printable(message)}", soft_wrap=True)
+        try:
+            self._console.print(f"estimate: {printable(message)}", soft_wrap=True)
+        except BrokenPipeError:
+            raise
+        except OSError:
+            pass  # A log on a full disk must not cost the result.
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
