@@ -23,6 +23,8 @@ _MACHINE_ERROR = 0.22
 _FEWEST_RUNS = 6
 _FEWEST_PATHS = 1000
 
+_SLOWEST_STEP = 100.0  # seconds
+
 
 class Candidate:
     def __init__(self, tree: Tree, seed: int) -> None:
@@ -65,11 +67,15 @@ class Candidate:
         enough = bool(self.exact) or (
             runs >= _FEWEST_RUNS if runs else self.paths.count >= _FEWEST_PATHS
         )
+        most = (self.tree.clauses.variables + 1) * math.log(2)
+        longest = max(most + math.log(_SLOWEST_STEP), seconds.log) if seconds else 0.0
         return Forecast(
             name=self.name,
             paths=path_statistics(self.paths) if self.paths.count else None,
-            log10_nodes=nodes.interval(least=0.0) if nodes else None,
-            log10_seconds=seconds.widened(_MACHINE_ERROR).interval() if seconds else None,
+            log10_nodes=nodes.interval(0.0, most) if nodes else None,
+            log10_seconds=seconds.widened(_MACHINE_ERROR).interval(most=longest)
+            if seconds
+            else None,
             exact=bool(self.exact),
             settled=bool(nodes and nodes.settled and enough),
             dropped=self.dropped and not self.exact,

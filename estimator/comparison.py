@@ -25,12 +25,14 @@ _RENAMING_SHARE = 0.3
 _PATH_SHARE = 0.15
 _ASKED_PATH_SHARE = 0.6
 _GRANT_SHARE = 0.15
+_FIRST_PATH_SHARE = 0.4  # of what is left; on a large formula one path can outlast any fair share
 
 # The stratified estimator's fixed effort, in steps a path. A probing step costs about twenty.
 _STEPS_A_PATH = 10
 _PROBING_COST = 20
 _FEWEST_STEPS, _MOST_STEPS = 40_000, 400_000
-_USUAL_LITERALS = 20_000  # the least effort shrinks for formulas larger than this
+_USUAL_SIZE = 20_000  # literals; the least effort shrinks for larger formulas
+_VARIABLE_COST = 10  # in literals
 
 _HOPELESS = math.log10(7 * 86400)
 
@@ -39,16 +41,10 @@ def compare(
     formula: Formula, options: EstimateOptions, limit: Limit, progress: Progress = SILENT
 ) -> Estimate:
     stopwatch, limit = Stopwatch(), limit.within(options.budget)
-    forest = Forest(formula, options.seed, _maxsat_limit(options, limit))
+    renaming_seconds = options.budget and _RENAMING_SHARE * options.budget
+    forest = Forest(formula, options.seed, limit, renaming_seconds)
     comparison = Comparison(forest, options, progress, options.seed)
     return comparison.conclude(comparison.sample(options.candidates, limit), stopwatch.seconds)
-
-
-def _maxsat_limit(options: EstimateOptions, limit: Limit) -> Limit:
-    every_node = any(heuristic.base == "mrh-exact" for heuristic in options.candidates)
-    if options.budget is None or every_node:
-        return limit
-    return limit.within(_RENAMING_SHARE * options.budget)
 
 
 @dataclass(frozen=True)
@@ -75,10 +71,9 @@ class Comparison:
         else:
             asked = options.samples or options.by == "mean-path"
             share = _ASKED_PATH_SHARE if asked else _PATH_SHARE
-            self._sample_paths(
-                candidates, options.samples or _USUAL_PATHS, limit.within(share * limit.remaining)
-            )
-            self.race(candidates, limit)
+            self._sample_paths(candidates, options.samples or _USUAL_PATHS, limit, share)
+            # A stratified run costs several paths.
+            self.race([c for c in candidates if c.paths.count] or candidates, limit)
         return candidates
 
     def race(self, candidates: Sequence[Candidate], limit: Limit) -> None:
@@ -91,11 +86,12 @@ class Comparison:
 
         race.run(limit, jobs, poll=poll)
 
-    def _sample_paths(self, candidates: Sequence[Candidate], count: int, limit: Limit) -> None:
-        # The renaming goes first, while its share of the budget lasts.
-        for index, candidate in enumerate(
-            sorted(candidates, key=lambda c: not c.tree.heuristic.entry.renames)
-        ):
+    def _sample_paths(
+        self, candidates: Sequence[Candidate], count: int, limit: Limit, share: float = 1.0
+    ) -> None:
+        """Cheap heuristics go first, so that a formula too large for the rest yields something."""
+        pool, jobs = share * limit.remaining, self.options.jobs
+        for index, candidate in enumerate(sorted(candidates, key=_dearness)):
 
             def watch(done: int, index: int = index, name: str = candidate.name) -> None:
                 self.progress.update(
@@ -104,23 +100,25 @@ class Comparison:
 
             if limit.reached:
                 return
-            seconds = limit.remaining / (len(candidates) - index)
+            seconds = min(pool, limit.remaining) / (len(candidates) - index)
             candidate.paths = sample_paths(
                 candidate.tree,
                 count,
                 limit,
                 seconds=seconds,
+                first_seconds=_FIRST_PATH_SHARE * limit.remaining,
                 seed=self.seed,
-                jobs=self.options.jobs,
+                jobs=jobs,
                 watch=watch,
             )
+            if candidate.paths.count == 0:
+                return
+            pool -= min(seconds, candidate.paths.seconds / jobs)
 
     def _effort(self, candidate: Candidate) -> int:
-        fewest = (
-            _FEWEST_STEPS
-            * _USUAL_LITERALS
-            // max(_USUAL_LITERALS, len(self.forest.formula.literals))
-        )
+        formula = self.forest.formula
+        size = len(formula.literals) + _VARIABLE_COST * len(formula.names)
+        fewest = _FEWEST_STEPS * _USUAL_SIZE // max(_USUAL_SIZE, size)
         steps = min(max(_STEPS_A_PATH * (self.options.samples or 0), fewest), _MOST_STEPS)
         return max(1, steps // _PROBING_COST if candidate.tree.heuristic.probes else steps)
 
@@ -142,6 +140,10 @@ class Comparison:
             warnings=formula.warnings,
             seconds=seconds,
         )
+
+
+def _dearness(candidate: Candidate) -> int:
+    return candidate.tree.heuristic.dearness
 
 
 def _status(formula: Formula, candidates: Sequence[Candidate]) -> Status:

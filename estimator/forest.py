@@ -17,11 +17,17 @@ _REMEMBERED_BYTES = 64 << 20
 
 
 class Forest:
-    """`limit` is a backstop for MaxSAT, which is otherwise bounded by its work."""
+    """`limit` and `root_seconds` are backstops for MaxSAT, which is otherwise bounded by work."""
 
-    def __init__(self, formula: Formula, seed: int = 0, limit: Limit | None = None) -> None:
+    def __init__(
+        self,
+        formula: Formula,
+        seed: int = 0,
+        limit: Limit | None = None,
+        root_seconds: float | None = None,
+    ) -> None:
         self.formula, self.seed = formula, seed
-        self._renamer = _Renamer(formula, seed, limit or Limit())
+        self._renamer = _Renamer(formula, seed, limit or Limit(), root_seconds)
 
     @functools.cached_property
     def clauses(self) -> Clauses:
@@ -33,8 +39,8 @@ class Forest:
 
 
 class _Renamer:
-    def __init__(self, formula: Formula, seed: int, limit: Limit) -> None:
-        self._formula, self._seed, self._limit = formula, seed, limit
+    def __init__(self, formula: Formula, seed: int, limit: Limit, seconds: float | None) -> None:
+        self._formula, self._seed, self._limit, self._root_seconds = formula, seed, limit, seconds
         self._lock = threading.Lock()
         self._root: Int8s | None = None
         nodes = _REMEMBERED_BYTES // (3 * len(formula.names) + 256)
@@ -45,7 +51,8 @@ class _Renamer:
 
         with self._lock:
             if self._root is None:
-                self._root = root_renaming(self._formula, self._limit, self._seed).flipped
+                limit = self._limit.within(self._root_seconds)
+                self._root = root_renaming(self._formula, limit, self._seed).flipped
             return self._root
 
     def at_node(self, value: Int8s) -> Int8s:

@@ -166,12 +166,14 @@ def size_by_effort(
     poll: Callable[[], None] | None = None,
 ) -> None:
     """Give each candidate about `steps` steps. No clock decides anything, so sizes repeat."""
-    dearest_first = sorted(candidates, key=lambda c: not c.tree.heuristic.probes)
+    dearest_first = sorted(candidates, key=lambda c: -c.tree.heuristic.dearness)
     run_each(dearest_first, lambda c, shared: _spend(c, steps(c), shared), jobs, limit, poll)
 
 
 def _spend(candidate: Candidate, steps: int, limit: Limit) -> None:
     sizer = candidate.sizer
+    if candidate.paths.count and min(candidate.paths.lengths) > 2 * steps:
+        return  # Even the narrowest run would cost many times the effort.
     while (sizer.steps < steps or len(sizer.runs) < _FEWEST_RUNS) and not limit.reached:
         sizer.refine(limit)
         nodes = sizer.nodes

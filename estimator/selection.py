@@ -161,5 +161,6 @@ def _verdict_of(race: Race) -> Verdict:
         return Verdict(race.decider, "it decided the formula while heuristics were compared")
     verdict = by_time(race.candidates, _CAUTION)
     if verdict.choice is None:
-        return Verdict(race.candidates[0], f"the default, as {verdict.reason}", race=race)
+        cheapest = min(race.candidates, key=lambda c: c.tree.heuristic.dearness)
+        return Verdict(cheapest, f"the cheapest a node, as {verdict.reason}", race=race)
     return replace(verdict, race=race)

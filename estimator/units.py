@@ -43,4 +43,6 @@ def _two_digits(number: float) -> str:
 
 def _scientific(log10: float) -> str:
     exponent = math.floor(log10 - math.log10(0.995))
+    if exponent >= 100:
+        return f"1e{round(log10)}"
     return f"{10 ** (log10 - exponent):.1f}".removesuffix(".0") + f"e{exponent}"

@@ -24,6 +24,11 @@ class Heuristic:
         return TABLE[self.base]
 
     @property
+    def dearness(self) -> int:
+        """Orders heuristics by what a step costs on a large formula."""
+        return 2 if self.probes else 0 if self.entry.local else 1
+
+    @property
     def constants(self) -> Mapping[str, Constant]:
         return {**self.entry.constants, **(PROBING if self.probes else {})}
 

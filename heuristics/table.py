@@ -22,6 +22,7 @@ class Entry:
     probes: bool = False
     fixed: Mapping[str, float] = field(default_factory=dict)  # further arguments of the builder
     renames: bool = False  # it starts with a MaxSAT call
+    local: bool = False  # a step's cost does not grow with the formula
 
 
 GAMMA, DECAY = 3.3, 0.25
@@ -47,10 +48,10 @@ def _level(level: int) -> Entry:
 
 
 TABLE = {
-    "occ": Entry("occurrences.occ", "occurrences in live clauses"),
-    "jw": Entry("occurrences.jw", "Jeroslow-Wang", {"base": Constant(2.0, 1.0, 20.0)}),
+    "occ": Entry("occurrences.occ", "occurrences in live clauses", local=True),
+    "jw": Entry("occurrences.jw", "Jeroslow-Wang", {"base": Constant(2.0, 1.0, 20.0)}, local=True),
     "jw-floor": Entry("occurrences.jw_floor", "Jeroslow-Wang, the product rounded down"),
-    "crh": Entry("occurrences.crh", "clause reduction"),
+    "crh": Entry("occurrences.crh", "clause reduction", local=True),
     "wbh": Entry("weighted_binaries.wbh", "weighted binaries", {"base": Constant(5.0, 1.1, 20.0)}),
     "mrh": Entry(
         "renamable_horn.mrh", "occurrences outside a large renamable-Horn part", renames=True
@@ -86,7 +87,7 @@ TABLE = {
 }
 
 DEFAULT_CANDIDATES = ("occ", "jw", "crh", "wbh", "mrh", "w3")
-# The first is tried before all others, and is the choice when nothing can be learned.
+# The first is tried before all others.
 RACE_CANDIDATES = (
     "w3",
     "jw",

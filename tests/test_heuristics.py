@@ -8,7 +8,7 @@ from hypothesis import given
 import estimator
 from bench import families
 from estimator.maxsat.renaming import exact_flips
-from heuristics import cursor
+from heuristics import cursor, occurrences
 from heuristics.names import BadName, parse
 from heuristics.probing.weights import FLOOR
 from heuristics.table import TABLE
@@ -118,6 +118,21 @@ def test_a_node_that_is_rebuilt_from_its_path_is_the_same(name, monkeypatch):
     monkeypatch.setattr(cursor, "_MEMORY", 0)
     assert list(nodes_of(clauses, name)) == with_snapshots
     assert len(with_snapshots) > 3
+
+
+@pytest.mark.parametrize("name", ["occ", "jw", "crh", "jw+probe:candidates=2"])
+def test_the_shortcuts_for_large_formulas_change_no_node(name, monkeypatch):
+    formulas = [families.adder_miter(7), families.pigeonhole(14), families.colouring(3, 90, 200)]
+    formulas += [threshold_clauses(seed, 70) for seed in range(8)]
+
+    def first_nodes():
+        return [list(itertools.islice(nodes_of(clauses, name), 150)) for clauses in formulas]
+
+    plain = first_nodes()
+    monkeypatch.setattr(occurrences, "_MANY", 0)
+    monkeypatch.setattr(cursor, "_LARGE", 0)
+    monkeypatch.setattr(cursor, "_MEMORY", 30_000)
+    assert first_nodes() == plain
 
 
 def test_node_counts_equal_the_reference(shared):

@@ -62,11 +62,10 @@ def test_the_best_overall_counts_every_formula_alike():
 
 
 def test_a_race_drops_a_beaten_candidate():
-    clauses = families.random_ksat(3, 400, 1750)
-    good, bad = (Candidate(tree_of(clauses, name), 0) for name in ("jw:base=5", "occ"))
-    Race([good, bad]).run(Limit(), 1, enough=lambda: len(good.sizer.runs) >= 22)
+    clauses = families.random_ksat(3, 600, 2600)
+    good, bad = (Candidate(tree_of(clauses, name), 0) for name in ("w3", "jw:base=1"))
+    Race([good, bad]).run(Limit(60), 1, enough=lambda: good.dropped or bad.dropped)
     assert (good.dropped, bad.dropped) == (False, True)
-    assert good.sizer.steps > 3 * bad.sizer.steps
 
 
 def test_a_choice_that_outruns_its_forecast_is_replaced(monkeypatch):

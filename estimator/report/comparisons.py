@@ -37,7 +37,8 @@ def path_cells(forecast: Forecast | None) -> list[str]:
     if forecast is None or forecast.paths is None:
         return [MISSING] * 4
     paths = forecast.paths
-    return [str(paths.min), str(paths.max), f"{paths.mean:.2f}", f"{paths.median:g}"]
+    mean = f"{paths.mean:.{2 if paths.mean < 1000 else 0}f}"
+    return [str(paths.min), str(paths.max), mean, f"{paths.median:.1f}".removesuffix(".0")]
 
 
 def cells(forecast: Forecast) -> list[str]:

@@ -12,9 +12,7 @@ from estimator.results import Interval
 Z = 1.645  # the normal distribution's 95th percentile
 
 _LONE_ERROR = 1.5  # assumed of a single sample
-_LEAST_ERROR = (
-    0.5  # at an effort of 1: cheap runs can agree because all miss the same large subtree
-)
+_LEAST_ERROR = 0.5  # at an effort of 1; cheap runs can all miss the same large subtree
 _SETTLED_ERROR = 0.25
 
 
@@ -40,9 +38,11 @@ class Mean:
         """With a further, independent source of error."""
         return replace(self, error=math.hypot(self.error, error))
 
-    def interval(self, least: float = -math.inf) -> Interval:
-        """In base 10. `least` is a bound that is known for certain."""
-        log, low, high = (max(x, least) / math.log(10) for x in (self.log, self.low, self.high))
+    def interval(self, least: float = -math.inf, most: float = math.inf) -> Interval:
+        """In base 10, within bounds that are known for certain."""
+        log, low, high = (
+            min(max(x, least), most) / math.log(10) for x in (self.log, self.low, self.high)
+        )
         return Interval(estimate=log, low=low, high=high)
 
 

@@ -13,7 +13,11 @@ def knuth_nodes(sample: PathSample) -> Mean:
     """A path of length k has probability 2^-k, so 2^(k + 1) - 1 is an unbiased count of nodes."""
     lengths, counts = zip(*sorted(sample.lengths.items()), strict=True)
     logs = [(k + 1) * math.log(2) + math.log1p(-(0.5 ** (k + 1))) for k in lengths]
-    return mean_of_counts(logs, counts)
+    mean = mean_of_counts(logs, counts)
+    # Ratios to the mean cannot show that a few paths differ by hundreds of decisions.
+    spread = math.sqrt(np.cov(logs, fweights=counts, ddof=0) / sample.count)
+    # And a few that agree may do so by chance.
+    return Mean(mean.log, max(mean.error, spread, 1 / sample.count))
 
 
 def knuth_seconds(sample: PathSample) -> Mean:

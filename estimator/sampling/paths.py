@@ -5,6 +5,7 @@ number of the seed's stream, so the lengths do not depend on how paths are share
 A thread sorts its batch by coins, and walks a prefix that paths have in common only once.
 """
 
+import functools
 import math
 import threading
 from collections import Counter
@@ -57,32 +58,34 @@ def sample_paths(
     limit: Limit,
     *,
     seconds: float = math.inf,
+    first_seconds: float = 0.0,
     seed: int = 0,
     jobs: int = 1,
     watch: Callable[[int], None] | None = None,
 ) -> PathSample:
     """Play `count` games, or as many as fit in `seconds` after the set-up and within the limit.
 
-    `watch` is told how many are done.
+    Each thread's first game may take `first_seconds`, if that is longer. `watch` is told how many
+    are done.
     """
-    sampler = _Sampler(tree, count, seconds, seed, jobs)
+    sampler = _Sampler(tree, count, seed, jobs)
     poll = (lambda: watch(sampler.finished)) if watch else None
-    run_threads(min(jobs, count), sampler.work, limit, poll)
+    work = functools.partial(sampler.work, seconds, max(seconds, first_seconds))
+    run_threads(min(jobs, count), work, limit, poll)
     return sampler.sample
 
 
 class _Sampler:
-    def __init__(self, tree: Tree, count: int, seconds: float, seed: int, jobs: int) -> None:
+    def __init__(self, tree: Tree, count: int, seed: int, jobs: int) -> None:
         self._tree, self._left, self._jobs = tree, count, jobs
-        self._seconds = seconds
         self._coins = np.random.PCG64(seed)
         self._lock = threading.Lock()
         self.sample = PathSample()
         self.finished = 0
 
-    def work(self, limit: Limit) -> None:
+    def work(self, allowed: float, allowed_first: float, limit: Limit) -> None:
         walker, size = Walker(self._tree), 1
-        limit = limit.within(self._seconds)
+        limit, later = limit.within(allowed_first), limit.within(allowed)
         batch = _Batch(cursor=make_cursor(walker.node), timer=Timer())
         while len(keys := self._take(size)):
             stopwatch = Stopwatch()
@@ -90,7 +93,7 @@ class _Sampler:
             batch.count, batch.done, batch.steps = len(keys), 0, 1
             if not self._play(walker, batch, limit):
                 return  # Part of a sorted batch is no fair sample.
-            seconds = max(stopwatch.seconds, 1e-6)
+            limit, seconds = later, max(stopwatch.seconds, 1e-6)
             lengths, counts = np.unique(batch.lengths, return_counts=True)
             with self._lock:
                 self.sample.lengths.update(

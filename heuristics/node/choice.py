@@ -24,10 +24,10 @@ def make_choice(variables: int) -> Choice:
 
 
 @helper
-def rate_by_product(choice: Choice) -> None:
-    """Rate the variables that have any score by score(x) * score(-x)."""
+def rate_by_product(choice: Choice, start: int, stop: int) -> None:
+    """Rate those of these variables that have any score by score(x) * score(-x)."""
     score, rating = choice.score, choice.rating
-    for var in range(choice.variables):
+    for var in range(start, stop):
         positive, negative = score[2 * var], score[2 * var + 1]
         rating[var] = positive * negative if positive + negative > 0 else INELIGIBLE
 
@@ -35,11 +35,26 @@ def rate_by_product(choice: Choice) -> None:
 @helper
 def best_literal(choice: Choice) -> int:
     """Of the best-rated variable, the highest on a tie, the literal that reduces less."""
-    bits = choice.rating_bits
-    best = bits[0]
-    for var in range(choice.variables):
-        best = max(best, bits[var])
-    var = choice.variables - 1
-    while bits[var] != best:
-        var -= 1
+    return lesser_literal(choice, last_maximum(choice.rating_bits, 0, choice.variables))
+
+
+@helper
+def lesser_literal(choice: Choice, var: int) -> int:
     return 2 * var + (choice.score[2 * var + 1] > choice.score[2 * var])
+
+
+@helper
+def maximum(numbers: Int64s, start: int, stop: int) -> int:
+    best = numbers[start]
+    for position in range(start, stop):
+        best = max(best, numbers[position])
+    return best
+
+
+@helper
+def last_maximum(numbers: Int64s, start: int, stop: int) -> int:
+    """Where the greatest of numbers[start:stop] stands last."""
+    best, position = maximum(numbers, start, stop), stop - 1
+    while numbers[position] != best:
+        position -= 1
+    return position

@@ -104,41 +104,52 @@ def _spread(test: HornTest, first: int, budget: int) -> int:
                 return _CLASH
             waiting[top] = chosen[position]
             top += 1
-        if top == 0:
-            return _CLOSED
         if budget < 0:
             return _UNFINISHED
+        if top == 0:
+            return _CLOSED
         top -= 1
         start = test.size
-        budget -= _visit_clauses(test, waiting[top])
+        budget = _visit_clauses(test, waiting[top], budget)
 
 
 @helper
-def _visit_clauses(test: HornTest, lit: int) -> int:
-    """Make the negations of a positive literal's clause-mates positive; return the work done."""
+def _visit_clauses(test: HornTest, lit: int, budget: int) -> int:
+    """Make the negations of a positive literal's clause-mates positive; return the budget left.
+
+    Work is paid for before it is done. Otherwise each variable near a huge clause or a very
+    frequent literal would cost a pass over it.
+    """
     assignment, size = test.assignment, test.size
     clauses, value = assignment.clauses, assignment.value
-    work = 1
+    budget -= 1 + _entries(clauses.binary_starts, lit) + _entries(clauses.ternary_starts, lit)
+    budget -= _entries(clauses.long_starts, lit)
+    if budget < 0:
+        return budget
     for entry in range(clauses.binary_starts[lit], clauses.binary_starts[lit + 1]):
         y = clauses.binary_others[entry]
         size = _make_positive(test, size, y ^ 1, value[y] == FREE)
-        work += 1
     for entry in range(clauses.ternary_starts[lit], clauses.ternary_starts[lit + 1]):
         y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
         live = value[y] | value[z] < TRUE
         size = _make_positive(test, size, y ^ 1, live & (value[y] == FREE))
         size = _make_positive(test, size, z ^ 1, live & (value[z] == FREE))
-        work += 1
     for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
         clause = clauses.long_holders[entry]
-        work += 1
         if assignment.open[clause] < SATISFIED_BIT:
+            budget -= _entries(clauses.bounds, clause)
+            if budget < 0:
+                break
             for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
                 y = clauses.longs[position]
                 size = _make_positive(test, size, y ^ 1, (value[y] == FREE) & (y != lit))
-                work += 1
     test.size = size
-    return work
+    return budget
+
+
+@helper
+def _entries(starts: Int32s, index: int) -> int:
+    return starts[index + 1] - starts[index]
 
 
 @helper

@@ -53,10 +53,8 @@ def score_by_size(scores: SizeScores) -> None:
     """Set choice.score, in UNITs. Assigned literals get 0."""
     tally = scores.tally
     catch_up(tally)
-    clauses, value = tally.assignment.clauses, tally.assignment.value
-    score, load = scores.choice.score, tally.load
-    for lit in range(2 * clauses.variables):
-        score[lit] = load[lit] * (value[lit] == FREE)
+    clauses, value, score = tally.assignment.clauses, tally.assignment.value, scores.choice.score
+    _score_tallied(scores, 0, clauses.variables)
     for index in range(scores.recounted_count):
         clause = scores.recounted[index]
         if tally.marks[clause] > _TALLIED:
@@ -64,3 +62,24 @@ def score_by_size(scores: SizeScores) -> None:
             for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
                 lit = clauses.longs[position]
                 score[lit] += weight * (value[lit] == FREE)
+
+
+@helper
+def score_span(scores: SizeScores, start: int, stop: int) -> None:
+    """The same scores for some variables only, once the tally has caught up."""
+    tally, clauses = scores.tally, scores.tally.assignment.clauses
+    _score_tallied(scores, start, stop)
+    if scores.recounted_count == 0:
+        return
+    for lit in range(2 * start, 2 * stop):
+        for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
+            size = tally.marks[clauses.long_holders[entry]]
+            if size > _TALLIED and tally.assignment.value[lit] == FREE:
+                scores.choice.score[lit] += scores.weight[min(size, _LONGEST)]
+
+
+@helper
+def _score_tallied(scores: SizeScores, start: int, stop: int) -> None:
+    score, load, value = scores.choice.score, scores.tally.load, scores.tally.assignment.value
+    for lit in range(2 * start, 2 * stop):
+        score[lit] = load[lit] * (value[lit] == FREE)

@@ -17,14 +17,14 @@ from heuristics.node.assignment import Assignment
 from heuristics.node.heritage import Will
 
 _TRUE_MARK = 16  # takes any sum of marks past the table's last entry for live clauses
-_DEAD = -1
+DEAD = -1
 
 
 class Tally(Struct):
     assignment: Assignment
     mark: Int8s  # literal -> 0 or 1 if free, 0 if false, _TRUE_MARK if true
     load: Int64s
-    marks: Int32s  # long clause -> the marks on its literals, or _DEAD once it is satisfied
+    marks: Int32s  # long clause -> the marks on its literals, or DEAD once it is satisfied
     table: Int64s
     change: Int64s  # mark of a ternary clause's third literal -> what a remark adds to a load
     flat: int  # the table is constant from this entry on
@@ -91,7 +91,7 @@ def remark(tally: Tally, lit: int, new: int, with_binaries: bool) -> None:
     own_load = load[lit]
     for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
         clause = clauses.long_holders[entry]
-        if tally.marks[clause] != _DEAD:
+        if tally.marks[clause] != DEAD:
             _remark_long(tally, clause, old, new)
     load[lit] = own_load  # A literal's load does not depend on its own mark.
     mark[lit] = new
@@ -101,12 +101,12 @@ def remark(tally: Tally, lit: int, new: int, with_binaries: bool) -> None:
 def _remark_long(tally: Tally, clause: int, old: int, new: int) -> None:
     clauses, table, flat = tally.assignment.clauses, tally.table, tally.flat
     before = tally.marks[clause]
-    after = _DEAD if new == _TRUE_MARK else before + new - old
+    after = DEAD if new == _TRUE_MARK else before + new - old
     tally.marks[clause] = after
     if min(before, after) > flat:
         return
     unmarked, marked = -table[min(before, flat)], -table[min(max(before - 1, 0), flat)]
-    if after != _DEAD:
+    if after != DEAD:
         unmarked += table[min(after, flat)]
         marked += table[min(max(after - 1, 0), flat)]
     for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
