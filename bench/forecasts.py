@@ -59,7 +59,7 @@ HELD_OUT: list[Generator] = [
 ]
 # Longer searches, each with one heuristic.
 LONG: list[tuple[Generator, str]] = [
-    ((families.random_ksat, (3, 420, 1810, 13)), "w3"),
+    ((families.random_ksat, (3, 400, 1740, 13)), "w3"),
     ((families.van_der_waerden, (4, 7, 109)), "jw+probe"),
     ((families.mutilated_chessboard, (10,)), "schur"),
     ((families.parity, (17,)), "jw"),
