@@ -43,7 +43,7 @@ TUNING: list[Generator] = [
 ]
 # And not on these, which include three further families.
 HELD_OUT: list[Generator] = [
-    *((families.random_ksat, (3, 330, 1440, seed)) for seed in (10, 12, 13)),
+    *((families.random_ksat, (3, 330, 1440, seed)) for seed in (10, 12, 15)),
     *((families.random_ksat, (5, 67, 1520, seed)) for seed in (11, 12, 13)),
     (families.random_ksat, (7, 39, 3850, 11)),
     *((families.colouring, (5, 110, 810, seed)) for seed in (10, 11)),
@@ -59,7 +59,7 @@ HELD_OUT: list[Generator] = [
 ]
 # Longer searches, each with one heuristic.
 LONG: list[tuple[Generator, str]] = [
-    ((families.random_ksat, (3, 400, 1740, 13)), "w3"),
+    ((families.random_ksat, (3, 400, 1740, 14)), "w3"),
     ((families.van_der_waerden, (4, 7, 109)), "jw+probe"),
     ((families.mutilated_chessboard, (10,)), "schur"),
     ((families.parity, (17,)), "jw"),
