@@ -96,6 +96,8 @@ def best_overall(estimates: Sequence[Estimate], by: str) -> tuple[str, str] | No
     excess = {n: statistics.fmean(t[n] - min(t.values()) for t in tables) for n in names}
     best = min(names, key=lambda name: excess[name])
     noun = "mean path" if by == "mean-path" else "forecast time"
+    if units.factor(excess[best]) == "1":
+        return best, f"its {noun} is the lowest, or nearly so, on every formula"
     return best, (
         f"its {noun} is {units.factor(excess[best])} times that of each formula's own choice, "
         "as a geometric mean"

@@ -133,4 +133,6 @@ def reported(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if name == "-" and isinstance(error, BrokenPipeError):
+            raise  # The reader has had enough, which is no fault.
         raise OutputError(f"{name}: cannot be written: {error.strerror or error}") from error

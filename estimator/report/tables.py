@@ -80,9 +80,10 @@ def _summary_table(
     estimates: Sequence[Estimate], names: Sequence[str], cell: Callable[[Forecast | None], str]
 ) -> Table:
     table = plain_table(["formula", *names])
-    table.columns[0].max_width = _WIDEST_NAME
     short = [os.path.basename(estimate.path) for estimate in estimates]
     labels = short if len(set(short)) == len(short) else [e.path for e in estimates]
+    table.columns[0].width = min(_WIDEST_NAME, max(map(len, ["formula", *labels])))
+    table.columns[0].no_wrap = max(map(len, labels)) <= _WIDEST_NAME
     for label, estimate in zip(labels, estimates, strict=True):
         row = [Text(printable(label))]
         for name in names:

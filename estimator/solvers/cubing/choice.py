@@ -50,4 +50,6 @@ def choose(survey: Survey, given: CutOff | None, workers: int) -> Choice:
     log = best.wall(workers).log
     cores = f"{workers} core{'s' * (workers > 1)}"
     reason = f"lowest forecast time, {units.duration(log / math.log(10))} on {cores}"
+    if round(best.cubes) < (best.cut_off.cubes or 0):
+        reason += f"; the tree may end sooner, at about {units.count(math.log10(best.cubes))}"
     return Choice(best.heuristic, best.cut_off, reason, log)

@@ -77,23 +77,27 @@ class Splitter:
         """Some leaves whose weights add up to about the number of cubes, or None at the limit.
 
         This is `split` on a population that is thinned whenever it has grown to twice `width`.
+        Finished leaves are thinned apart, or they would crowd out those that still grow.
         """
+        waiting: list[Leaf] = []
+        done: list[Leaf] = []
 
-        def ranked(leaf: Leaf) -> Leaf:
+        def place(leaf: Leaf) -> None:
             final = leaf.outcome < 0 or cut_off.stops_at(len(leaf.cube), leaf.free)
-            return leaf._replace(rank=math.inf) if final else leaf
+            group = done if final else waiting
+            heapq.heappush(group, leaf)
+            group[:] = _thinned(group, width, rng)
 
-        leaves, count = [ranked(self._root(()))], 1.0
-        while leaves[0].rank < math.inf and count < min(cut_off.cubes or math.inf, _HEAVIEST):
+        place(self._root(()))
+        count = 1.0
+        while waiting and count < min(cut_off.cubes or math.inf, _HEAVIEST):
             if limit.reached:
                 return None
-            leaf = heapq.heappop(leaves)
+            leaf = heapq.heappop(waiting)
             count += leaf.weight
             for child in self._children(leaf):
-                heapq.heappush(leaves, ranked(child))
-            if len(leaves) > 2 * width:
-                leaves = _thinned(sorted(leaves), width, rng)
-        return leaves
+                place(child)
+        return _thinned(waiting + done, width, rng)
 
     def _root(self, assumed: Cube) -> Leaf:
         self._walker.assume(assumed)
@@ -116,10 +120,15 @@ class Splitter:
 
 
 def _thinned(leaves: list[Leaf], width: int, rng: random.Random) -> list[Leaf]:
-    """Systematic resampling, which keeps the order, the total weight and every expected weight."""
+    """Systematic resampling, which keeps the total weight and every expected weight.
+
+    A heap stays a heap, because few leaves are left alone and many come back sorted.
+    """
+    if len(leaves) <= 2 * width:
+        return leaves
     spacing = sum(leaf.weight for leaf in leaves) / width
     kept, position = [], rng.random()
-    for leaf in leaves:
+    for leaf in sorted(leaves):
         hits, position = divmod(position + leaf.weight / spacing, 1)
         if hits:
             kept.append(leaf._replace(weight=hits * spacing))
