@@ -81,7 +81,7 @@ class Comparison:
         race = Race(candidates, grant=_GRANT_SHARE * budget * jobs / len(candidates))
 
         def poll() -> None:
-            rivals = ", ".join(candidate.name for candidate in race.open)
+            rivals = f"{len(race.open)} of {len(candidates)} in the race"
             self.progress.update("sizing the trees", 1 - limit.remaining / budget, rivals)
 
         race.run(limit, jobs, poll=poll)
