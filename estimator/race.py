@@ -13,12 +13,21 @@ _FIRST_TURN = 0.01  # seconds
 _TURN_GROWTH = 3  # a turn may last this many times as long as all before it
 _FEWEST_RUNS = 3
 _HOPELESS = math.log(30)  # An unbiased estimate is 30 times too high at most once in 30.
+_DOUBT = 0.15
+_DEAREST_SAMPLE = math.log(0.1)  # of the leader's search, in a race to solve
 _RENAMING_SECONDS = 0.15  # the usual cost of the MaxSAT call before `mrh` can take a step
 
 
 def leader(candidates: Sequence[Candidate], caution: float = 0.0) -> Candidate | None:
-    """The candidate with the lowest forecast time, after adding `caution` times its error."""
-    timed = [(s.log + caution * s.error, i) for i, c in enumerate(candidates) if (s := c.seconds)]
+    """The candidate with the lowest forecast time, after adding `caution` times its error.
+
+    Caution grows along the list, so a noisy forecast does not easily displace an earlier one.
+    """
+    timed = [
+        (s.log + caution * (1 + _DOUBT * i) * s.error, i)
+        for i, c in enumerate(candidates)
+        if (s := c.seconds)
+    ]
     return candidates[min(timed)[1]] if timed else None
 
 
@@ -47,6 +56,7 @@ class Race:
         has run for a good deal longer than the renaming will take.
         """
         self.candidates, self._to_solve, self._grant = candidates, to_solve, grant
+        self.favourite: Candidate | None = None  # gets the turns, while it is set
         self._lock = threading.Lock()
         self._accounts = {candidate: _Account() for candidate in candidates}
 
@@ -90,7 +100,7 @@ class Race:
             waiting = [c for c in self.candidates if self._wants_turn(c)]
             if not waiting:
                 return False
-            candidate = max(waiting, key=self._claim)
+            candidate = max(waiting, key=lambda c: (c is self.favourite, self._claim(c)))
             account = self._accounts[candidate]
             allowance = max(_FIRST_TURN, _TURN_GROWTH * account.spent)
             counts = account.counting = _worth_counting(candidate, min(allowance, limit.remaining))
@@ -140,8 +150,9 @@ class Race:
         for candidate, account in self._accounts.items():
             own, runs = candidate.seconds, len(candidate.sizer.runs)
             if own is None or not (runs or candidate.exact):
-                # It is out if one sample of its tree takes longer than all of another's.
-                candidate.dropped = account.turns > 1 and math.log(account.spent) > best.high
+                # It is out if one sample of its tree takes about as long as all of another's.
+                bar = best.log + _DEAREST_SAMPLE if self._to_solve else best.high
+                candidate.dropped = account.turns > 0 and math.log(account.spent) > bar
                 continue
             trusted = candidate.exact or runs >= _FEWEST_RUNS
             candidate.dropped = (

@@ -20,7 +20,7 @@ from heuristics.table import RACE_CANDIDATES
 # Choosing for a search of t seconds takes _SHARE * t^_POWER: a tenth of a second's search, and a
 # fiftieth of a hundred seconds'. More would buy less than it costs.
 _SHARE, _POWER = 0.1, 0.65
-_LONGEST = 10.0
+_LARGEST_SHARE, _LONGEST = 0.25, 10.0
 _SHARE_OF_LIMIT = 0.15
 _QUICK_TRY = 0.01
 _FEWEST_RUNS = 6
@@ -123,13 +123,16 @@ def choose_for_search(
 
     def enough() -> bool:
         best = leader(candidates, _CAUTION)
-        if best is None or (own := best.seconds) is None or not race.under_way:
-            return False
-        if len(best.sizer.runs) < _FEWEST_RUNS:
+        if best is None or (own := best.seconds) is None:
             return False
         search = own.log + min(own.error, 2.0) - math.log(jobs)
-        affordable = math.log(stopwatch.seconds / _SHARE) < _POWER * search
-        return not affordable or (len(race.open) == 1 and own.settled)
+        spent = math.log(stopwatch.seconds)
+        late = spent > math.log(_SHARE) + _POWER * search
+        # Untried candidates are waited for, unless even setting them up costs too much.
+        due = late and (race.under_way or spent > math.log(_LARGEST_SHARE) + search)
+        confirmed = len(best.sizer.runs) >= _FEWEST_RUNS
+        race.favourite = best if due and not confirmed else None
+        return confirmed and (due or (race.under_way and len(race.open) == 1 and own.settled))
 
     candidates[0].count(limit.within(_QUICK_TRY), past_models=False)
     if not race.decider:

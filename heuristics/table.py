@@ -87,15 +87,15 @@ TABLE = {
 }
 
 DEFAULT_CANDIDATES = ("occ", "jw", "crh", "wbh", "mrh", "w3")
-# The first is tried before all others.
+# From those that win most often to those that seldom do. While samples are few, that counts.
 RACE_CANDIDATES = (
     "w3",
     "jw",
-    "occ",
     "jw:base=5",
+    "props",
     "jw+probe",
     "schur",
-    "props",
+    "occ",
     "crh",
     "wbh",
     "mrh",

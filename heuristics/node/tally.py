@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from heuristics.native.jit import helper
+from heuristics.native.jit import helper, kernel
 from heuristics.native.structs import Int8s, Int32s, Int64s, Struct, aligned
 from heuristics.node.assignment import Assignment
 from heuristics.node.heritage import Will
@@ -35,30 +35,33 @@ def make_tally(assignment: Assignment, will: Will, mark: Int8s, table: Sequence[
     clauses, flat = assignment.clauses, len(table) - 1
     entries = np.zeros(2 * _TRUE_MARK + 1, np.int64)
     entries[:_TRUE_MARK] = [table[min(k, flat)] for k in range(_TRUE_MARK)]
-    load = np.zeros(len(mark), np.int64)
-
-    def count(literals: Int32s, bounds: np.ndarray) -> Int32s:
-        own = mark[literals]
-        marks = np.add.reduceat(own, bounds[:-1], dtype=np.int32)
-        np.add.at(
-            load, literals, entries[np.minimum(np.repeat(marks, np.diff(bounds)) - own, flat)]
-        )
-        return marks
-
-    count(clauses.binaries, np.arange(0, len(clauses.binaries) + 1, 2))
-    count(clauses.ternaries, np.arange(0, len(clauses.ternaries) + 1, 3))
-    marks = count(clauses.longs, clauses.bounds)
     tally = Tally(
         assignment=assignment,
         mark=mark,
-        load=load,
-        marks=marks,
+        load=np.zeros(len(mark), np.int64),
         table=entries,
         change=aligned(_TRUE_MARK + 1, np.int64),
         flat=flat,
     )
+    for size, literals in ((2, clauses.binaries), (3, clauses.ternaries)):
+        bounds = np.arange(0, len(literals) + 1, size, np.int32)
+        _add_clauses(tally, literals, bounds, np.empty_like(bounds))
+    tally.marks = np.empty(len(clauses.bounds) - 1, np.int32)
+    _add_clauses(tally, clauses.longs, clauses.bounds, tally.marks)
     will.leave(tally, "mark", "load", "marks")
     return tally
+
+
+@kernel
+def _add_clauses(tally: Tally, literals: Int32s, bounds: Int32s, marks: Int32s) -> None:
+    for clause in range(len(bounds) - 1):
+        total = 0
+        for position in range(bounds[clause], bounds[clause + 1]):
+            total += tally.mark[literals[position]]
+        for position in range(bounds[clause], bounds[clause + 1]):
+            lit = literals[position]
+            tally.load[lit] += tally.table[min(total - tally.mark[lit], tally.flat)]
+        marks[clause] = total
 
 
 @helper
