@@ -22,7 +22,8 @@ from estimator.threads import Stopwatch
 from heuristics.names import Heuristic, parse
 from heuristics.native.structs import Int8s
 
-CANDIDATES = ("w3", "jw", "schur", "props", "occ")
+# A split has few nodes, so it can afford to score more probes than a search does.
+CANDIDATES = ("w3:gamma=6:scored=128", "jw", "schur", "props", "occ")
 NO_SPLIT = CutOff(cubes=1)
 
 _RATIO = 8  # between the numbers of cubes of neighbouring cut-offs
@@ -30,6 +31,7 @@ _RUNGS = (3, 4, 5, 6, 7, 9, 12, 16, 22, 30, 45, 70, 110, 180)  # as powers of th
 _TURN, _FEWEST_TASKS = 0.04, 4
 _LEADER_TURNS = 2  # for each of a rival's, since the leader's forecast is the one that is used
 _POLL = 0.05
+_HANDICAP = 0.25  # for all heuristics but the first, as a logarithm, or their error if that is less
 # Limits of a sampled cube: as shares of the budget, and in mean cubes of a plan that would win.
 _QUICK_SHARE, _LONG_SHARE = 0.02, 0.15
 _SHORTEST_LIMIT = 0.05
@@ -76,7 +78,12 @@ class Survey:
     def leader(self, workers: int, among: Sequence[Plan] | None = None) -> Plan | None:
         """The quickest plan on so many workers, with each plan's error counted against it."""
         measured = [plan for plan in (self.plans if among is None else among) if plan.measured]
-        return min(measured, key=lambda plan: plan.wall(workers).high, default=None)
+
+        def risk(plan: Plan) -> float:
+            wall = plan.wall(workers)
+            return wall.high + min(_HANDICAP, wall.error) * (plan.heuristic != self.heuristics[0])
+
+        return min(measured, key=risk, default=None)
 
     def run(
         self,
