@@ -31,6 +31,7 @@ _FIRST_PATH_SHARE = 0.4  # of what is left; on a large formula one path can outl
 _STEPS_A_PATH = 10
 _PROBING_COST = 20
 _FEWEST_STEPS, _MOST_STEPS = 40_000, 400_000
+_GLANCE = 200  # paths; whoever asks for so few wants a quick answer
 _USUAL_SIZE = 20_000  # literals; the least effort shrinks for larger formulas
 _VARIABLE_COST = 10  # in literals
 
@@ -118,8 +119,10 @@ class Comparison:
     def _effort(self, candidate: Candidate) -> int:
         formula = self.forest.formula
         size = len(formula.literals) + _VARIABLE_COST * len(formula.names)
-        fewest = _FEWEST_STEPS * _USUAL_SIZE // max(_USUAL_SIZE, size)
-        steps = min(max(_STEPS_A_PATH * (self.options.samples or 0), fewest), _MOST_STEPS)
+        samples = self.options.samples or 0
+        fewest = _FEWEST_STEPS if samples > _GLANCE else _FEWEST_STEPS // 5
+        fewest = fewest * _USUAL_SIZE // max(_USUAL_SIZE, size)
+        steps = min(max(_STEPS_A_PATH * samples, fewest), _MOST_STEPS)
         return max(1, steps // _PROBING_COST if candidate.tree.heuristic.probes else steps)
 
     def conclude(self, candidates: Sequence[Candidate], seconds: float) -> Estimate:
