@@ -6,7 +6,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from bench import large
 from bench.harness import ESTIMATE, PROJECT, Scratch, new_parser, print_table
 from estimator.formats.dimacs import write_dimacs
+from heuristics.native.structs import Int32s
 
 # Prints the seconds and megabytes of reading, and of building what `w3` and `jw` need.
 SET_UP = """
@@ -76,41 +78,40 @@ def start_up() -> list[list[str]]:
         return [*rows, row("a small `solve`, compiled", solve, cache)]
 
 
-def scale(scratch: Scratch) -> list[list[str]]:
-    def stored(name: str, written: np.ndarray) -> Path:
-        path = Path(scratch.name) / f"{name}.cnf"
-        with path.open("wb") as stream:
-            write_dimacs(stream, written, int(np.abs(written).max()))
-        return path
+def store(path: Path, generator: Callable[[int], Int32s], size: int) -> None:
+    written = generator(size)
+    with path.open("wb") as stream:
+        write_dimacs(stream, written, int(np.abs(written).max()))
 
+
+def scale(scratch: Scratch) -> list[list[str]]:
+    path = Path(scratch.name) / "large.cnf"
+
+    def generate(generator: Callable[[int], Int32s], size: int) -> None:
+        """In another process, because a child's peak memory starts from its parent's."""
+        with ProcessPoolExecutor(1) as pool:
+            pool.submit(store, path, generator, size).result()
+
+    def ours(label: str, *arguments: str) -> list[str]:
+        return row(label, [*ESTIMATE, *arguments, path, "--json", "--jobs=2"])
+
+    generate(large.random3, 20_000)
+    ours("compiles", "--time=3")
     rows = []
     for clauses in (200_000, 2_000_000):
-        path = stored("random", large.random3(clauses))
-        rows.append(
-            row(f"{clauses:,} clauses", [sys.executable, "-c", SET_UP, "bench/parity-13.cnf", path])
-        )
-    rows.append(
-        row("the same, `--time 20 --jobs 2`", [*ESTIMATE, path, "--time", "20", "-j2", "--json"])
-    )
-    for label, written, flags in (
-        ("a clause of 100,000 literals", large.long_clause(100_000), []),
-        ("a variable in a million clauses", large.busy_variable(1_000_000), []),
-        (
-            "a path of 100,000 decisions",
-            large.deep_path(100_000),
-            ["--heuristics", "occ,jw,crh"],
-        ),
+        generate(large.random3, clauses)
+        set_up: list[str | Path] = [sys.executable, "-c", SET_UP, "bench/parity-13.cnf", path]
+        rows.append(row(f"{clauses:,} random clauses", set_up))
+    rows.append(ours("the same, `--time 20`", "--time=20"))
+    rows.append(ours("the same, `solve --timeout 20`", "solve", "--timeout=20"))
+    for label, generator, size in (
+        ("a clause of 100,000 literals", large.long_clause, 100_000),
+        ("a variable in a million clauses", large.busy_variable, 1_000_000),
+        ("a path of 100,000 decisions", large.deep_path, 100_000),
     ):
-        path = stored("extreme", written)
-        rows.append(
-            row(f"{label}, `--samples 1`", [*ESTIMATE, path, "--samples", "1", "--json", *flags])
-        )
-        rows.append(
-            row(
-                "the same, `solve --heuristic occ`",
-                [*ESTIMATE, "solve", path, "--heuristic", "occ", "--json"],
-            )
-        )
+        generate(generator, size)
+        rows.append(ours(f"{label}, `--samples 1`", "--samples=1", "--heuristics=occ,jw,crh"))
+        rows.append(ours("the same, `solve --heuristic occ`", "solve", "--heuristic=occ"))
     return rows
 
 
