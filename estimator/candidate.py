@@ -39,6 +39,11 @@ class Candidate:
         return self.census if self.census and self.census.complete else None
 
     @property
+    def sized(self) -> bool:
+        """Whether more than random paths stands behind its figures."""
+        return bool(self.exact or self.sizer.runs)
+
+    @property
     def model(self) -> Int8s | None:
         found = (self.paths.model, self.sizer.model, self.census.model if self.census else None)
         return next((model for model in found if model is not None), None)

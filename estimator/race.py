@@ -18,11 +18,17 @@ _DEAREST_SAMPLE = math.log(0.1)  # of the leader's search, in a race to solve
 _RENAMING_SECONDS = 0.15  # the usual cost of the MaxSAT call before `mrh` can take a step
 
 
+def comparable(candidates: Sequence[Candidate]) -> Sequence[Candidate]:
+    """Sizes from paths alone run so low that they would beat any better-known one."""
+    return [c for c in candidates if c.sized] or candidates
+
+
 def leader(candidates: Sequence[Candidate], caution: float = 0.0) -> Candidate | None:
     """The candidate with the lowest forecast time, after adding `caution` times its error.
 
     Caution grows along the list, so a noisy forecast does not easily displace an earlier one.
     """
+    candidates = comparable(candidates)
     timed = [
         (s.log + caution * (1 + _DOUBT * i) * s.error, i)
         for i, c in enumerate(candidates)
@@ -57,7 +63,7 @@ class Race:
         """
         self.candidates, self._to_solve, self._grant = candidates, to_solve, grant
         self.favourite: Candidate | None = None  # gets the turns, while it is set
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
         self._accounts = {candidate: _Account() for candidate in candidates}
 
     @property
@@ -97,8 +103,11 @@ class Race:
 
     def _take_turn(self, limit: Limit) -> bool:
         with self._lock:
+            # A count that fails, or a leader that falls back, will bring new work.
+            while self._all_wait and not limit.reached:
+                self._lock.wait(_FIRST_TURN)
             waiting = [c for c in self.candidates if self._wants_turn(c)]
-            if not waiting:
+            if not waiting or limit.reached:
                 return False
             candidate = max(waiting, key=lambda c: (c is self.favourite, self._claim(c)))
             account = self._accounts[candidate]
@@ -117,6 +126,11 @@ class Race:
             account.spent += stopwatch.seconds
             self._judge()
         return True
+
+    @property
+    def _all_wait(self) -> bool:
+        running = any(account.running for account in self._accounts.values())
+        return running and not any(map(self._wants_turn, self.candidates))
 
     def _must_wait(self, candidate: Candidate) -> bool:
         renames = self._to_solve and candidate.tree.heuristic.entry.renames
@@ -141,7 +155,7 @@ class Race:
 
     def _judge(self) -> None:
         best = min(
-            (s for c in self.candidates if (c.exact or c.sizer.runs) and (s := c.seconds)),
+            (s for c in self.candidates if c.sized and (s := c.seconds)),
             key=lambda s: s.high,
             default=None,
         )
@@ -149,10 +163,10 @@ class Race:
             return
         for candidate, account in self._accounts.items():
             own, runs = candidate.seconds, len(candidate.sizer.runs)
-            if own is None or not (runs or candidate.exact):
+            if own is None or not candidate.sized:
                 # It is out if one sample of its tree takes about as long as all of another's.
                 bar = best.log + _DEAREST_SAMPLE if self._to_solve else best.high
-                candidate.dropped = account.turns > 0 and math.log(account.spent) > bar
+                candidate.dropped = account.spent > 0 and math.log(account.spent) > bar
                 continue
             trusted = candidate.exact or runs >= _FEWEST_RUNS
             candidate.dropped = (

@@ -10,7 +10,7 @@ from estimator.candidate import Candidate
 from estimator.forest import Forest
 from estimator.limit import Limit
 from estimator.progress import SILENT, Progress
-from estimator.race import Race, leader
+from estimator.race import Race, comparable, leader
 from estimator.results import Estimate, Forecast
 from estimator.sampling.intervals import Z
 from estimator.threads import Stopwatch
@@ -41,7 +41,7 @@ def by_time(candidates: Sequence[Candidate], caution: float = 0.0) -> Verdict:
     best = leader(candidates, caution)
     if best is None or (own := best.seconds) is None:
         return Verdict(None, "no sample was finished in the time")
-    rivals = {c.name: seconds for c in candidates if c is not best and (seconds := c.seconds)}
+    rivals = {c.name: s for c in comparable(candidates) if c is not best and (s := c.seconds)}
     tied = tuple(
         name for name, s in rivals.items() if s.log - own.log < Z * math.hypot(s.error, own.error)
     )
@@ -150,6 +150,7 @@ def reconsider(verdict: Verdict, searched: float, limit: Limit, jobs: int) -> Ve
     race, old = verdict.race, verdict.choice
     if race is None or old is None or len(race.candidates) == 1:
         return verdict
+    race.favourite = None
     race.run(limit.within(_SHARE_OF_LIMIT * searched / jobs), jobs)
     if race.decider:
         return _verdict_of(race)

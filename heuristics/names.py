@@ -26,6 +26,8 @@ class Heuristic:
     @property
     def dearness(self) -> int:
         """Orders heuristics by what a step costs on a large formula."""
+        if self.base == "mrh-exact":
+            return 3
         return 2 if self.probes else 0 if self.entry.local else 1
 
     @property

@@ -27,8 +27,8 @@ class Stub(SimpleNamespace):
     __hash__ = object.__hash__
 
 
-def timed(name, seconds, error=0.05):
-    return Stub(name=name, seconds=seconds and Mean(math.log(seconds), error))
+def timed(name, seconds, error=0.05, sized=True):
+    return Stub(name=name, sized=sized, seconds=seconds and Mean(math.log(seconds), error))
 
 
 def test_the_lowest_time_wins_and_the_reason_says_by_how_much():
@@ -42,6 +42,11 @@ def test_a_tie_is_reported_as_a_tie():
     assert (verdict.choice.name, verdict.tied) == ("b", ("a", "c"))
     assert "a tie with a, c" in verdict.reason
     assert by_time([timed("a", None)]).choice is None
+
+
+def test_a_size_from_paths_alone_does_not_beat_a_stratified_one():
+    assert by_time([timed("a", 1, sized=False), timed("b", 100)]).choice.name == "b"
+    assert by_time([timed("a", 1, sized=False), timed("b", 100, sized=False)]).choice.name == "a"
 
 
 def test_the_papers_rule_takes_the_shortest_mean_path():

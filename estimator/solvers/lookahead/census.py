@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimator.limit import Limit, clock
+from estimator.limit import Limit
 from estimator.options import SolveOptions
 from estimator.solvers.lookahead.walk import FINISHED, FOUND
 from estimator.solvers.lookahead.worker import Task, Worker
@@ -31,7 +31,7 @@ def take_census(
     worker.advance(0)  # Loads the compiled code, which must not be timed.
     worker.reset()
     worker.begin(Task())
-    model, state, start, start_cpu = None, None, clock(), time.thread_time()
+    model, state, start = None, None, time.thread_time()
     while not limit.reached:
         state = worker.advance()
         if state == FOUND:
@@ -43,7 +43,7 @@ def take_census(
             or (state == FOUND and not past_models)
         ):
             break
-    seconds = max(min(clock() - start, time.thread_time() - start_cpu), 1e-6)
+    seconds = max(time.thread_time() - start, 1e-6)
     complete = state == FINISHED and worker.walk.nodes <= most_nodes
     return Census(complete, worker.walk.nodes, seconds, _profile(worker.walk.leaves), model)
 
