@@ -44,7 +44,7 @@ def make_tally(assignment: Assignment, will: Will, mark: Int8s, table: Sequence[
         flat=flat,
     )
     for size, literals in ((2, clauses.binaries), (3, clauses.ternaries)):
-        bounds = np.arange(0, len(literals) + 1, size, np.int32)
+        bounds = np.arange(0, len(literals) + 1, size, dtype=np.int32)
         _add_clauses(tally, literals, bounds, np.empty_like(bounds))
     tally.marks = np.empty(len(clauses.bounds) - 1, np.int32)
     _add_clauses(tally, clauses.longs, clauses.bounds, tally.marks)
