@@ -85,6 +85,12 @@ def test_the_examples_of_the_public_functions_run(monkeypatch):
     assert (failed, tried > 0) == (0, True)
 
 
+def test_the_examples_in_the_manual_run(monkeypatch):
+    monkeypatch.chdir(PROJECT)
+    failed, tried = doctest.testfile("docs/python.md", module_relative=False)
+    assert (failed, tried > 0) == (0, True)
+
+
 def test_the_public_functions_take_clauses_and_raise_the_public_errors():
     assert estimator.solve(CNF(from_clauses=[[1], [-1, 2]]), heuristic="jw").model == (1, 2)
     assert all(hasattr(estimator, name) for name in estimator.__all__)
