@@ -22,6 +22,7 @@ from heuristics.table import RACE_CANDIDATES
 _SHARE, _POWER = 0.1, 0.65
 _LARGEST_SHARE, _LONGEST = 0.25, 10.0
 _SHARE_OF_LIMIT = 0.15
+_SECOND_THOUGHTS = 2  # times the usual share
 _QUICK_TRY = 0.01
 _FEWEST_RUNS = 6
 # An uncertain forecast is more likely too low than too high, and a search pays for that.
@@ -141,23 +142,23 @@ def choose_for_search(
     return _verdict_of(race)
 
 
-def reconsider(verdict: Verdict, searched: float, limit: Limit, jobs: int) -> Verdict:
+def reconsider(verdict: Verdict, left: float, limit: Limit, jobs: int) -> Verdict:
     """Race on, after the choice has searched for far longer than its forecast.
 
-    `searched` is that time, over all threads. Another heuristic takes over only if starting
-    afresh with it is clearly quicker than going on.
+    `left` is the time that it still seems to need, over all threads. Another heuristic takes over
+    only if starting afresh with it is clearly quicker than going on.
     """
     race, old = verdict.race, verdict.choice
     if race is None or old is None or len(race.candidates) == 1:
         return verdict
     race.favourite = None
-    race.run(limit.within(_SHARE_OF_LIMIT * searched / jobs), jobs)
+    race.run(limit.within(_SECOND_THOUGHTS * _SHARE * (left / jobs) ** _POWER), jobs)
     if race.decider:
         return _verdict_of(race)
-    rival = by_time([c for c in race.candidates if c is not old], _CAUTION).choice
-    # A search that has outrun its forecast is taken to need at least as long again.
-    left = max(math.log(searched), old.seconds.log if old.seconds else -math.inf)
-    if rival is None or rival.seconds is None or rival.seconds.high >= left:
+    # A heuristic with the same tree has the same wrong forecast.
+    rivals = [c for c in race.candidates if c is not old and not c.sizer.same_tree(old.sizer)]
+    rival = by_time(rivals, _CAUTION).choice
+    if rival is None or rival.seconds is None or rival.seconds.high >= math.log(left):
         return verdict
     return Verdict(rival, f"it took over when {old.name} outran its forecast")
 

@@ -14,6 +14,7 @@ from estimator.options import SolveOptions
 from estimator.race import Race
 from estimator.sampling.intervals import Mean
 from estimator.sampling.paths import PathSample
+from estimator.sampling.sizer import Sizer
 from estimator.selection import Verdict, best_overall, by_mean_path, by_time
 from estimator.solvers.job import Job
 from estimator.solvers.lookahead.engine import search_with
@@ -88,6 +89,13 @@ def test_a_choice_that_outruns_its_forecast_is_replaced(monkeypatch):
         quick.sizer.refine(Limit())
     outcome = search_with(job, Verdict(slow, "", race=Race([slow, quick], to_solve=True)), 0.0)
     assert (outcome.answer.status, outcome.heuristic) == ("UNSAT", "w3")
+
+
+def test_heuristics_with_one_tree_are_told_from_the_others():
+    sizers = [Sizer(tree_of(families.pigeonhole(9), name), 0) for name in ("occ", "crh", "w3")]
+    for sizer in sizers * 8:
+        sizer.refine(Limit())
+    assert [sizers[0].same_tree(other) for other in sizers[1:]] == [True, False]
 
 
 def test_a_small_tree_is_counted_and_decides_the_formula():

@@ -69,6 +69,11 @@ class Sizer:
         self.nodes = mean_of_runs([run.log_nodes for run in counted], efforts)
         self.runs = runs
 
+    def same_tree(self, other: "Sizer") -> bool:
+        """Whether most runs came out exactly alike, as they do for one seed on one tree."""
+        own, others = ({run.log_nodes for run in sizer.runs} for sizer in (self, other))
+        return 2 * len(own & others) > min(len(own), len(others))
+
     def log_profile(self) -> Float64s:
         """The logarithm of the number of nodes at each depth."""
         runs = _significant(self.runs)

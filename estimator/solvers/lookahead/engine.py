@@ -12,8 +12,9 @@ from estimator.threads import Stopwatch
 
 _DISPLAY_SECONDS = 0.1  # of sampling, so that the time left has a forecast to start from
 _DISPLAY_RUNS = 12
-_OVERDUE = 3  # times its forecast
+_OVERDUE = 2  # times its forecast
 _SOONEST_DOUBT = 1.0  # seconds
+_LEFT_WHEN_OVERDUE = (0.2, 4.0)  # times the search so far, whatever its refuted share suggests
 
 
 def solve_by_lookahead(job: Job) -> Outcome:
@@ -94,12 +95,13 @@ class _Search:
         searched = self._seconds * self._job.options.jobs
         if self._verdict.race and searched > self._due and not self._limit.reached:
             self._due = _OVERDUE * searched
-            self._reconsider(searched)
+            least, most = _LEFT_WHEN_OVERDUE
+            self._reconsider(searched * min(max(least, 1 / max(share, 1e-9) - 1), most))
 
-    def _reconsider(self, searched: float) -> None:
+    def _reconsider(self, left: float) -> None:
         stopwatch = Stopwatch()
         with self._team.paused():
-            verdict = reconsider(self._verdict, searched, self._limit, self._job.options.jobs)
+            verdict = reconsider(self._verdict, left, self._limit, self._job.options.jobs)
         self._paused_seconds += stopwatch.seconds
         if verdict is not self._verdict:
             self._verdict = verdict
