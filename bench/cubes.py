@@ -22,11 +22,11 @@ FORMULAS: dict[str, Callable[[], list[list[int]]]] = {
     "random3-310": lambda: families.random_ksat(3, 310, 1364, seed=1),
     "random5-71": lambda: families.random_ksat(5, 71, 1600, seed=1),
     "colouring-5-115": lambda: families.colouring(5, 115, 820, seed=1),
-    "waerden-3-11": lambda: families.van_der_waerden(3, 11, 114),
+    "waerden-3-12": lambda: families.van_der_waerden(3, 12, 135),
     "multiplier-9": lambda: families.multiplier_miter(9),
     "chessboard-12": lambda: families.mutilated_chessboard(12),
     "tseitin-24": lambda: families.tseitin(24),
-    "parity-15": lambda: families.parity(15),
+    "parity-17": lambda: families.parity(17),
 }
 _CAP = 300.0
 _HEADERS = (

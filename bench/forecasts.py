@@ -21,6 +21,7 @@ from estimator.results import Forecast, Interval
 from heuristics.table import RACE_CANDIDATES
 
 CAP = 2.0
+SEEDS = 3  # of the automatic choice, which is partly luck
 
 Generator = tuple[Callable[..., list[list[int]]], tuple[int, ...]]
 
@@ -73,7 +74,7 @@ class Measured:
     name: str
     truth: Truth
     forecasts: dict[str, Forecast]
-    auto: estimator.Solution | None
+    auto: list[estimator.Solution]
 
 
 def name_of(generator: Generator) -> str:
@@ -111,7 +112,8 @@ def measure(task: tuple[Generator, tuple[str, ...]], cache: Path | None) -> Meas
         for heuristic, found in truth.items()
         if found and 1 <= found[1] <= 60
     }
-    auto = estimator.solve(clauses, engine="lookahead", jobs=1) if len(names) > 1 else None
+    seeds = range(SEEDS if len(names) > 1 else 0)
+    auto = [estimator.solve(clauses, engine="lookahead", jobs=1, seed=seed) for seed in seeds]
     return Measured(name, truth, forecasts, auto)
 
 
@@ -135,8 +137,8 @@ def choice(label: str, results: list[Measured]) -> list[str]:
     """A search that met its cap counts as the cap, which flatters the best single heuristic."""
     raced = [m for m in results if m.auto]
     bests = [min(found[1] for found in m.truth.values() if found) for m in raced]
-    total = sum(m.auto.seconds + m.auto.selection_seconds for m in raced if m.auto)
-    choosing = sum(m.auto.selection_seconds for m in raced if m.auto)
+    choosing = sum(run.selection_seconds for m in raced for run in m.auto) / SEEDS
+    total = choosing + sum(run.seconds for m in raced for run in m.auto) / SEEDS
     singles = {
         name: sum(
             (m.truth[name] or (0, CAP * best))[1] for m, best in zip(raced, bests, strict=True)
@@ -224,7 +226,7 @@ def describe(result: Measured) -> str:
     ended = {name: found for name, found in result.truth.items() if found}
     best = min(ended, key=lambda name: ended[name][1], default=None)
     parts = [result.name, f"best {best} {ended[best][1]:.2f}" if best else "no search ended"]
-    if auto := result.auto:
+    for auto in result.auto:
         parts.append(f"chose {auto.heuristic} {auto.selection_seconds:.2f} + {auto.seconds:.2f}")
     for name, forecast in result.forecasts.items():
         if forecast.log10_nodes and forecast.log10_seconds:
