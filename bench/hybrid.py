@@ -80,7 +80,7 @@ def main() -> None:
     parser.add_argument("files", nargs="*")
     parser.add_argument("--version", action="append", choices=VERSIONS, metavar="NAME")
     parser.add_argument("--variables", type=int, default=250)
-    parser.add_argument("--formulas", type=int, default=5)
+    parser.add_argument("--formulas", type=int, default=30)
     parser.add_argument("--timeout", type=float, default=20, help="for each run on a file")
     args = parser.parse_args()
     runs.run_engine(solve_hybrid, load(random_ksat(3, 150, 700)), None, version=PLAIN)  # compiles

@@ -1,26 +1,34 @@
-"""The speed-up of each search order over DFS on satisfiable random 3-SAT at the threshold."""
+"""The speed-up of each search order over DFS on satisfiable random 3-SAT at the threshold.
+
+First in time, at the default jump depth. Then in subtrees visited at depth 12, which is the
+distribution-jumping paper's measure.
+"""
 
 import itertools
+import subprocess
 
 import numpy as np
 
 import estimator
 from bench import families
-from bench.harness import new_parser, print_table
+from bench.harness import ESTIMATE, Scratch, new_parser, print_table
 from estimator.jumping.study import speedup_interval
 from estimator.options import ORDERS
 
 
 def main() -> None:
     parser = new_parser(__doc__)
-    parser.add_argument("--variables", type=int, default=300)
+    parser.add_argument("--variables", type=int, default=350)
     parser.add_argument("--formulas", type=int, default=100)
     arguments = parser.parse_args()
+    family: list[list[list[int]]] = []
     solved: list[list[float]] = []
     refuted: list[list[float]] = []
     for seed in itertools.count():
         clauses = families.random_ksat(3, arguments.variables, seed=seed)
         satisfiable = estimator.solve(clauses, heuristic="w3").status == "SAT"
+        if satisfiable:
+            family.append(clauses)
         if satisfiable or len(refuted) < 5:
             runs = [
                 estimator.solve(clauses, heuristic="w3", order=order, jobs=1) for order in ORDERS
@@ -43,6 +51,9 @@ def main() -> None:
         ["order", "mean seconds", "speed-up", "90% interval", "time over DFS's if unsatisfiable"],
         rows,
     )
+    with Scratch() as scratch:
+        paths = [scratch.written(str(number), clauses) for number, clauses in enumerate(family)]
+        subprocess.run([*ESTIMATE, "jumps", "--depth=12", *paths], check=True)
 
 
 if __name__ == "__main__":

@@ -32,9 +32,7 @@ def with_easy_parts(core: list[list[int]], parts: int) -> list[list[int]]:
 
 
 def totals(family: Family, heuristic: str) -> tuple[list[int], list[float]]:
-    solutions = [
-        estimator.solve(clauses, heuristic=heuristic, jobs=1, timeout=30) for clauses in family
-    ]
+    solutions = [estimator.solve(clauses, heuristic=heuristic, jobs=1) for clauses in family]
     return [s.nodes for s in solutions], [s.seconds for s in solutions]
 
 
@@ -67,7 +65,7 @@ def main() -> None:
         "colouring": [families.colouring(3, 370, 880, seed) for seed in range(2)],
         "adder": [families.adder_miter(10)],
         "factoring": [families.factoring(100000007)],
-        "easy parts": [with_easy_parts(families.tseitin(12), 4)],
+        "easy parts": [with_easy_parts(families.tseitin(12), 2)],
     }
     columns = []
     for family in groups.values():

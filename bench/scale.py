@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench import large
+from bench import families, large
 from bench.harness import ESTIMATE, PROJECT, Scratch, new_parser, print_table
 from estimator.formats.dimacs import write_dimacs
 from heuristics.native.structs import Int32s
@@ -97,7 +97,12 @@ def scale(scratch: Scratch) -> list[list[str]]:
 
     generate(large.random3, 20_000)
     ours("compiles", "--time=3")
+    ours("compiles", "solve", "--heuristic=occ", "--timeout=1")
     rows = []
+    for holes in (7, 10):
+        holes_path = scratch.written("holes", families.pigeonhole(holes))
+        search = [*ESTIMATE, "solve", str(holes_path), "--heuristic=occ", "--json", "--jobs=2"]
+        rows.append(row(f"{holes} pigeonholes, `solve --heuristic occ`", search))
     for clauses in (200_000, 2_000_000):
         generate(large.random3, clauses)
         set_up: list[str | Path] = [sys.executable, "-c", SET_UP, "bench/parity-13.cnf", path]
