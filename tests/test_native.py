@@ -1,4 +1,7 @@
+import os
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -92,3 +95,39 @@ def test_the_cache_follows_every_compiled_source(tmp_path):
         (tmp_path / name).write_text(text)
         seen.add(cache.fingerprint(tmp_path))
     assert len(seen) == 4
+
+
+READ = """
+import sys
+from estimator.formats.source import load
+print(load("bench/parity-13.cnf").variables, "numba.np.linalg" in sys.modules)
+"""
+
+
+def read_in_a_new_process(folder, prelude=""):
+    """The variables that the compiled reader finds, and whether numba set up its compiler."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
+    command = [sys.executable, "-c", prelude + READ]
+    return subprocess.check_output(command, env=environment, cwd=cache._ROOT, text=True).split()
+
+
+def test_a_damaged_cache_is_rebuilt_and_then_loads_without_the_compiler(tmp_path):
+    variables, compiled = read_in_a_new_process(tmp_path)
+    assert compiled == "True"
+    for index, path in enumerate(sorted(tmp_path.rglob("*.nb[ci]"))):
+        path.write_bytes(path.read_bytes()[: 40 * (index % 3)])
+    assert read_in_a_new_process(tmp_path) == [variables, "True"]
+    assert read_in_a_new_process(tmp_path) == [variables, "False"]
+
+
+def test_a_cache_without_room_is_no_error(tmp_path):
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    assert read_in_a_new_process(tmp_path, no_room)[1] == "True"
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_cached_code_does_not_link_against_numbas_allocator():
+    test_python_and_compiled_code_share_a_struct()
+    entries = list(cache.directory().rglob("*.nbc"))
+    assert entries
+    assert [path.name for path in entries if b"NRT_" in path.read_bytes()] == []

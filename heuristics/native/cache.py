@@ -5,19 +5,55 @@ callers silently stale. The directory is therefore named after a hash of every s
 takes part in compilation, and of the settings that numba leaves out of its own key.
 """
 
+import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import stat
 import sys
 import tempfile
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numba
+from numba.core import caching
 
 _ROOT = Path(__file__).resolve().parents[2]
 _PACKAGES = ("heuristics", "estimator")
+_redirecting = threading.Lock()
+
+
+class _Entries(caching.FunctionCache):
+    """One function's compiled code. A cache that cannot be read or written only costs time."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first set up its compiler and its allocator, which takes a quarter of a
+        # small job's time. Code without reference counting links against neither.
+        try:
+            return self._load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(signature, compiled)
+
+
+def of(function: Callable[..., Any]) -> Any:
+    """A numba cache for the function in our directory, whatever other numba code is using."""
+    if (folder := directory()) is None:
+        return caching.NullCache()
+    with _redirecting:
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            return _Entries(function)
+        finally:
+            numba.config.CACHE_DIR = previous
 
 
 def fingerprint(root: Path = _ROOT) -> str:

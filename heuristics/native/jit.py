@@ -11,13 +11,13 @@ call; so compiled code cannot allocate or assign to slices, and Python hands it 
 A kernel does not see Ctrl-C: one that can run for long returns after a budget of work.
 """
 
-import contextlib
 import ctypes
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, Generic, TypeVar, cast
 
 import numba
+from numba.core.ccallback import CFunc
 from numba.core.compiler_lock import global_compiler_lock
 
 from heuristics.native import cache, machine
@@ -27,18 +27,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 S = TypeVar("S", bound=Struct)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
-
-
-@contextlib.contextmanager
-def _own_cache() -> Iterator[bool]:
-    """Point numba at our directory while a function is decorated; yield whether there is one."""
-    directory = cache.directory()
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(directory or "")
-    try:
-        yield directory is not None
-    finally:
-        numba.config.CACHE_DIR = previous
 
 
 def _widening(dispatcher: Any) -> Any:
@@ -58,9 +46,9 @@ def _widening(dispatcher: Any) -> Any:
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls."""
-    with _own_cache() as cached:
-        decorate = numba.njit(cache=cached, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-        return cast(F, _widening(decorate(function)))
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher._cache = cache.of(function)
+    return cast(F, _widening(dispatcher))
 
 
 def helper(function: F) -> F:
@@ -99,9 +87,12 @@ class Routine(Generic[S]):
     @functools.cached_property
     def _compiled(self) -> Any:
         argument = next(iter(self._function.__annotations__.values()))
-        with global_compiler_lock, _own_cache() as cached:
-            signature = numba.int64(argument._numba_type_)
-            return numba.cfunc(signature, cache=cached, **_OPTIONS)(self._function)
+        with global_compiler_lock:
+            signature = ((argument._numba_type_,), numba.int64)
+            compiled = CFunc(self._function, signature, locals={}, options=dict(_OPTIONS))
+            compiled._cache = cache.of(self._function)
+            compiled.compile()
+        return compiled
 
     def bind(self, argument: S) -> Closure:
         closure = Closure(function=self._compiled.address, argument=argument._address)
