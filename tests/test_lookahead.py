@@ -89,6 +89,15 @@ def test_the_tree_is_the_same_for_any_order_direction_and_team(name, holes, eage
         assert answer.statistics["share_refuted"] == pytest.approx(1)
 
 
+@pytest.mark.parametrize("order", ["ilds", "dds", "alds"])
+def test_passes_do_not_return_to_finished_parts_of_the_top(order, monkeypatch):
+    steps, advance = [], worker.Worker.advance
+    monkeypatch.setattr(worker.Worker, "advance", lambda self: steps.append(1) or advance(self, 0))
+    answer = solve(families.random_ksat(3, 70, 350), "jw", order=order, jump_depth=20)
+    assert answer.status == "UNSAT"
+    assert answer.nodes <= len(steps) < 3 * answer.nodes
+
+
 def visiting_order(order, depth):
     """The subtrees, numbered from 1, in the order in which the solver first reaches them."""
     clauses = families.pigeonhole(depth + 2)

@@ -13,6 +13,7 @@ from estimator.limit import Limit
 from estimator.options import ORDERS, SolveOptions
 from estimator.solvers.answer import Answer
 from estimator.solvers.lookahead import orders
+from estimator.solvers.lookahead.spent import make_spent
 from estimator.solvers.lookahead.walk import FINISHED, FOUND, PAUSED
 from estimator.solvers.lookahead.worker import Task, Worker
 from estimator.threads import run_threads
@@ -79,12 +80,13 @@ class Team:
     def _root_task(self, limit: Limit) -> Task:
         order, depth = self._options.order, self._options.jump_depth
         if isinstance(order, SubtreeOrder):
-            return Task(orders.GIVEN, order.depth)
+            return Task(orders.GIVEN, order.depth, spent=make_spent(order.depth))
         if order is None or order == "dfs":
             return Task()
         if depth is None:
             depth = max(0, self._first_backtrack(limit) - _JUMP_MARGIN)
-        return Task(ORDERS.index(order), depth)
+        # To walk the top again is all that tells LDS from ALDS.
+        return Task(ORDERS.index(order), depth, spent=make_spent(0 if order == "lds" else depth))
 
     def _first_backtrack(self, limit: Limit) -> int:
         worker = self._workers[0]
@@ -103,7 +105,7 @@ class Team:
                 proof.write_lemma(lit ^ 1 for lit in (*decisions, *assumed))
         if root.jump_depth == 0:
             return True
-        worker.begin(replace(root, order=orders.CLOSING))
+        worker.begin(Task(orders.CLOSING, root.jump_depth))
         return FINISHED in worker.slices(limit)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from estimator.solvers.lookahead.orders import Pass, children, is_fresh, left_literal
 from estimator.solvers.lookahead.proof import CLOSE, ENTER
+from estimator.solvers.lookahead.spent import Spent, child_is_spent, mark
 from heuristics.cursor import Cursor, back_to, descend, make_cursor, remember, to_root
 from heuristics.native.jit import helper, kernel
 from heuristics.native.structs import Float64s, Int32s, Struct, aligned
@@ -17,6 +18,7 @@ PAUSED, FINISHED, FOUND = range(3)
 class Walk(Struct):
     cursor: Cursor
     this: Pass
+    spent: Spent
     start: Int32s  # the decisions that lead to the subtree
     start_depth: int
     started: int
@@ -57,9 +59,7 @@ def search(walk: Walk, nanoseconds: int) -> int:
             _enter(walk, walk.start[cursor.depth])
         elif cursor.outcome == SATISFIED:
             return FOUND
-        elif cursor.outcome >= 0 and not _searched_before(walk):
-            _branch(walk)
-        elif not _backtrack(walk):
+        elif not (_branch(walk) or _backtrack(walk)):
             return FINISHED
     return PAUSED
 
@@ -73,18 +73,28 @@ def _searched_before(walk: Walk) -> bool:
 
 
 @helper
-def _branch(walk: Walk) -> None:
+def _branch(walk: Walk) -> bool:
+    """Enter a child, if this pass has work below the node."""
     cursor, depth = walk.cursor, walk.cursor.depth
+    if cursor.outcome < 0 or _searched_before(walk):
+        return False
     above = walk.discrepancies[depth]
     plan = children(walk.this, depth, above)
     right, both, counted = plan & 1, plan >> 1, depth < walk.this.jump_depth
     lit = left_literal(walk.this, cursor.outcome, depth) ^ right
+    if both and child_is_spent(walk.spent, cursor.decisions, depth, lit ^ 1):
+        both = 0
+    if child_is_spent(walk.spent, cursor.decisions, depth, lit):
+        if not both:
+            return False
+        lit, right, both = lit ^ 1, 1 - right, 0
     walk.sibling[depth] = lit ^ 1 if both else NO_LITERAL
     walk.discrepancies[depth + 1] = above + counted * right
     walk.sibling_discrepancies[depth] = above + counted * (1 - right)
     if both:
         remember(cursor)
     _enter(walk, lit)
+    return True
 
 
 @helper
@@ -116,7 +126,9 @@ def _enter(walk: Walk, lit: int) -> None:
 
 @helper
 def _count(walk: Walk) -> None:
-    depth = walk.cursor.depth
+    cursor, depth = walk.cursor, walk.cursor.depth
     if depth >= walk.start_depth and is_fresh(walk.this, depth, walk.discrepancies[depth]):
         walk.nodes += 1
-        walk.leaves[depth] += walk.cursor.outcome < 0
+        walk.leaves[depth] += cursor.outcome < 0
+        if cursor.outcome < 0 or depth == walk.this.jump_depth:
+            mark(walk.spent, cursor.decisions, depth)

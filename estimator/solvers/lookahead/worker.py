@@ -10,6 +10,7 @@ from estimator.limit import Limit
 from estimator.options import DIRECTIONS, SolveOptions
 from estimator.solvers.lookahead import orders
 from estimator.solvers.lookahead.proof import ProofLog
+from estimator.solvers.lookahead.spent import Spent, make_spent
 from estimator.solvers.lookahead.walk import PAUSED, make_walk, search
 from heuristics.native.structs import Int8s, Int32s
 from heuristics.native.timer import SLICE
@@ -31,6 +32,7 @@ class Task:
     fresh_depth: int = 0
     decisions: Int32s = field(default_factory=lambda: np.zeros(0, np.int32))
     discrepancies: int = 0
+    spent: Spent = field(default_factory=lambda: make_spent(0))  # shared by all passes
 
 
 class Worker:
@@ -59,7 +61,7 @@ class Worker:
         this.order, this.jump_depth, this.number = task.order, task.jump_depth, task.number
         this.subtree, this.fresh_depth = task.subtree, task.fresh_depth
         walk.start, walk.start_depth, walk.started = task.decisions, depth, False
-        walk.discrepancies[depth] = task.discrepancies
+        walk.discrepancies[depth], walk.spent = task.discrepancies, task.spent
         partial = task.order not in (orders.DFS, orders.CLOSING)
         walk.floor = max(depth, task.jump_depth * partial)
 
