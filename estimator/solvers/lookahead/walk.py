@@ -82,12 +82,13 @@ def _branch(walk: Walk) -> bool:
     plan = children(walk.this, depth, above)
     right, both, counted = plan & 1, plan >> 1, depth < walk.this.jump_depth
     lit = left_literal(walk.this, cursor.outcome, depth) ^ right
-    if both and child_is_spent(walk.spent, cursor.decisions, depth, lit ^ 1):
-        both = 0
-    if child_is_spent(walk.spent, cursor.decisions, depth, lit):
-        if not both:
-            return False
-        lit, right, both = lit ^ 1, 1 - right, 0
+    if counted:
+        if both and child_is_spent(walk.spent, cursor.decisions, depth, lit ^ 1):
+            both = 0
+        if child_is_spent(walk.spent, cursor.decisions, depth, lit):
+            if not both:
+                return False
+            lit, right, both = lit ^ 1, 1 - right, 0
     walk.sibling[depth] = lit ^ 1 if both else NO_LITERAL
     walk.discrepancies[depth + 1] = above + counted * right
     walk.sibling_discrepancies[depth] = above + counted * (1 - right)
@@ -130,5 +131,5 @@ def _count(walk: Walk) -> None:
     if depth >= walk.start_depth and is_fresh(walk.this, depth, walk.discrepancies[depth]):
         walk.nodes += 1
         walk.leaves[depth] += cursor.outcome < 0
-        if cursor.outcome < 0 or depth == walk.this.jump_depth:
+        if depth == walk.this.jump_depth or (depth < walk.this.jump_depth and cursor.outcome < 0):
             mark(walk.spent, cursor.decisions, depth)
