@@ -99,11 +99,11 @@ def scale(scratch: Scratch) -> list[list[str]]:
     ours("compiles", "--time=3")
     ours("compiles", "solve", "--heuristic=occ", "--timeout=1")
     rows = []
-    for holes in (7, 7, 10):
+    for holes in (7, 10):
         holes_path = scratch.written("holes", families.pigeonhole(holes))
         search = [*ESTIMATE, "solve", str(holes_path), "--heuristic=occ", "--json", "--jobs=2"]
+        row("compiles", search)
         rows.append(row(f"{holes} pigeonholes, `solve --heuristic occ`", search))
-    del rows[0]  # It may have compiled.
     for clauses in (200_000, 2_000_000):
         generate(large.random3, clauses)
         set_up: list[str | Path] = [sys.executable, "-c", SET_UP, "bench/parity-13.cnf", path]

@@ -23,6 +23,7 @@ from numba.core import caching
 
 _ROOT = Path(__file__).resolve().parents[2]
 _PACKAGES = ("heuristics", "estimator")
+_UNUSABLE = (OSError, EOFError, pickle.UnpicklingError)  # a full disk, or a damaged entry
 _redirecting = threading.Lock()
 
 
@@ -34,13 +35,13 @@ class _Entries(caching.FunctionCache):
         # small job's time. Code without reference counting links against neither.
         try:
             return self._load_overload(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except _UNUSABLE:
             with contextlib.suppress(OSError):
                 self.flush()
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+        with contextlib.suppress(*_UNUSABLE):
             super().save_overload(signature, compiled)
 
 
