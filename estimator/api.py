@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
+from estimator.engines.jobs import CubeOutput, Path, run_cube, run_estimate, run_horn, run_solve
 from estimator.formats.source import Source
-from estimator.jobs import CubeOutput, Path, run_cube, run_estimate, run_horn, run_solve
-from estimator.limit import Limit
 from estimator.options import (
     HORN_SECONDS,
     CubeOptions,
@@ -19,6 +18,7 @@ from estimator.options import (
     order_named,
 )
 from estimator.results import Estimate, HornResult, Solution, Split
+from estimator.runtime.limit import Limit
 
 
 def estimate(

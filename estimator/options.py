@@ -104,6 +104,9 @@ class EstimateOptions(Options):
     size: str = "stratified"
     by: str = "time"
     tune: bool = False
+    solver: tuple[str, ...] = ()  # a command that conquers the plan's cubes
+    cube_file: str | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -113,6 +116,11 @@ class EstimateOptions(Options):
         check_among("by", self.by, RULES)
         if self.tune and (self.size, self.by) != ("stratified", "time"):
             raise UsageError("tuning goes by the stratified forecast of time")
+
+    @property
+    def plans(self) -> bool:
+        """Whether the question is how to solve the formula, and not about look-ahead alone."""
+        return not self.heuristics and (self.size, self.by) == ("stratified", "time")
 
     @property
     def budget(self) -> float | None:
@@ -175,6 +183,9 @@ class TreeOptions(Options):
     heuristic: Heuristic | None = None  # None: it is chosen
     heuristics: tuple[Heuristic, ...] = ()  # what it is chosen from
     cut_off: CutOff | None = None  # None: it is chosen
+    solver: tuple[str, ...] = ()  # a command that conquers
+    cube_file: str | None = None  # another tool's cubes
+    scheduler: str | None = None
 
     @property
     def candidates(self) -> tuple[Heuristic, ...]:
@@ -216,10 +227,10 @@ class SolveOptions(TreeOptions):
     direction: str | None = None
     variant: str | None = None  # of the hybrid or of CH-SAT
     conquer: str | None = None
-    solver: tuple[str, ...] = ()  # a command that conquers
     cube_timeout: float | None = None
     journal: str | None = None
-    scheduler: str | None = None
+    part: tuple[int, int] | None = None  # (K, N), with K from 1
+    check: tuple[str, ...] = ()  # a command that checks proofs
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -260,7 +271,7 @@ class SolveOptions(TreeOptions):
 
     def _check_variant(self) -> None:
         if self.variant is not None:
-            from estimator.solvers.chsat.variants import find_variant
-            from estimator.solvers.hybrid.versions import find_version
+            from estimator.literature.chsat.variants import find_variant
+            from estimator.literature.hybrid.versions import find_version
 
             (find_version if self.engine == "hybrid" else find_variant)(self.variant)

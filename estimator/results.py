@@ -40,7 +40,46 @@ class Forecast:
     exact: bool = False  # the tree was counted
     settled: bool = False  # more sampling is unlikely to change the picture
     dropped: bool = False  # it was clearly beaten, and got no further budget
+    rough: bool = False  # the intervals rest on too little to be shown
     log10_nodes_by_depth: tuple[float, ...] = field(default=(), repr=False)
+
+
+class _OpenInterval(TypedDict):
+    estimate: float
+    low: float
+    high: float | None
+
+
+class CubeForecast(TypedDict):
+    """One way to split and conquer. It is a plain dictionary."""
+
+    heuristic: str | None  # None for given cubes, and where the formula is not split at all
+    cut_off: str  # in words
+    free: int | None  # the cut-off, if it is a number of free variables
+    cubes: int
+    sampled: int
+    unfinished: int  # If any sample was, the estimates are lower bounds and `high` is None.
+    split_seconds: float
+    log10_seconds: _OpenInterval  # the solver's CPU time on all cubes
+    log10_total_seconds: _OpenInterval  # that and the splitting
+    rough: bool  # the intervals rest on too little to be shown
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The best way that was found to solve a formula."""
+
+    engine: str  # cdcl, lookahead or cube
+    status: Status  # SAT or UNSAT if planning decided the formula
+    log10_seconds: Interval | None  # CPU time in all; None if no forecast rests on enough
+    settled: bool  # more sampling is unlikely to change the picture
+    arguments: tuple[str, ...]  # `estimate solve FILE` followed by these runs the plan
+    heuristic: str | None = None
+    cut_off: str | None = None  # in words
+    log10_cubes: float | None = None
+    reason: str = ""  # why this plan, or why it has no figure
+    cdcl_seconds: float = 0.0  # for how long CDCL was tried on the whole formula
+    forecasts: tuple[CubeForecast, ...] = field(default=(), repr=False)  # the best first
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +97,7 @@ class Estimate:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     seconds: float = 0.0
+    plan: Plan | None = None  # None if only look-ahead trees were asked about
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,23 +111,6 @@ class HornResult:
     optimal: bool
     flipped: tuple[int, ...] = field(repr=False)
     warnings: tuple[str, ...] = ()
-
-
-class _OpenInterval(TypedDict):
-    estimate: float
-    low: float
-    high: float | None
-
-
-class CubeForecast(TypedDict):
-    """The keys of an entry of `Split.forecasts`, which is a plain dictionary."""
-
-    heuristic: str | None  # None where the formula is not split at all
-    cubes: int
-    sampled: int
-    unfinished: int  # If any sampled cube was, the estimate is a lower bound and `high` is None.
-    split_seconds: float
-    log10_seconds: _OpenInterval  # CaDiCaL's CPU time on all cubes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +127,7 @@ class Split:
     seconds: float  # the split alone
     selection_seconds: float
     warnings: tuple[str, ...] = ()
+    plan: Plan | None = None  # how to run the choice, if it rests on a forecast
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,4 +143,28 @@ class Solution:
     selection_seconds: float
     reason: str = ""  # why this engine and heuristic, or why the status is UNKNOWN
     statistics: Mapping[str, int | float] = field(default_factory=dict)  # they vary by engine
+    warnings: tuple[str, ...] = ()
+
+
+class SlowCube(TypedDict):
+    cube: tuple[int, ...]  # DIMACS literals
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunStatus:
+    """What the journals of a run add up to."""
+
+    status: Status
+    model: tuple[int, ...] | None = field(repr=False)  # checked against the input
+    done: float  # the share of the work, from 0 to 1
+    checked: bool  # a checker has accepted every piece, the cover included
+    log10_seconds_left: Interval | None  # CPU time; None if decided, or if too little is done
+    cpu_seconds: float  # spent so far
+    cubes_refuted: int
+    cubes_open: int
+    slowest: tuple[SlowCube, ...] = field(repr=False)  # the slowest first
+    missing_parts: tuple[str, ...] = ()  # such as "3/4"
+    solvers: Mapping[str, int] = field(default_factory=dict)  # solver -> cubes that it refuted
+    reason: str = ""
     warnings: tuple[str, ...] = ()

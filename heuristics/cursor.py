@@ -10,7 +10,7 @@ import numpy as np
 from heuristics.native.jit import helper, kernel
 from heuristics.native.machine import nanoseconds
 from heuristics.native.structs import Int32s, Struct, aligned
-from heuristics.node.heritage import Snapshots, make_snapshots, restore, save
+from heuristics.node.snapshots import Snapshots, make_snapshots, restore, save
 from heuristics.step import Node, enter_child, enter_root
 
 _MEMORY = 128 << 20
@@ -33,13 +33,13 @@ class Cursor(Struct):
 
 def make_cursor(node: Node) -> Cursor:
     levels = node.assignment.clauses.variables + 1
-    snapshots = make_snapshots(node.heritage, levels, _MEMORY)
+    snapshots = make_snapshots(node.layout, levels, _MEMORY)
     return Cursor(
         node=node,
         decisions=aligned(levels, np.int32),
         snapshots=snapshots,
         depths=aligned(snapshots.slots, np.int32),
-        sparing=node.heritage.capacity > _LARGE,
+        sparing=node.layout.capacity > _LARGE,
     )
 
 

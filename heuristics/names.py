@@ -24,7 +24,7 @@ class Heuristic:
         return TABLE[self.base]
 
     @property
-    def dearness(self) -> int:
+    def step_cost(self) -> int:
         """Orders heuristics by what a step costs on a large formula."""
         if self.base == "mrh-exact":
             return 3

@@ -7,9 +7,9 @@ depends on the formula, the heuristic and the path from the root, and on nothing
 from heuristics.native.jit import Closure, Routine, call, helper
 from heuristics.native.structs import Int32s, Struct
 from heuristics.node.assignment import Assignment, assign, assign_units, propagate
-from heuristics.node.deductions import Deductions
-from heuristics.node.heritage import Heritage, Snapshots, restore
 from heuristics.node.horn import HornTest, is_renamable_horn
+from heuristics.node.proof_log import ProofLog
+from heuristics.node.snapshots import Snapshots, StateLayout, restore
 
 REFUTED, SATISFIED = -1, -2
 
@@ -26,8 +26,8 @@ class Node(Struct):
 
     assignment: Assignment
     step: Closure
-    log: Deductions
-    heritage: Heritage
+    log: ProofLog
+    layout: StateLayout
     blank: Snapshots  # the state before the root
     assumptions: Int32s  # literals that hold at the root, as if they were unit clauses
     assumption_count: int

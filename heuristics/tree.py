@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heuristics.kit import Kit, Renamer
 from heuristics.names import Heuristic
 from heuristics.native.jit import Closure, kernel
 from heuristics.native.structs import Int8s, Int32s
 from heuristics.node.clauses import Clauses
-from heuristics.node.heritage import Snapshots, make_snapshots, save
 from heuristics.node.horn import horn_model, make_horn_test
+from heuristics.node.snapshots import Snapshots, make_snapshots, save
 from heuristics.probing.lookahead import look_ahead
 from heuristics.probing.setup import make_look_ahead
+from heuristics.rules.context import Context, Renamer
 from heuristics.step import Node, Stages, step
 
 
@@ -29,26 +29,30 @@ class Walker:
     """The memory that one thread needs to step through a tree. Kernels take its `node`."""
 
     def __init__(self, tree: Tree) -> None:
-        self._kit = kit = Kit(tree.clauses, tree.renamer)
+        self._kit = context = Context(tree.clauses, tree.renamer)
         entry, values = tree.heuristic.entry, tree.heuristic.values
         reason = Closure()
         if tree.heuristic.probes:
-            kit.look = make_look_ahead(kit.assignment, kit.will, kit.log, {**entry.fixed, **values})
-            reason = look_ahead.bind(kit.look)
+            context.look = make_look_ahead(
+                context.assignment, context.layout, context.log, {**entry.fixed, **values}
+            )
+            reason = look_ahead.bind(context.look)
         module, function = entry.builder.split(".")
-        build = getattr(importlib.import_module(f"heuristics.{module}"), function)
+        build = getattr(importlib.import_module(f"heuristics.rules.{module}"), function)
         self.choose = choose = build(
-            kit, **entry.fixed, **{name: values[name] for name in entry.constants}
+            context, **entry.fixed, **{name: values[name] for name in entry.constants}
         )
-        self._horn = make_horn_test(kit.assignment, kit.will)
-        stages = Stages(assignment=kit.assignment, reason=reason, horn=self._horn, choose=choose)
-        heritage = kit.will.seal()
+        self._horn = make_horn_test(context.assignment, context.layout)
+        stages = Stages(
+            assignment=context.assignment, reason=reason, horn=self._horn, choose=choose
+        )
+        layout = context.layout.build()
         self.node = Node(
-            assignment=kit.assignment,
+            assignment=context.assignment,
             step=step.bind(stages),
-            log=kit.log,
-            heritage=heritage,
-            blank=make_snapshots(heritage, 1, 0),
+            log=context.log,
+            layout=layout,
+            blank=make_snapshots(layout, 1, 0),
         )
         self.assume(())
         _save_blank(self.node.blank)

@@ -18,11 +18,11 @@ LAYERS = [
     "heuristics.node",
     "heuristics.probing",
     "heuristics",
-    "errors extras results units limit progress threads processes formula formats options"
-    " solvers.hybrid.versions solvers.chsat.variants",  # names alone, which options check
-    "maxsat sampling",
-    "forest candidate race selection comparison tuning solvers jumping",
-    "jobs api",
+    "errors results units runtime formula formats options"
+    " literature.hybrid.versions literature.chsat.variants",  # names alone, which options check
+    "maxsat",
+    "search cdcl cubes forecast selection literature engines",
+    "api",
     "report",
     "cli __main__",
 ]
@@ -76,7 +76,7 @@ def test_no_compiled_function_has_a_long_argument_list():
 def test_every_heuristic_in_the_table_has_its_builder():
     for entry in TABLE.values():
         module, function = entry.builder.split(".")
-        assert callable(getattr(importlib.import_module(f"heuristics.{module}"), function))
+        assert callable(getattr(importlib.import_module(f"heuristics.rules.{module}"), function))
 
 
 def test_the_examples_of_the_public_functions_run(monkeypatch):

@@ -2,7 +2,7 @@
 
 import random
 
-from estimator.forest import Forest
+from estimator.search.trees import TreeFactory
 from heuristics.cursor import back_to, descend, make_cursor, remember, to_root
 from heuristics.names import parse
 from heuristics.node.assignment import TRUE
@@ -30,13 +30,13 @@ def threshold_clauses(seed, variables=16):
 
 
 def tree_of(clauses, name):
-    return Forest(formula_of(clauses)).tree(parse(name))
+    return TreeFactory(formula_of(clauses)).tree(parse(name))
 
 
 def nodes_of(clauses, name):
     """Yield each node as (decisions, true literals, outcome), all in DIMACS numbers."""
     formula = formula_of(clauses)
-    walker = Walker(Forest(formula).tree(parse(name)))
+    walker = Walker(TreeFactory(formula).tree(parse(name)))
     cursor = make_cursor(walker.node)
 
     def visit(decisions):

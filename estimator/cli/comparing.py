@@ -10,16 +10,16 @@ from collections.abc import Iterator, Sequence
 from estimator.cli.codes import FAILED, INTERRUPTED
 from estimator.cli.interruption import aside, interruptible
 from estimator.cli.terminal import Terminal, console
+from estimator.engines.jobs import optional_output, run_estimate
 from estimator.errors import InputError
 from estimator.formats.output import check_apart
 from estimator.formats.source import expand
-from estimator.jobs import optional_output, run_estimate
-from estimator.limit import Limit
 from estimator.options import EstimateOptions
 from estimator.report import documents, exports, figures, plots, tables
 from estimator.report.comparisons import Comparisons, Failure
 from estimator.results import Estimate
-from estimator.selection import best_overall
+from estimator.runtime.limit import Limit
+from estimator.selection.choice import best_overall
 
 _EXPORTS = {
     "json": documents.comparisons_json,

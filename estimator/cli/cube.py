@@ -48,7 +48,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from estimator.cli.codes import INTERRUPTED
     from estimator.cli.interruption import aside, interruptible
     from estimator.cli.terminal import Terminal, console
-    from estimator.jobs import CubeOutput, run_cube
+    from estimator.engines.jobs import CubeOutput, run_cube
     from estimator.report.splits import print_split, split_json
 
     path = arguments.output

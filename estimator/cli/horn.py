@@ -38,7 +38,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from estimator.cli.codes import INTERRUPTED
     from estimator.cli.interruption import aside, interruptible
     from estimator.cli.terminal import Terminal
-    from estimator.jobs import run_horn
+    from estimator.engines.jobs import run_horn
     from estimator.report.documents import result_json
     from estimator.report.verdicts import horn_lines
 

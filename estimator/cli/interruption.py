@@ -5,8 +5,8 @@ import signal
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from estimator.limit import Limit
-from estimator.threads import run_threads
+from estimator.runtime.limit import Limit
+from estimator.runtime.threads import run_threads
 
 T = TypeVar("T")
 

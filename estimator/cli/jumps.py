@@ -55,11 +55,11 @@ def execute(arguments: argparse.Namespace) -> int:
     from estimator.cli.codes import FAILED, INTERRUPTED
     from estimator.cli.interruption import interruptible
     from estimator.cli.terminal import Terminal, console
+    from estimator.engines.jobs import optional_output
     from estimator.formats.output import check_apart
     from estimator.formats.source import expand
-    from estimator.jobs import optional_output
-    from estimator.jumping.study import study
-    from estimator.jumping.survey import survey_files
+    from estimator.literature.jumps.study import study
+    from estimator.literature.jumps.subtrees import survey_files
     from estimator.report import figures, jumps
 
     plot_kind = arguments.plot and figures.plot_kind(arguments.plot)

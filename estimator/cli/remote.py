@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from estimator.cubes.cluster import Cluster, Outpost
+from estimator.engines.jobs import run_estimate
 from estimator.errors import InputError
 from estimator.formats.source import load
 from estimator.formula import Formula
-from estimator.jobs import run_estimate
-from estimator.limit import Limit
 from estimator.options import EstimateOptions
-from estimator.progress import Progress
 from estimator.report.comparisons import Failure
 from estimator.results import Estimate
-from estimator.solvers.conquer.cluster import Cluster, Outpost
+from estimator.runtime.limit import Limit
+from estimator.runtime.progress import Progress
 
 _POLL = 0.05
 _FILES_A_THREAD = 2

@@ -102,7 +102,7 @@ def execute(arguments: argparse.Namespace) -> int:
     )
     from estimator.cli.interruption import aside, interruptible
     from estimator.cli.terminal import Terminal
-    from estimator.jobs import run_solve
+    from estimator.engines.jobs import run_solve
 
     try:
         with interruptible() as limit, Terminal(arguments.quiet) as terminal:

@@ -10,9 +10,9 @@ from numba.core import event
 from rich.console import Console
 from rich.table import Column
 
-from estimator.limit import clock
-from estimator.progress import Progress
 from estimator.report.text import printable
+from estimator.runtime.limit import clock
+from estimator.runtime.progress import Progress
 
 _LOG_INTERVAL = 10.0  # seconds between lines of progress, where they cannot be redrawn
 

@@ -5,14 +5,17 @@ from heuristics.native.jit import kernel
 from heuristics.native.structs import Int8s
 from heuristics.node.assignment import make_assignment
 from heuristics.node.clauses import index_clauses
-from heuristics.node.heritage import Will
 from heuristics.node.horn import HornTest, is_renamable_horn, make_horn_test
+from heuristics.node.snapshots import LayoutBuilder
 
 
 def perfect_renaming(formula: Formula) -> Int8s | None:
     """The flips, or None if the formula is not renamable Horn. No unit is propagated."""
-    clauses, will = index_clauses(len(formula.names), formula.literals, formula.starts), Will()
-    test = make_horn_test(make_assignment(clauses, will), will)
+    clauses, layout = (
+        index_clauses(len(formula.names), formula.literals, formula.starts),
+        LayoutBuilder(),
+    )
+    test = make_horn_test(make_assignment(clauses, layout), layout)
     return test.positive[1::2].copy() if _passes(test) else None
 
 

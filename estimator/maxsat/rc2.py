@@ -18,7 +18,7 @@ from pysat.examples.rc2 import RC2
 
 from estimator.formula import Formula
 from estimator.maxsat.encoding import Encoding, encode
-from estimator.processes import Worker, WorkerLost
+from estimator.runtime.processes import Worker, WorkerLost
 from heuristics.native.structs import Int8s
 
 # Is told the work so far and the lower bound, and says whether to go on.

@@ -13,11 +13,11 @@ import numpy as np
 
 from estimator.formats.source import load
 from estimator.formula import Formula
-from estimator.limit import Limit
 from estimator.maxsat.annealing import anneal, annealer_of
 from estimator.maxsat.encoding import hard_clause_count
 from estimator.maxsat.occurrences import occurrences_of
 from estimator.maxsat.perfect import perfect_renaming
+from estimator.runtime.limit import Limit
 from heuristics.native.structs import Int8s
 
 _POLL_SECONDS = 0.05

@@ -5,8 +5,8 @@ import warnings
 from typing import IO, TYPE_CHECKING
 
 from estimator.errors import UsageError
-from estimator.extras import require_extra
 from estimator.report.text import printable
+from estimator.runtime.extras import require_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

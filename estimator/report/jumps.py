@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from rich.console import Console
 
-from estimator.jumping.study import FOLDS, Study
-from estimator.jumping.survey import Survey
+from estimator.literature.jumps.study import FOLDS, Study
+from estimator.literature.jumps.subtrees import Survey
 from estimator.report.documents import to_json
 from estimator.report.figures import new_figure
 from estimator.report.tables import plain_table, say

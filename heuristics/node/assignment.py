@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.native.jit import helper
 from heuristics.native.structs import Int8s, Int32s, Struct, aligned
 from heuristics.node.clauses import Clauses
-from heuristics.node.heritage import Will
+from heuristics.node.snapshots import LayoutBuilder
 
 # Bits, so that the values of a clause's literals can be or-ed together.
 FREE, FALSE, TRUE = 0, 1, 2
@@ -24,7 +24,7 @@ class Assignment(Struct):
     propagated: int  # trail[:propagated] has had its consequences drawn
 
 
-def make_assignment(clauses: Clauses, will: Will) -> Assignment:
+def make_assignment(clauses: Clauses, layout: LayoutBuilder) -> Assignment:
     assignment = Assignment(
         clauses=clauses,
         value=aligned(2 * clauses.variables, np.int8),
@@ -32,7 +32,7 @@ def make_assignment(clauses: Clauses, will: Will) -> Assignment:
         open=np.diff(clauses.bounds),
         trail=aligned(clauses.variables + 1, np.int32),
     )
-    will.leave(assignment, "value", "free", "open")
+    layout.register(assignment, "value", "free", "open")
     return assignment
 
 

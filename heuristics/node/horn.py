@@ -14,7 +14,7 @@ import numpy as np
 from heuristics.native.jit import helper
 from heuristics.native.structs import Int8s, Int32s, Struct, aligned
 from heuristics.node.assignment import FREE, SATISFIED_BIT, TRUE, Assignment
-from heuristics.node.heritage import Will
+from heuristics.node.snapshots import LayoutBuilder
 
 _CLASH, _CLOSED, _UNFINISHED = 0, 1, 2
 _FIRST_BUDGET = 4096
@@ -29,7 +29,7 @@ class HornTest(Struct):
     waiting: Int32s  # a stack of those whose clauses are still to be visited
 
 
-def make_horn_test(assignment: Assignment, will: Will) -> HornTest:
+def make_horn_test(assignment: Assignment, layout: LayoutBuilder) -> HornTest:
     literals = len(assignment.value)
     test = HornTest(
         assignment=assignment,
@@ -37,7 +37,7 @@ def make_horn_test(assignment: Assignment, will: Will) -> HornTest:
         chosen=aligned(literals + 1, np.int32),
         waiting=aligned(literals + 1, np.int32),
     )
-    will.leave(test, "witness")
+    layout.register(test, "witness")
     return test
 
 

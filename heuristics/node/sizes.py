@@ -12,8 +12,8 @@ from heuristics.native.jit import helper
 from heuristics.native.structs import Float64s, Int32s, Struct
 from heuristics.node.assignment import FREE, Assignment
 from heuristics.node.choice import Choice, make_choice
-from heuristics.node.heritage import Will
-from heuristics.node.tally import Tally, catch_up, make_tally
+from heuristics.node.counts import OccurrenceCounts, catch_up, make_counts
+from heuristics.node.snapshots import LayoutBuilder
 
 UNIT = 2**12 * 5**9  # a score of 1; powers of 1/2, 1/5 and 1/10 are whole multiples of 1 / UNIT
 
@@ -23,7 +23,7 @@ _LIGHTEST = 1e-140  # a product of two scores must not underflow
 
 
 class SizeScores(Struct):
-    tally: Tally
+    counts: OccurrenceCounts
     choice: Choice
     recounted: Int32s  # the long clauses that can exceed _TALLIED
     recounted_count: int
@@ -31,7 +31,7 @@ class SizeScores(Struct):
 
 
 def make_size_scores(
-    assignment: Assignment, will: Will, weight: Callable[[int], float]
+    assignment: Assignment, layout: LayoutBuilder, weight: Callable[[int], float]
 ) -> SizeScores:
     clauses = assignment.clauses
     weights = np.array([max(weight(max(k, 2)) * UNIT, _LIGHTEST) for k in range(_LONGEST + 1)])
@@ -40,7 +40,7 @@ def make_size_scores(
     mark = np.full(len(assignment.value), not uniform, np.int8)
     recounted = np.flatnonzero((np.diff(clauses.bounds) > _TALLIED) & (not uniform))
     return SizeScores(
-        tally=make_tally(assignment, will, mark, table[:1] if uniform else [*table, 0]),
+        counts=make_counts(assignment, layout, mark, table[:1] if uniform else [*table, 0]),
         choice=make_choice(clauses.variables),
         recounted=recounted.astype(np.int32),
         recounted_count=len(recounted),
@@ -51,14 +51,14 @@ def make_size_scores(
 @helper
 def score_by_size(scores: SizeScores) -> None:
     """Set choice.score, in UNITs. Assigned literals get 0."""
-    tally = scores.tally
-    catch_up(tally)
-    clauses, value, score = tally.assignment.clauses, tally.assignment.value, scores.choice.score
+    counts = scores.counts
+    catch_up(counts)
+    clauses, value, score = counts.assignment.clauses, counts.assignment.value, scores.choice.score
     _score_tallied(scores, 0, clauses.variables)
     for index in range(scores.recounted_count):
         clause = scores.recounted[index]
-        if tally.marks[clause] > _TALLIED:
-            weight = scores.weight[min(tally.marks[clause], _LONGEST)]
+        if counts.marks[clause] > _TALLIED:
+            weight = scores.weight[min(counts.marks[clause], _LONGEST)]
             for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
                 lit = clauses.longs[position]
                 score[lit] += weight * (value[lit] == FREE)
@@ -67,19 +67,19 @@ def score_by_size(scores: SizeScores) -> None:
 @helper
 def score_span(scores: SizeScores, start: int, stop: int) -> None:
     """The same scores for some variables only, once the tally has caught up."""
-    tally, clauses = scores.tally, scores.tally.assignment.clauses
+    counts, clauses = scores.counts, scores.counts.assignment.clauses
     _score_tallied(scores, start, stop)
     if scores.recounted_count == 0:
         return
     for lit in range(2 * start, 2 * stop):
         for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
-            size = tally.marks[clauses.long_holders[entry]]
-            if size > _TALLIED and tally.assignment.value[lit] == FREE:
+            size = counts.marks[clauses.long_holders[entry]]
+            if size > _TALLIED and counts.assignment.value[lit] == FREE:
                 scores.choice.score[lit] += scores.weight[min(size, _LONGEST)]
 
 
 @helper
 def _score_tallied(scores: SizeScores, start: int, stop: int) -> None:
-    score, load, value = scores.choice.score, scores.tally.load, scores.tally.assignment.value
+    score, load, value = scores.choice.score, scores.counts.load, scores.counts.assignment.value
     for lit in range(2 * start, 2 * stop):
         score[lit] = load[lit] * (value[lit] == FREE)

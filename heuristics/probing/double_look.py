@@ -15,8 +15,8 @@ from heuristics.native.machine import lowest_bit
 from heuristics.native.structs import Float32s, Int64s, Struct, aligned
 from heuristics.native.vectors import WORDS, lanes_of, put, row, spread_bits, word_of
 from heuristics.node.assignment import FREE
-from heuristics.node.deductions import LEMMA, record
-from heuristics.node.heritage import Will
+from heuristics.node.proof_log import LEMMA, record
+from heuristics.node.snapshots import LayoutBuilder
 from heuristics.probing.lanes import Probes, has_lane, make_probes, sweep
 from heuristics.probing.reasoning import Reasoner, force, reason
 from heuristics.probing.reduction import implied_weight
@@ -37,7 +37,7 @@ class DoubleLook(Struct):
 
 
 def make_double_look(
-    reasoner: Reasoner, weights: Weights, will: Will, sinking: float
+    reasoner: Reasoner, weights: Weights, layout: LayoutBuilder, sinking: float
 ) -> DoubleLook:
     double = DoubleLook(
         reasoner=reasoner,
@@ -47,7 +47,7 @@ def make_double_look(
         picks=aligned(WORDS, np.int64),
         sinking=sinking,
     )
-    will.leave(double, "trigger")
+    layout.register(double, "trigger")
     return double
 
 

@@ -5,13 +5,13 @@ from heuristics.native.machine import lowest_bit
 from heuristics.native.structs import Struct
 from heuristics.native.vectors import WORDS, Lanes, any_lane, lanes_of, put, row, shifted, word_of
 from heuristics.node.assignment import FREE, TRUE, assign, propagate
-from heuristics.node.deductions import LEMMA, NO_LITERAL, Deductions, record
+from heuristics.node.proof_log import LEMMA, NO_LITERAL, ProofLog, record
 from heuristics.probing.lanes import Probes, has_lane, set_lane, sweep
 
 
 class Reasoner(Struct):
     probes: Probes
-    log: Deductions
+    log: ProofLog
     sweep_limit: int  # probing may stop short: what it has proved by then still holds
     necessary: int  # whether to look for necessary assignments
     learn: int  # whether to learn binary clauses

@@ -9,7 +9,7 @@ import numpy as np
 from heuristics.native.jit import helper
 from heuristics.native.structs import Int32s, Struct, aligned
 from heuristics.node.assignment import FALSE, FREE, TRUE, Assignment
-from heuristics.node.heritage import Will
+from heuristics.node.snapshots import LayoutBuilder
 
 
 class Residual(Struct):
@@ -27,7 +27,7 @@ class Residual(Struct):
     longs_end: int
 
 
-def make_residual(assignment: Assignment, will: Will) -> Residual:
+def make_residual(assignment: Assignment, layout: LayoutBuilder) -> Residual:
     clauses = assignment.clauses
     long_count, ternary_count = len(clauses.bounds) - 1, len(clauses.ternaries) // 3
     residual = Residual(assignment=assignment, free=clauses.variables)
@@ -42,8 +42,8 @@ def make_residual(assignment: Assignment, will: Will) -> Residual:
         array[: len(content)] = content
         setattr(residual, name, array)
         setattr(residual, f"{name}_end", len(content))
-        will.leave_prefix(residual, name, f"{name}_end")
-    will.leave(residual, "free")
+        layout.register_prefix(residual, name, f"{name}_end")
+    layout.register(residual, "free")
     return residual
 
 

@@ -8,8 +8,8 @@ from heuristics.native.jit import Closure
 from heuristics.native.structs import aligned
 from heuristics.native.vectors import LANES
 from heuristics.node.assignment import Assignment
-from heuristics.node.deductions import Deductions
-from heuristics.node.heritage import Will
+from heuristics.node.proof_log import ProofLog
+from heuristics.node.snapshots import LayoutBuilder
 from heuristics.probing.autarkies import take_autarkies
 from heuristics.probing.double_look import double_look, make_double_look
 from heuristics.probing.lanes import make_probes
@@ -30,12 +30,12 @@ _STRAGGLERS = 16
 
 
 def make_look_ahead(
-    assignment: Assignment, will: Will, log: Deductions, constants: Mapping[str, float]
+    assignment: Assignment, layout: LayoutBuilder, log: ProofLog, constants: Mapping[str, float]
 ) -> LookAhead:
     """Preselection uses the heuristic's own recursive weights, and level 1 if it has none."""
     clauses = assignment.clauses
     literals = len(clauses.binaries) + len(clauses.ternaries) + len(clauses.longs)
-    residual = make_residual(assignment, will)
+    residual = make_residual(assignment, layout)
     probes = make_probes(residual, _STRAGGLERS if constants["double"] else 0)
     weights = make_weights(residual, constants.get("gamma", GAMMA), constants.get("decay", DECAY))
     reasoner = Reasoner(
@@ -47,7 +47,7 @@ def make_look_ahead(
     )
     double = autarkies = Closure()
     if constants["double"]:
-        double = double_look.bind(make_double_look(reasoner, weights, will, constants["double"]))
+        double = double_look.bind(make_double_look(reasoner, weights, layout, constants["double"]))
     if constants["autarky"]:
         autarkies = take_autarkies.bind(probes)
     return LookAhead(

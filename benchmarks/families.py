@@ -1,0 +1,191 @@
+"""Families of formulas. Each function returns DIMACS clauses; a seed fixes the random ones."""
+
+import itertools
+import random
+from collections.abc import Iterable
+
+from benchmarks.circuits import Circuit, parity_clauses
+
+Clauses = list[list[int]]
+
+# Clauses a variable at which about half of all large random k-SAT formulas are satisfiable.
+THRESHOLDS = {2: 1.0, 3: 4.26, 4: 9.93, 5: 21.12, 6: 43.37, 7: 87.79}
+
+
+def random_ksat(k: int, variables: int, clauses: int | None = None, seed: int = 0) -> Clauses:
+    """Uniform random clauses of k different variables; by default as many as at the threshold."""
+    rng = random.Random(seed)
+    count = round(THRESHOLDS[k] * variables) if clauses is None else clauses
+    return [
+        [rng.choice((var, -var)) for var in rng.sample(range(1, variables + 1), k)]
+        for _ in range(count)
+    ]
+
+
+def pigeonhole(holes: int) -> Clauses:
+    """One pigeon more than holes, and no two in a hole. Unsatisfiable."""
+    sits = _table(holes + 1, holes)
+    return sits + [clause for hole in _columns(sits) for clause in _at_most_one(hole)]
+
+
+def colouring(colours: int, vertices: int, edges: int, seed: int = 0) -> Clauses:
+    """A proper colouring of a random graph."""
+    has = _table(vertices, colours)
+    clauses = [clause for vertex in has for clause in _exactly_one(vertex)]
+    for u, v in random_graph(vertices, edges, seed):
+        clauses += [[-a, -b] for a, b in zip(has[u], has[v], strict=True)]
+    return clauses
+
+
+def van_der_waerden(j: int, k: int, numbers: int) -> Clauses:
+    """Colour 1..numbers with no red arithmetic progression of j terms and no blue one of k.
+
+    Unsatisfiable from w(j, k) on: w(3, 3..11) = 9, 18, 22, 32, 46, 58, 77, 97, 114; w(4, 4) = 35.
+    """
+    return [
+        [sign * (first + step * i) for i in range(terms)]
+        for sign, terms in ((-1, j), (1, k))
+        for step in range(1, numbers)
+        for first in range(1, numbers - step * (terms - 1) + 1)
+    ]
+
+
+def parity(vertices: int) -> Clauses:
+    """A perfect matching of a complete graph. Unsatisfiable for an odd number of vertices."""
+    return _perfect_matching(range(vertices), list(itertools.combinations(range(vertices), 2)))
+
+
+def mutilated_chessboard(side: int) -> Clauses:
+    """Dominoes cover a board without two opposite corners. Unsatisfiable."""
+    squares = range(1, side * side - 1)
+    across = [(square, square + 1) for square in squares[:-1] if (square + 1) % side]
+    down = [(square, square + side) for square in squares if square + side in squares]
+    return _perfect_matching(squares, across + down)
+
+
+def tseitin(vertices: int, degree: int = 4, seed: int = 0) -> Clauses:
+    """Edges of a random regular graph, an odd number at one vertex only. Unsatisfiable."""
+    edges = _regular_graph(vertices, degree, random.Random(seed))
+    return [
+        clause
+        for vertex in range(vertices)
+        for clause in parity_clauses(_incident(vertex, edges), odd=vertex == 0)
+    ]
+
+
+def ordering(elements: int) -> Clauses:
+    """A strict partial order in which every element has a smaller one. Unsatisfiable."""
+    members = range(elements)
+    less = {pair: var for var, pair in enumerate(itertools.permutations(members, 2), 1)}
+    clauses = [[less[a, b] for a in members if a != b] for b in members]
+    clauses += [[-less[a, b], -less[b, a]] for a, b in itertools.combinations(members, 2)]
+    triples = itertools.permutations(members, 3)
+    return clauses + [[-less[a, b], -less[b, c], less[a, c]] for a, b, c in triples]
+
+
+def clique(size: int, vertices: int, edges: int, seed: int = 0) -> Clauses:
+    """A clique in a random graph, its members listed in ascending order."""
+    member = _table(size, vertices)
+    ascending_edges = set(random_graph(vertices, edges, seed))
+    return member + [
+        [-earlier[u], -later[v]]
+        for earlier, later in itertools.combinations(member, 2)
+        for u, v in itertools.product(range(vertices), repeat=2)
+        if (u, v) not in ascending_edges
+    ]
+
+
+def adder_miter(bits: int) -> Clauses:
+    """Inputs on which a ripple-carry and a carry look-ahead adder differ. Unsatisfiable."""
+    circuit = Circuit()
+    a, b = circuit.word(bits), circuit.word(bits)
+    circuit.require_different(circuit.ripple_sum(a, b), circuit.lookahead_sum(a, b))
+    return circuit.clauses
+
+
+def multiplier_miter(bits: int) -> Clauses:
+    """Inputs with a * b different from b * a. Unsatisfiable."""
+    circuit = Circuit()
+    a, b = circuit.word(bits), circuit.word(bits)
+    circuit.require_different(circuit.product(a, b), circuit.product(b, a))
+    return circuit.clauses
+
+
+def factoring(number: int) -> Clauses:
+    """Two factors of a number above 3, neither of them 1. Satisfiable unless it is prime."""
+    circuit = Circuit()
+    bits = number.bit_length()
+    # Both words are too short to hold the number itself, which rules out the factor 1.
+    large, small = circuit.word(bits - 1), circuit.word((bits + 1) // 2)
+    circuit.require_value(circuit.product(large, small), number)
+    return circuit.clauses
+
+
+def schur(colours: int, numbers: int) -> Clauses:
+    """Colour 1..numbers with no a + b = c in one colour.
+
+    Satisfiable up to the Schur number: 1, 4, 13, 44 and 160 for 1 to 5 colours.
+    """
+    has = _table(numbers, colours)
+    return has + [
+        [-has[term - 1][colour] for term in sorted({a, b, a + b})]
+        for a in range(1, numbers)
+        for b in range(a, numbers - a + 1)
+        for colour in range(colours)
+    ]
+
+
+def queens(side: int) -> Clauses:
+    """A queen in each row of a board, none attacking another. Satisfiable except for 2 and 3."""
+    stands = _table(side, side)
+    squares = itertools.product(range(side), repeat=2)
+    return stands + [
+        [-stands[r][c], -stands[s][d]]
+        for (r, c), (s, d) in itertools.combinations(squares, 2)
+        if r == s or c == d or abs(r - s) == abs(c - d)
+    ]
+
+
+def random_graph(vertices: int, edges: int, seed: int = 0) -> list[tuple[int, int]]:
+    """Different edges (u, v) with 0 <= u < v < vertices."""
+    return sorted(
+        random.Random(seed).sample(list(itertools.combinations(range(vertices), 2)), edges)
+    )
+
+
+def _regular_graph(vertices: int, degree: int, rng: random.Random) -> list[tuple[int, int]]:
+    """Pair the edges' ends at random until there is no loop and no double edge."""
+    if vertices * degree % 2 or degree >= vertices:
+        raise ValueError(f"no graph has {vertices} vertices of degree {degree}")
+    ends = list(range(vertices)) * degree
+    while True:
+        rng.shuffle(ends)
+        pairs = zip(ends[::2], ends[1::2], strict=True)
+        edges = {(min(u, v), max(u, v)) for u, v in pairs if u != v}
+        if 2 * len(edges) == len(ends):
+            return sorted(edges)
+
+
+def _perfect_matching(vertices: Iterable[int], edges: list[tuple[int, int]]) -> Clauses:
+    return [clause for vertex in vertices for clause in _exactly_one(_incident(vertex, edges))]
+
+
+def _incident(vertex: int, edges: list[tuple[int, int]]) -> list[int]:
+    return [var for var, edge in enumerate(edges, 1) if vertex in edge]
+
+
+def _table(rows: int, columns: int) -> Clauses:
+    """Variables numbered row by row. As clauses, the rows say that each has a true one."""
+    return [[row * columns + column + 1 for column in range(columns)] for row in range(rows)]
+
+
+def _columns(table: Clauses) -> Clauses:
+    return [list(column) for column in zip(*table, strict=True)]
+
+
+def _at_most_one(literals: list[int]) -> Clauses:
+    return [[-a, -b] for a, b in itertools.combinations(literals, 2)]
+
+
+def _exactly_one(literals: list[int]) -> Clauses:
+    return [literals, *_at_most_one(literals)]

@@ -1,0 +1,43 @@
+"""What random paths say about their tree (Knuth, Math. Comp. 29, 1975)."""
+
+import math
+
+import numpy as np
+
+from estimator.forecast.intervals import Mean, mean_of_counts
+from estimator.forecast.paths import PathSample
+from estimator.results import PathStatistics
+
+
+def knuth_nodes(sample: PathSample) -> Mean:
+    """A path of length k has probability 2^-k, so 2^(k + 1) - 1 is an unbiased count of nodes."""
+    lengths, counts = zip(*sorted(sample.lengths.items()), strict=True)
+    logs = [(k + 1) * math.log(2) + math.log1p(-(0.5 ** (k + 1))) for k in lengths]
+    mean = mean_of_counts(logs, counts)
+    # Ratios to the mean cannot show that a few paths differ by hundreds of decisions.
+    spread = math.sqrt(np.cov(logs, fweights=counts, ddof=0) / sample.count)
+    # And a few that agree may do so by chance.
+    return Mean(mean.log, max(mean.error, spread, 1 / sample.count))
+
+
+def knuth_seconds(sample: PathSample) -> Mean:
+    """That many nodes, at the mean cost of the sampled ones."""
+    nodes = knuth_nodes(sample)
+    return Mean(nodes.log + math.log(sample.seconds / sample.steps), nodes.error)
+
+
+def path_statistics(sample: PathSample) -> PathStatistics:
+    histogram = dict(sorted(sample.lengths.items()))
+    lengths, count = list(histogram), sample.count
+    middles = np.searchsorted(
+        np.cumsum([*histogram.values()]), [(count - 1) // 2, count // 2], "right"
+    )
+    return PathStatistics(
+        count=count,
+        min=lengths[0],
+        max=lengths[-1],
+        mean=sum(length * paths for length, paths in histogram.items()) / count,
+        median=(lengths[middles[0]] + lengths[middles[1]]) / 2,
+        log10_knuth_nodes=knuth_nodes(sample).log / math.log(10),
+        histogram=histogram,
+    )

@@ -1,0 +1,1 @@
+"""Methods from the literature: the hybrid, CH-SAT, SLUR and the study of solution bias."""

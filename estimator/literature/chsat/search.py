@@ -1,0 +1,111 @@
+"""The procedure of the paper's Figure 1.
+
+A nogood leaves out the variables that the procedure has marked as forced. Each of those follows
+from the ones fixed *before* it, so together they follow from the rest. Definition 2.3 is wider:
+it also calls a variable forced by ones fixed after it. Theorem 2.1 lets any one of those go,
+but not all: two variables can force each other.
+"""
+
+from estimator.literature.chsat.choose import Chooser, choose_clause, choose_literal
+from estimator.literature.chsat.cost import Cost, enter_clause, flip
+from heuristics.native.jit import helper, kernel
+from heuristics.native.structs import Int8s, Int32s, Struct
+
+PAUSED, SATISFIED, REFUTED, MUST_GROW = range(4)
+
+_OUTSIDE, _CHOSEN, _FORCED = range(3)
+
+
+class Search(Struct):
+    variables: int
+    cost: Cost
+    chooser: Chooser
+    partial: Int32s  # the literals of the partial assignment PS, all true in I
+    size: int
+    fixed: Int8s  # variable -> _OUTSIDE PS, _CHOSEN or _FORCED
+    rank_per_literal: int  # a nogood's rank is its size times this
+    clause_capacity: int
+    literal_capacity: int
+    iterations: int
+
+
+@kernel
+def advance(search: Search, until_work: int) -> int:
+    cost = search.cost
+    while cost.unsatisfied:
+        if cost.work >= until_work:
+            return PAUSED
+        if not _has_room(search):
+            return MUST_GROW
+        search.iterations += 1
+        clause = choose_clause(search.chooser, cost)
+        lit = choose_literal(search.chooser, cost, clause, search.fixed)
+        if _is_consistent(search, lit):
+            flip(cost, lit)
+            _extend(search, lit, _CHOSEN)
+        elif _is_consistent(search, lit ^ 1):
+            _extend(search, lit ^ 1, _FORCED)
+        elif not _abandon(search):
+            return REFUTED
+    return SATISFIED
+
+
+@helper
+def _has_room(search: Search) -> bool:
+    """Whether the next nogood will fit, whatever it is."""
+    cost = search.cost
+    fits = cost.starts[cost.clauses] + search.variables <= search.literal_capacity
+    return fits and cost.clauses < search.clause_capacity and not cost.crowded
+
+
+@helper
+def _is_consistent(search: Search, lit: int) -> bool:
+    """Whether PS can take a literal without falsifying a clause."""
+    cost, holders, lost = search.cost, search.cost.holders, lit ^ 1
+    cost.work += holders.ends[lost] - holders.starts[lost]
+    for entry in range(holders.starts[lost], holders.ends[lost]):
+        clause = holders.items[entry]
+        # PS is a part of I, so only a clause with no other literal true in I is at risk.
+        if cost.true_count[clause] == cost.is_true[lost] and _is_last(search, clause, lost):
+            return False
+    return True
+
+
+@helper
+def _is_last(search: Search, clause: int, lit: int) -> bool:
+    """Whether all the clause's other variables are in PS."""
+    cost = search.cost
+    for position in range(cost.starts[clause], cost.starts[clause + 1]):
+        other = cost.literals[position]
+        if other != lit and search.fixed[other >> 1] == _OUTSIDE:
+            cost.work += position - cost.starts[clause]
+            return False
+    return True
+
+
+@helper
+def _extend(search: Search, lit: int, mark: int) -> None:
+    search.partial[search.size] = lit
+    search.size += 1
+    search.fixed[lit >> 1] = mark
+
+
+@helper
+def _abandon(search: Search) -> bool:
+    """Record PS as a nogood and empty it. False means that the nogood is the empty clause."""
+    cost, clause = search.cost, search.cost.clauses
+    end = start = cost.starts[clause]
+    for position in range(search.size):
+        lit = search.partial[position]
+        if search.fixed[lit >> 1] == _CHOSEN:
+            cost.literals[end] = lit ^ 1
+            end += 1
+        search.fixed[lit >> 1] = _OUTSIDE
+    search.size = 0
+    if end == start:
+        return False
+    cost.starts[clause + 1] = end
+    cost.ranks[clause] = (end - start) * search.rank_per_literal
+    cost.clauses += 1
+    enter_clause(cost, clause)
+    return True

@@ -1,0 +1,35 @@
+"""When to restart, how many learned clauses to keep, and whether to look ahead."""
+
+from estimator.literature.hybrid.adaptive import adapt
+from estimator.literature.hybrid.search import Search
+
+_FIRST_RUN = 100  # conflicts before the first restart
+_RUN_GROWTH = 1.5
+_LEARNED_SHARE = 1 / 3  # of the input's clauses, at first
+_LEARNED_GROWTH = 1.1
+_FEWEST_LEARNED = 20
+
+
+class Schedule:
+    """Geometric restarts, as in the paper's MiniSat. Each one allows more learned clauses."""
+
+    def __init__(self, search: Search, clauses: int, adaptive: bool) -> None:
+        self._search = search
+        self._adaptation = adapt(search) if adaptive else None
+        self._run = self.next_event = _FIRST_RUN
+        search.max_learned = max(_FEWEST_LEARNED, int(clauses * _LEARNED_SHARE))
+
+    def update(self) -> None:
+        search = self._search
+        if self._adaptation is not None:
+            next(self._adaptation)
+        if search.conflicts >= self.next_event:
+            self._run = int(self._run * _RUN_GROWTH)
+            self.next_event = search.conflicts + self._run
+            search.restart_due = True
+            search.max_learned = int(search.max_learned * _LEARNED_GROWTH)
+
+    def note_forgetting(self) -> None:
+        """Binary clauses and reasons are never forgotten, so they must not fill the allowance."""
+        search = self._search
+        search.max_learned = max(search.max_learned, search.arena.learned * 4 // 3 + 1)

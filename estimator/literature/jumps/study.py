@@ -1,0 +1,84 @@
+"""Comparing orders on a family. A learned order is judged on formulas that it has not seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estimator.errors import EstimateError
+from estimator.literature.jumps import permutations
+from estimator.literature.jumps.permutations import FIXED, LEARNED, Family, Order, first_visits
+
+FOLDS = 5
+_RESAMPLES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    name: str
+    order: Order  # a learned one: from all formulas
+    visits: NDArray[np.intp]  # formula -> subtrees visited until a model
+    cost: float  # the mean share of subtrees visited
+    speedup: float  # over DFS, with its 90% interval
+    low: float
+    high: float
+    training_cost: float | None  # a learned order's cost on the formulas it was learned from
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    depth: int
+    formulas: int
+    all_subtrees: NDArray[np.intp]
+    first_subtree: NDArray[np.intp]  # under DFS
+    heuristic_probabilities: list[float]
+    orders: list[Judged]  # without the learned ones, if there is only one formula
+
+    def best(self, name: str | None = None) -> Judged:
+        """The order of that name, or else the cheapest."""
+        eligible = [order for order in self.orders if name in (None, order.name)]
+        if not eligible:
+            raise EstimateError(
+                f"the {name} order is learned from two satisfiable formulas or more"
+            )
+        return min(eligible, key=lambda order: order.cost)
+
+
+def study(family: Family, depth: int, seed: int = 0) -> Study:
+    rng = np.random.default_rng(seed)
+    baseline = first_visits(permutations.dfs(depth), family)
+    fold = rng.permutation(len(family)) % FOLDS
+
+    def judged(name: str, order: Order, visits: NDArray[np.intp]) -> Judged:
+        low, high = speedup_interval(baseline, visits, seed)
+        training = first_visits(order, family).mean() / len(order) if name in LEARNED else None
+        speedup = baseline.sum() / visits.sum()
+        return Judged(name, order, visits, visits.mean() / len(order), speedup, low, high, training)
+
+    orders = [
+        judged(name, make(depth), first_visits(make(depth), family)) for name, make in FIXED.items()
+    ]
+    for name, learn in LEARNED.items() if len(family) > 1 else ():
+        visits = np.zeros(len(family), np.intp)
+        for held_out in np.unique(fold):
+            unseen, seen = (
+                [family[i] for i in np.flatnonzero(mask).tolist()]
+                for mask in (fold == held_out, fold != held_out)
+            )
+            visits[fold == held_out] = first_visits(learn(seen, depth), unseen)
+        orders.append(judged(name, learn(family, depth), visits))
+    return Study(
+        depth=depth,
+        formulas=len(family),
+        all_subtrees=permutations.all_subtrees(family, depth),
+        first_subtree=np.bincount(baseline - 1, minlength=1 << depth),
+        heuristic_probabilities=permutations.heuristic_probabilities(family, depth),
+        orders=orders,
+    )
+
+
+def speedup_interval(baseline: np.ndarray, costs: np.ndarray, seed: int = 0) -> tuple[float, float]:
+    """The 90% bootstrap interval of sum(baseline) / sum(costs), with formulas drawn in pairs."""
+    draws = np.random.default_rng(seed).integers(len(costs), size=(_RESAMPLES, len(costs)))
+    low, high = np.quantile(baseline[draws].sum(axis=1) / costs[draws].sum(axis=1), (0.05, 0.95))
+    return float(low), float(high)

@@ -1,0 +1,80 @@
+"""Which of a formula's subtrees at a depth hold a model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimator.errors import InputError
+from estimator.formats.source import load
+from estimator.options import SolveOptions
+from estimator.results import Status
+from estimator.runtime.limit import Limit
+from estimator.runtime.progress import Progress
+from estimator.runtime.threads import run_each
+from estimator.search.thread import SearchThread, SubtreeTask
+from estimator.search.trees import TreeFactory
+from estimator.search.walk import FINISHED, FOUND
+from heuristics.tree import Tree
+
+
+@dataclass(frozen=True)
+class Survey:
+    path: str
+    status: Status = "UNKNOWN"  # SAT only if all subtrees were searched
+    subtrees: tuple[int, ...] = ()  # those with a model, numbered from 0, left to right
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def survey_files(
+    paths: Sequence[str],
+    options: SolveOptions,
+    depth: int,
+    limit: Limit,
+    seconds: float | None,
+    progress: Progress,
+) -> list[Survey]:
+    """Survey each file for at most `seconds`, one to a thread."""
+    done: dict[int, Survey] = {}
+
+    def work(index: int, shared: Limit) -> None:
+        done[index] = _survey_file(paths[index], options, depth, shared.within(seconds))
+
+    def poll() -> None:
+        progress.update(
+            "searching subtrees", len(done) / len(paths), f"{len(done)} of {len(paths)} formulas"
+        )
+
+    run_each(range(len(paths)), work, options.jobs, limit, poll)
+    return [done.get(index, Survey(path)) for index, path in enumerate(paths)]
+
+
+def _survey_file(path: str, options: SolveOptions, depth: int, limit: Limit) -> Survey:
+    try:
+        trees = TreeFactory(load(path, strict=options.strict), options.seed, limit)
+    except InputError as error:
+        return Survey(path, error=str(error))
+    assert options.heuristic is not None
+    found = _subtrees_with_models(trees, trees.tree(options.heuristic), options, depth, limit)
+    status: Status = "UNKNOWN" if found is None else "SAT" if found else "UNSAT"
+    return Survey(path, status, tuple(found or ()), warnings=trees.formula.warnings)
+
+
+def _subtrees_with_models(
+    trees: TreeFactory, tree: Tree, options: SolveOptions, depth: int, limit: Limit
+) -> list[int] | None:
+    """A model above the depth counts for the leftmost subtree below it, where orders meet it."""
+    worker = SearchThread(tree, options)
+    found: list[int] = []
+    worker.begin(SubtreeTask(jump_depth=depth))
+    while not limit.reached:
+        state = worker.advance()
+        if state == FINISHED:
+            return found
+        if state == FOUND:
+            trees.formula.checked_model(worker.model())
+            turns = np.diff(worker.walk.discrepancies[: min(worker.walk.cursor.depth, depth) + 1])
+            found.append(sum(int(turn) << (depth - 1 - level) for level, turn in enumerate(turns)))
+            worker.pass_over_model(depth)
+    return None

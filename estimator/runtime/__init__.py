@@ -1,0 +1,1 @@
+"""Deadlines, threads, worker processes and progress."""

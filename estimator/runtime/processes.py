@@ -1,0 +1,132 @@
+"""Worker processes, for library calls that cannot be interrupted.
+
+    def count(channel, start):          # at the top level of an importable module
+        channel.send(start + 1)
+
+    with Worker(count, 41) as worker:
+        worker.receive(timeout=5)       # 42
+
+`multiprocessing` will not do: its fork is unsafe beside threads, its spawn runs the user's main
+script again, and its workers outlive a parent that is killed.
+"""
+
+import contextlib
+import ctypes
+import fcntl
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import Connection, Pipe
+from typing import Any, Self
+
+from estimator.errors import EstimateError
+
+_BOOTSTRAP = (
+    "import sys; sys.path[:] = sys.argv[3:]; from estimator.runtime.processes import _serve; "
+    "_serve(int(sys.argv[1]), int(sys.argv[2]))"
+)
+
+
+class WorkerLost(EstimateError):
+    """The process could not start, has returned, or was killed."""
+
+
+class Worker:
+    """A fresh Python that runs `target(channel, *arguments)`. All that is sent must pickle.
+
+    It never sees Ctrl-C, and it ends when it is closed or when this process ends in any way.
+    `multiprocessing.connection.wait` takes a list of workers.
+    """
+
+    def __init__(self, target: Callable[..., None], *arguments: Any) -> None:
+        self._channel, far_channel = Pipe()
+        far_lifeline, self._lifeline = Pipe(duplex=False)
+        with far_channel, far_lifeline:
+            self._process = _start(far_channel.fileno(), far_lifeline.fileno())
+        self.pid = self._process.pid
+        # A large job fills the pipe while the worker starts up, and the caller should not wait.
+        self._sender = threading.Thread(
+            target=self._send_job, args=(target, arguments), daemon=True
+        )
+        self._sender.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def fileno(self) -> int:
+        return self._channel.fileno()
+
+    def send(self, message: object) -> None:
+        self._sender.join()
+        with self._watched():
+            self._channel.send(message)
+
+    def receive(self, timeout: float | None = None) -> Any:
+        """The next message, or None if none comes in time."""
+        with self._watched():
+            return self._channel.recv() if self._channel.poll(timeout) else None
+
+    def close(self) -> None:
+        """Kill the process, whatever it is doing, and wait until it has gone."""
+        self._process.kill()
+        self._process.wait()
+        self._sender.join()
+        self._channel.close()
+        self._lifeline.close()
+
+    def _send_job(self, *job: object) -> None:
+        try:
+            self._channel.send(job)
+        except OSError:
+            pass  # The worker has gone, which the next `receive` reports.
+        except BaseException:
+            self._process.kill()  # It would wait for its job for ever.
+            raise
+
+    @contextlib.contextmanager
+    def _watched(self) -> Iterator[None]:
+        try:
+            yield
+        except (EOFError, OSError):
+            raise WorkerLost(f"worker process {self.pid} has ended") from None
+
+
+def _start(*descriptors: int) -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-c", _BOOTSTRAP, *map(str, [*descriptors, *sys.path])]
+    # A blocked signal stays blocked in the child, even after PySAT installs its own handler.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        quiet = subprocess.DEVNULL
+        return subprocess.Popen(command, stdin=quiet, stdout=quiet, pass_fds=descriptors)
+    except OSError as error:
+        raise WorkerLost(f"a worker process cannot start: {error.strerror}") from error
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+def _serve(channel_descriptor: int, lifeline_descriptor: int) -> None:
+    with Connection(channel_descriptor) as channel, Connection(lifeline_descriptor) as lifeline:
+        _exit_when_closed(lifeline)
+        with contextlib.suppress(EOFError, ConnectionError, MemoryError):
+            target, arguments = channel.recv()
+            target(channel, *arguments)
+
+
+def _exit_when_closed(lifeline: Connection) -> None:
+    """Have the system send SIGIO when the parent's end closes, and C's `_exit` handle it.
+
+    That needs no GIL. Linux's parent-death signal would also fire when the starting thread ends.
+    """
+    libc = ctypes.CDLL(None)
+    libc.signal(int(signal.SIGIO), libc._exit)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGIO])
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    if lifeline.poll():
+        sys.exit(1)

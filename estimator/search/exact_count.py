@@ -1,0 +1,56 @@
+"""Counting a small tree by searching all of it."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimator.options import SolveOptions
+from estimator.runtime.limit import Limit
+from estimator.search.thread import SearchThread, SubtreeTask
+from estimator.search.walk import FINISHED, FOUND
+from heuristics.native.structs import Float64s, Int8s
+from heuristics.tree import Tree
+
+
+@dataclass(frozen=True, eq=False)
+class ExactCount:
+    complete: bool
+    nodes: int
+    seconds: float
+    profile: Float64s  # depth -> nodes
+    model: Int8s | None  # A complete census without one has refuted the formula.
+
+
+def count_nodes(
+    tree: Tree, limit: Limit, most_nodes: float = math.inf, past_models: bool = True
+) -> ExactCount:
+    worker = SearchThread(tree, SolveOptions())
+    worker.begin(SubtreeTask())
+    worker.advance(0)  # Loads the compiled code, which must not be timed.
+    worker.reset()
+    worker.begin(SubtreeTask())
+    model, state, start = None, None, time.thread_time()
+    while not limit.reached:
+        state = worker.advance()
+        if state == FOUND:
+            model = worker.model() if model is None else model
+            worker.pass_over_model()
+        if (
+            state == FINISHED
+            or worker.walk.nodes > most_nodes
+            or (state == FOUND and not past_models)
+        ):
+            break
+    seconds = max(time.thread_time() - start, 1e-6)
+    complete = state == FINISHED and worker.walk.nodes <= most_nodes
+    return ExactCount(complete, worker.walk.nodes, seconds, _profile(worker.walk.leaves), model)
+
+
+def _profile(leaves: Float64s) -> Float64s:
+    """Each two nodes at a depth have one parent above them."""
+    nodes = np.trim_zeros(leaves, "b").copy()
+    for depth in range(len(nodes) - 2, -1, -1):
+        nodes[depth] += nodes[depth + 1] / 2
+    return nodes

@@ -1,0 +1,70 @@
+"""The search trees of one formula, which share its index and its Horn renaming."""
+
+import functools
+import threading
+
+import numpy as np
+
+from estimator.formula import Formula
+from estimator.runtime.limit import Limit
+from heuristics.names import Heuristic
+from heuristics.native.structs import Int8s
+from heuristics.node.assignment import FREE, TRUE
+from heuristics.node.clauses import Clauses, index_clauses
+from heuristics.tree import Tree
+
+_REMEMBERED_BYTES = 64 << 20
+
+
+class TreeFactory:
+    """`limit` and `root_seconds` are backstops for MaxSAT, which is otherwise bounded by work."""
+
+    def __init__(
+        self,
+        formula: Formula,
+        seed: int = 0,
+        limit: Limit | None = None,
+        root_seconds: float | None = None,
+    ) -> None:
+        self.formula, self.seed = formula, seed
+        self._renamer = _Renamer(formula, seed, limit or Limit(), root_seconds)
+
+    @functools.cached_property
+    def clauses(self) -> Clauses:
+        formula = self.formula
+        return index_clauses(len(formula.names), formula.literals, formula.starts)
+
+    def tree(self, heuristic: Heuristic) -> Tree:
+        return Tree(self.clauses, heuristic, self._renamer)
+
+
+class _Renamer:
+    def __init__(self, formula: Formula, seed: int, limit: Limit, seconds: float | None) -> None:
+        self._formula, self._seed, self._limit, self._root_seconds = formula, seed, limit, seconds
+        self._lock = threading.Lock()
+        self._root: Int8s | None = None
+        nodes = _REMEMBERED_BYTES // (3 * len(formula.names) + 256)
+        self._optimum = functools.lru_cache(nodes)(self._find_optimum)
+
+    def at_root(self) -> Int8s:
+        from estimator.maxsat.renaming import root_renaming
+
+        with self._lock:
+            if self._root is None:
+                limit = self._limit.within(self._root_seconds)
+                self._root = root_renaming(self._formula, limit, self._seed).flipped
+            return self._root
+
+    def at_node(self, value: Int8s) -> Int8s:
+        return self._optimum(value.tobytes())
+
+    def _find_optimum(self, node: bytes) -> Int8s:
+        from estimator.maxsat.renaming import exact_flips
+
+        formula = self._formula
+        value = np.frombuffer(node, np.int8)[formula.literals]
+        live = np.maximum.reduceat(value, formula.starts[:-1]) < TRUE
+        free = formula.to_dimacs(formula.literals) * (value == FREE)
+        spans = zip(formula.starts[:-1][live], formula.starts[1:][live], strict=True)
+        clauses = [[lit for lit in free[start:end].tolist() if lit] for start, end in spans]
+        return np.isin(formula.names, list(exact_flips(clauses, self._limit))).astype(np.int8)

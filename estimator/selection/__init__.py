@@ -1,0 +1,1 @@
+"""The race among candidates, tuning, and the plan."""

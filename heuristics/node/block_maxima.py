@@ -1,0 +1,101 @@
+"""The best variable of a large formula, found without a pass over all of them.
+
+A step changes the scores of the variables that share a clause with one that it has assigned.
+Variables lie in blocks, each block's best rating is inherited, and only blocks that hold such a
+variable are rated again.
+"""
+
+import numpy as np
+
+from heuristics.native.jit import helper
+from heuristics.native.structs import Int8s, Int32s, Int64s, Struct, aligned
+from heuristics.node.choice import last_maximum, lesser_literal, maximum, rate_by_product
+from heuristics.node.counts import DEAD, catch_up
+from heuristics.node.sizes import SizeScores, score_span
+from heuristics.node.snapshots import LayoutBuilder
+
+BLOCK = 32
+
+
+class BlockMaxima(Struct):
+    scores: SizeScores
+    blocks: int
+    best: Int64s  # block -> the bits of its best rating
+    rated: int  # whether `best` holds for the parent, as it does below the root
+    is_stale: Int8s
+    stale: Int32s  # those blocks
+    stale_count: int
+
+
+def make_block_maxima(scores: SizeScores, layout: LayoutBuilder) -> BlockMaxima:
+    blocks = -(-scores.choice.variables // BLOCK)
+    maxima = BlockMaxima(
+        scores=scores,
+        blocks=blocks,
+        best=aligned(blocks, np.int64),
+        is_stale=aligned(blocks, np.int8),
+        stale=aligned(blocks + 1, np.int32),
+    )
+    layout.register(maxima, "best", "rated")
+    return maxima
+
+
+@helper
+def leading_literal(maxima: BlockMaxima) -> int:
+    """What `best_literal` would return after all variables had been rated by their products."""
+    counts, choice = maxima.scores.counts, maxima.scores.choice
+    if not (maxima.rated and _mark_neighbours(maxima)):
+        for block in range(maxima.blocks):
+            _mark(maxima, 2 * BLOCK * block)
+    catch_up(counts)
+    for position in range(maxima.stale_count):
+        block = maxima.stale[position]
+        maxima.best[block] = maximum(choice.rating_bits, BLOCK * block, _rate(maxima, block))
+        maxima.is_stale[block] = False
+    maxima.stale_count, maxima.rated = 0, True
+    block = last_maximum(maxima.best, 0, maxima.blocks)
+    stop = _rate(maxima, block)  # Its scores may be those of another node.
+    return lesser_literal(choice, last_maximum(choice.rating_bits, BLOCK * block, stop))
+
+
+@helper
+def _rate(maxima: BlockMaxima, block: int) -> int:
+    """Rate a block's variables, and return where they end."""
+    choice = maxima.scores.choice
+    stop = min(BLOCK * block + BLOCK, choice.variables)
+    score_span(maxima.scores, BLOCK * block, stop)
+    rate_by_product(choice, BLOCK * block, stop)
+    return stop
+
+
+@helper
+def _mark_neighbours(maxima: BlockMaxima) -> bool:
+    """Return False on giving up, because long clauses make it dearer than marking every block."""
+    counts = maxima.scores.counts
+    assignment, clauses = counts.assignment, counts.assignment.clauses
+    budget = clauses.variables
+    for position in range(assignment.size):
+        first = assignment.trail[position] & ~1  # The lists of its two literals are adjacent.
+        _mark(maxima, first)
+        for entry in range(clauses.binary_starts[first], clauses.binary_starts[first + 2]):
+            _mark(maxima, clauses.binary_others[entry])
+        ternary_starts = clauses.ternary_starts
+        for entry in range(2 * ternary_starts[first], 2 * ternary_starts[first + 2]):
+            _mark(maxima, clauses.ternary_others[entry])
+        for entry in range(clauses.long_starts[first], clauses.long_starts[first + 2]):
+            clause = clauses.long_holders[entry]
+            if counts.marks[clause] != DEAD:
+                budget -= clauses.bounds[clause + 1] - clauses.bounds[clause]
+                if budget < 0:
+                    return False
+                for at in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
+                    _mark(maxima, clauses.longs[at])
+    return True
+
+
+@helper
+def _mark(maxima: BlockMaxima, lit: int) -> None:
+    block = lit // (2 * BLOCK)
+    maxima.stale[maxima.stale_count] = block
+    maxima.stale_count += 1 - maxima.is_stale[block]
+    maxima.is_stale[block] = True

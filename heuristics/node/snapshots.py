@@ -1,0 +1,94 @@
+"""The state that a node passes to its children, and snapshots of it.
+
+Nothing is ever undone. A walker returns to a node by restoring a copy of its state, which for
+the formulas that look-ahead can solve is a few kilobytes and cheaper than undoing. It also makes
+the step a function of the path by construction: a sibling leaves no trace.
+"""
+
+import numpy as np
+
+from heuristics.native import machine
+from heuristics.native.jit import helper
+from heuristics.native.structs import Bytes, Int64s, Struct
+
+
+class StateLayout(Struct):
+    """Spans of memory. Span i starts at addresses[i] and has units[i] bytes an element."""
+
+    spans: int
+    addresses: Int64s
+    units: Int64s
+    counters: Int64s  # the address of the word that says how many elements are in use
+    counts: Int64s  # those words, for spans of fixed size
+    capacity: int  # bytes that a snapshot can take
+
+
+class Snapshots(Struct):
+    """Numbered slots for nodes of one tree walker."""
+
+    layout: StateLayout
+    slots: int
+    memory: Bytes
+    address: int
+
+
+class LayoutBuilder:
+    """Collects what is inherited while the parts of a tree are built."""
+
+    def __init__(self) -> None:
+        self._spans: list[tuple[np.ndarray, Int64s | None]] = []
+
+    def register(self, struct: Struct, *fields: str) -> None:
+        """Pass these numbers and arrays on from parent to child."""
+        for field in fields:
+            value = getattr(struct, field)
+            array = value if isinstance(value, np.ndarray) else struct.cell(field)
+            if array.size:
+                self._spans.append((array, None))
+
+    def register_prefix(self, struct: Struct, array: str, count: str) -> None:
+        """Pass on a count, and that many elements of an array."""
+        self.register(struct, count)
+        self._spans.append((getattr(struct, array), struct.cell(count)))
+
+    def build(self) -> StateLayout:
+        arrays = [array for array, _ in self._spans]
+        counts = np.array([array.size for array in arrays], np.int64)
+        counters = [counts[i:] if own is None else own for i, (_, own) in enumerate(self._spans)]
+        return StateLayout(
+            spans=len(arrays),
+            addresses=np.array([array.ctypes.data for array in arrays], np.int64),
+            units=np.array([array.itemsize for array in arrays], np.int64),
+            counters=np.array([counter.ctypes.data for counter in counters], np.int64),
+            counts=counts,
+            capacity=sum(array.nbytes for array in arrays),
+        )
+
+
+def make_snapshots(layout: StateLayout, wanted: int, memory: int, least: int = 1) -> Snapshots:
+    """As many of the wanted slots as fit in `memory` bytes. Untouched slots cost nothing."""
+    slots = max(least, min(wanted, memory // layout.capacity))
+    block = np.empty(slots * layout.capacity, np.uint8)
+    return Snapshots(layout=layout, slots=slots, memory=block, address=block.ctypes.data)
+
+
+@helper
+def save(snapshots: Snapshots, slot: int) -> None:
+    _transfer(snapshots, slot, True)
+
+
+@helper
+def restore(snapshots: Snapshots, slot: int) -> None:
+    _transfer(snapshots, slot, False)
+
+
+@helper
+def _transfer(snapshots: Snapshots, slot: int, saving: bool) -> None:
+    layout = snapshots.layout
+    stored = snapshots.address + slot * layout.capacity
+    for span in range(layout.spans):
+        # A count precedes its array, so on restoring it is up to date by the time it is read.
+        size = machine.peek(layout.counters[span]) * layout.units[span]
+        live = layout.addresses[span]
+        machine.move(stored if saving else live, live if saving else stored, size)
+        stored += size

@@ -1,0 +1,1 @@
+"""The branching rules, one family of heuristics a file."""

@@ -1,0 +1,43 @@
+"""The parts from which a heuristic builds its branching rule, for one thread."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from heuristics.native.jit import Callback, Closure
+from heuristics.native.structs import Int8s
+from heuristics.node.assignment import make_assignment
+from heuristics.node.clauses import Clauses
+from heuristics.node.proof_log import ProofLog
+from heuristics.node.sizes import SizeScores, make_size_scores
+from heuristics.node.snapshots import LayoutBuilder
+from heuristics.probing.lookahead import LookAhead
+
+
+class Renamer(Protocol):
+    """Supplies maximum Horn renamings, as 1 for each flipped variable and 0 for the others."""
+
+    def at_root(self) -> Int8s: ...
+
+    def at_node(self, value: Int8s) -> Int8s: ...
+
+
+class Context:
+    look: LookAhead  # present if the heuristic probes
+
+    def __init__(self, clauses: Clauses, renamer: Renamer) -> None:
+        self.clauses, self.renamer = clauses, renamer
+        self.layout = (
+            LayoutBuilder()
+        )  # State that adapts along a path must be left to the children here.
+        self.assignment = make_assignment(clauses, self.layout)
+        self.log = ProofLog()
+        self.callbacks: list[Callback] = []
+
+    def size_scores(self, weight: Callable[[int], float]) -> SizeScores:
+        """Scores that sum weight(size) over the live clauses of each literal."""
+        return make_size_scores(self.assignment, self.layout, weight)
+
+    def callback(self, function: Callable[[], object]) -> Closure:
+        """Let compiled code call a Python function."""
+        self.callbacks.append(Callback(function))
+        return self.callbacks[-1].closure

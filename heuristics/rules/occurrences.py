@@ -1,0 +1,70 @@
+"""`occ`, `jw`, `jw-floor` and `crh`: weighted counts of the live clauses that hold a literal.
+
+They differ in the weight that a clause of each size gets. `crh` scores l by the clauses of -l,
+which leaves the product score(x) * score(-x) the same.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from heuristics.native.jit import Closure, Routine
+from heuristics.node.block_maxima import BlockMaxima, leading_literal, make_block_maxima
+from heuristics.node.choice import best_literal, rate_by_product
+from heuristics.node.sizes import UNIT, SizeScores, score_by_size
+from heuristics.rules.context import Context
+
+_MANY = 4096  # variables; up to here, rating them all is cheaper than finding out which to rate
+
+# Kullmann's weights for a clause that is reduced to size 1, 2, ..., 6.
+_REDUCED = (1.0, 1.0, 0.2, 0.05, 0.01, 0.003)
+
+
+def occ(context: Context) -> Closure:
+    return _by_products(context, lambda size: 1.0)
+
+
+def jw(context: Context, base: float) -> Closure:
+    return _by_products(context, lambda size: base**-size)
+
+
+def jw_floor(context: Context) -> Closure:
+    return _choose_rounded.bind(context.size_scores(lambda size: 2.0**-size))
+
+
+def crh(context: Context) -> Closure:
+    def reduced_to(size: int) -> float:
+        return _REDUCED[size - 1] if size <= len(_REDUCED) else 20.4514 * 0.218673**size
+
+    return _by_products(context, lambda size: reduced_to(size - 1))
+
+
+def _by_products(context: Context, weight: Callable[[int], float]) -> Closure:
+    scores = context.size_scores(weight)
+    if context.clauses.variables > _MANY:
+        return _choose_among_many.bind(make_block_maxima(scores, context.layout))
+    return _choose.bind(scores)
+
+
+@Routine
+def _choose(scores: SizeScores) -> int:
+    score_by_size(scores)
+    rate_by_product(scores.choice, 0, scores.choice.variables)
+    return best_literal(scores.choice)
+
+
+@Routine
+def _choose_among_many(maxima: BlockMaxima) -> int:
+    return leading_literal(maxima)
+
+
+@Routine
+def _choose_rounded(scores: SizeScores) -> int:
+    score_by_size(scores)
+    choice = scores.choice
+    for lit in range(2 * choice.variables):
+        choice.score[lit] /= UNIT
+    rate_by_product(choice, 0, choice.variables)
+    for var in range(choice.variables):
+        choice.rating[var] = np.floor(choice.rating[var])
+    return best_literal(choice)

@@ -1,0 +1,120 @@
+import contextlib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks import families
+from estimator.cubes.ledger import Ledger
+from estimator.errors import InputError
+from estimator.formats.journal import Refuted, Split, open_journal
+from tests.conquering import (
+    SPLIT,
+    all_ended,
+    descendants,
+    eventually,
+    refuted_in,
+    solved,
+    started,
+    written,
+)
+from tests.oracles import formula_of
+
+FORMULA = formula_of([[1, 2], [-1, 2], [1, -2], [-1, -2]])
+ENTRIES = [
+    Split(None, 0, "jw", [[1], [-1]]),
+    Refuted(0),
+    Split(1, 2, "jw", [[-1, 2], [-1, -2]]),
+    Refuted(3),
+]
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("journal") / "journal"
+
+
+def text_of(path, entries):
+    path.unlink(missing_ok=True)
+    with open_journal(str(path), FORMULA) as journal:
+        assert list(journal.entries()) == []
+        for entry in entries:
+            journal.append(entry)
+    return path.read_bytes()
+
+
+def read(path, text):
+    path.write_bytes(text)
+    with open_journal(str(path), FORMULA) as journal:
+        return list(journal.entries())
+
+
+def test_a_journal_torn_anywhere_keeps_its_whole_lines(path):
+    text = text_of(path, ENTRIES)
+    for length in range(len(text) + 1):
+        lines = max(1, text[:length].count(b"\n"))
+        assert read(path, text[:length]) == ENTRIES[: lines - 1]
+        assert path.read_bytes() == b"".join(text.splitlines(keepends=True)[:lines])
+
+
+@given(
+    st.integers(0, 450), st.integers(0, 3), st.binary(max_size=3) | st.sampled_from([b"1", b"2"])
+)
+def test_damage_is_never_misread(path, position, removed, inserted):
+    text = text_of(path, ENTRIES)
+    with contextlib.suppress(InputError):
+        entries = read(path, text[:position] + inserted + text[position + removed :])
+        assert entries == ENTRIES[: len(entries)]
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        [Refuted(0)],
+        [ENTRIES[0], Refuted(2)],
+        [ENTRIES[0], Refuted(0), Refuted(0)],
+        [ENTRIES[0], ENTRIES[0]],
+        [ENTRIES[0], Split(1, 2, "jw", [[-1, 2]])],
+        [ENTRIES[0], Split(1, 5, "jw", [[-1, 2], [-1, -2]])],
+        [Split(None, 0, "jw", [[3], [-3]])],
+    ],
+)
+def test_entries_that_do_not_add_up_are_refused(path, entries):
+    text_of(path, entries)
+    damaged = pytest.raises(InputError, match=f"line {len(entries) + 1}: the journal is damaged")
+    with open_journal(str(path), FORMULA) as journal, damaged:
+        Ledger(FORMULA, journal).resume()
+
+
+def test_foreign_files_are_refused_and_left_alone(run, path):
+    ours = text_of(path, ENTRIES)
+    for text, message in [
+        (ours, "another formula"),
+        (ours.replace(b'"format":1', b'"format":2'), "upgrade"),
+        (b"my notes", "not a journal"),
+    ]:
+        path.write_bytes(text)
+        done = run("solve", "bench/pigeonhole-8.cnf", "--journal", path)
+        assert (done.code, message in done.err, path.read_bytes()) == (1, True, text)
+
+
+def test_two_runs_cannot_share_a_journal(run, path):
+    with open_journal(str(path), FORMULA):
+        assert "another run" in run("solve", "bench/pigeonhole-8.cnf", "--journal", path).err
+
+
+def test_a_killed_run_repeats_only_unfinished_cubes(run, tmp_path):
+    formula, journal = written(tmp_path, families.pigeonhole(8)), tmp_path / "journal"
+    arguments = (formula, *SPLIT, "--cubes=300", "--journal", journal)
+    with started("solve", *arguments) as main:
+        eventually(lambda: refuted_in(journal))
+        workers = descendants(main)
+        main.kill()
+    assert all_ended(workers)
+    finished = len(refuted_in(journal))
+    with journal.open("a") as file:
+        file.write('{"event":"refuted","cube":2')
+    assert "cannot give a proof" in run("solve", *arguments, "--proof", tmp_path / "p").err
+    solution = solved(run, *arguments)
+    assert (solution["status"], solution["statistics"]["cubes_resumed"]) == ("UNSAT", finished)
+    assert sorted(refuted_in(journal)) == list(range(300))
