@@ -5,7 +5,10 @@ import re
 from estimator.formats.limits import MAX_VARIABLE, variable_too_high
 
 WCNF = "this is WCNF (weighted MaxSAT), not DIMACS CNF"
-ICNF = "this is iCNF (clauses and cubes), which only `solve` reads"
+ICNF = "this is iCNF (clauses and cubes), and here only DIMACS CNF is read"
+ICNF_AS_CUBES = "this is a whole iCNF file, with clauses; give it as FILE, not as the cube file"
+FORMULA_AS_CUBES = "this is a formula; a cube file has only lines `a LITERALS 0`"
+CLAUSE_AS_CUBE = "a cube must start with `a`; a cube file has only lines `a LITERALS 0`"
 
 _GRAPH = "this is a graph file, not DIMACS CNF"
 _CARDINALITY = "cardinality constraints are not supported; encode them as clauses"
@@ -24,7 +27,7 @@ _OTHER_LINES = {
     rb"h\s+-?\d": WCNF,
     rb"e\s+\d+\s+[1-9]\d*\s*$": _GRAPH,
     rb"[ae]\s+\d[\d\s]*$": "this is a QDIMACS quantifier, or a cube without the header `p inccnf`",
-    rb"a\s+-?\d": "a cube needs the header `p inccnf` and the clauses before it",
+    rb"a\s+-?\d": "a cube needs `p inccnf` and the clauses above it; bare cubes go to --cube-file",
     rb"k\s+\d": _CARDINALITY,
     rb"d\s+-?\d": "this is a DRAT proof, not DIMACS CNF",
     rb"s\s+(un)?satisfiable|v\s+-?\d": "this is a solver's output, not DIMACS CNF",

@@ -18,7 +18,7 @@ def read_dimacs(path: str | os.PathLike[str], *, strict: bool = False) -> Formul
 
     Raises InputError for what cannot be read, and with `strict` also for what would be a warning.
     """
-    return parse(path, strict=strict, icnf=False)[0]
+    return parse(path, "cnf", strict=strict)[0]
 
 
 def write_dimacs(

@@ -38,8 +38,13 @@ def read_icnf_or_dimacs(
     Every variable of a cube is among the formula's `names`. A cube is as its author wrote it: it
     may be empty or hold a literal twice or in both signs, and the cubes need not cover the space.
     """
-    formula, cubes = parse(path, strict=strict, icnf=True)
+    formula, cubes = parse(path, "icnf", strict=strict)
     return formula, Cubes(cubes) if len(cubes) else None
+
+
+def read_cubes(path: str | os.PathLike[str], *, strict: bool = False) -> Cubes:
+    """Read a plain or compressed file of `a` lines without clauses, such as march_cu writes."""
+    return Cubes(parse(path, "cubes", strict=strict)[1])
 
 
 def write_icnf(stream: IO[bytes], formula: Formula, cubes: Iterable[Iterable[int]]) -> None:

@@ -9,7 +9,7 @@ import contextlib
 import os
 import re
 import sys
-from typing import IO, NamedTuple
+from typing import IO, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -26,6 +26,9 @@ _CTRL_Z = b"\x1a"
 # In iCNF a cube is solved against the clauses above it only, and here all cubes share one formula.
 _CLAUSE_AFTER_CUBE = "a clause follows a cube; put all clauses before the first `a` line"
 
+# What a file may hold: clauses, clauses and then cubes, or cubes alone.
+Grammar: TypeAlias = Literal["cnf", "icnf", "cubes"]
+
 
 class _Header(NamedTuple):
     line: int
@@ -33,12 +36,14 @@ class _Header(NamedTuple):
     clauses: int | None
 
 
-def parse(path: str | os.PathLike[str], *, strict: bool, icnf: bool) -> tuple[Formula, Int32s]:
+def parse(
+    path: str | os.PathLike[str], grammar: Grammar, *, strict: bool
+) -> tuple[Formula, Int32s]:
     """A file's formula, and its cubes as DIMACS literals with a 0 after each cube."""
     source = os.fsdecode(path)
     name = "standard input" if source == "-" else source
     try:
-        return _Parser(name, strict, icnf).read(source)
+        return _Parser(name, grammar, strict).read(source)
     except InputError as error:
         refusal = InputError(name, error.cause, error.line)
     except OSError as error:
@@ -63,9 +68,11 @@ def _opened(source: str) -> contextlib.AbstractContextManager[IO[bytes]]:
 
 
 class _Parser:
-    def __init__(self, name: str, strict: bool, icnf: bool) -> None:
-        self._name, self._strict, self._icnf = name, strict, icnf
-        self._scanner = Scanner(line=1, max_variable=limits.MAX_VARIABLE, accepts_clauses=1)
+    def __init__(self, name: str, grammar: Grammar, strict: bool) -> None:
+        self._name, self._grammar, self._strict = name, grammar, strict
+        self._scanner = Scanner(line=1, max_variable=limits.MAX_VARIABLE)
+        self._scanner.accepts_clauses = grammar != "cubes"
+        self._scanner.accepts_cubes = grammar == "cubes"
         self._numbers = array.array("i")  # Grows in place, where joining pieces needs a copy.
         self._header: _Header | None = None
         self._ending = b""
@@ -91,7 +98,10 @@ class _Parser:
         self._numbers.frombytes(scanner.numbers[: scanner.size].tobytes())
 
     def _finish(self, source: str) -> tuple[Formula, Int32s]:
-        if self._header is None:
+        if self._grammar == "cubes":
+            if not self._scanner.cubes:
+                raise InputError(self._name, "the file has no cubes (lines `a LITERALS 0`)")
+        elif self._header is None:
             self._accept_missing_header()
         if self._scanner.open_line:
             self._close_last_clause()
@@ -137,11 +147,13 @@ class _Parser:
         if scanner.number_line:
             raise self._error("the header comes after clauses")
         if match[1] is None:
-            if not self._icnf:
+            if self._grammar == "cnf":
                 raise self._error(diagnosis.ICNF)
             self._header = _Header(scanner.line, None, None)
             scanner.accepts_cubes = 1
             return
+        if self._grammar == "cubes":
+            raise self._error(diagnosis.FORMULA_AS_CUBES)
         variables, clauses = int(match[1]), int(match[2])
         if variables > limits.MAX_VARIABLE:
             raise self._error(limits.variable_too_high(variables))
@@ -152,20 +164,25 @@ class _Parser:
 
     def _take_unexpected_literal(self, variable: int) -> None:
         scanner = self._scanner
-        if scanner.cubes:
-            raise self._error(_CLAUSE_AFTER_CUBE)
+        if not scanner.accepts_clauses:
+            raise self._error(self._unexpected_clause())
         cause = f"variable {variable} is above the header's {scanner.max_variable}"
         self._warn(cause, scanner.line)
         scanner.max_variable = limits.MAX_VARIABLE
 
     def _diagnose(self, word: bytes, rest_of_line: bytes) -> str:
         scanner = self._scanner
-        if scanner.cubes and word == b"0":
-            return _CLAUSE_AFTER_CUBE
+        if not scanner.accepts_clauses and word == b"0":
+            return self._unexpected_clause()
         if scanner.open_line and (word.lower(), scanner.accepts_cubes) == (b"a", 1):
             return f"a cube begins before a 0 has ended line {scanner.open_line}"
         known = None if scanner.line_has_word else diagnosis.other_format(rest_of_line)
         return known or diagnosis.bad_word(rest_of_line)
+
+    def _unexpected_clause(self) -> str:
+        if self._grammar != "cubes":
+            return _CLAUSE_AFTER_CUBE
+        return diagnosis.ICNF_AS_CUBES if self._header else diagnosis.CLAUSE_AS_CUBE
 
     def _accept_missing_header(self) -> None:
         if not self._numbers:

@@ -12,6 +12,7 @@ import numpy as np
 from estimator.errors import InputError
 from estimator.formats import limits
 from estimator.formats.dimacs import read_dimacs
+from estimator.formats.icnf import Cubes, read_cubes, read_icnf_or_dimacs
 from estimator.formula import Formula
 
 _CLAUSES = "<clauses>"
@@ -40,6 +41,33 @@ def load(source: Source, *, strict: bool = False) -> Formula:
         return _from_clauses(getattr(source, "clauses", source), getattr(source, "nv", 0))
     except MemoryError:
         raise InputError(_CLAUSES, limits.OUT_OF_MEMORY) from None
+
+
+def load_with_cubes(
+    source: Source, cube_file: str | os.PathLike[str] | None = None, *, strict: bool = False
+) -> tuple[Formula, Cubes | None]:
+    """Like `load`, with the cubes of an iCNF source or of a cube file, if there are any.
+
+    Every variable of a cube is among the formula's `names`.
+    """
+    if isinstance(source, str | os.PathLike):
+        if cube_file is not None and os.fspath(source) == os.fspath(cube_file) == "-":
+            raise InputError("standard input", "it cannot hold both the formula and the cube file")
+        formula, cubes = read_icnf_or_dimacs(source, strict=strict)
+    else:
+        formula, cubes = load(source, strict=strict), None
+    if cube_file is None:
+        return formula, cubes
+    name = os.fsdecode(cube_file)
+    if cubes is not None:
+        raise InputError(formula.source, f"it has cubes of its own, so {name} cannot be used too")
+    cubes = read_cubes(cube_file, strict=strict)
+    if np.isin(np.abs(cubes.written[cubes.written != 0]), formula.names).all():
+        return formula, cubes
+    extended = Formula.from_written(
+        formula.written, formula.source, formula.variables, formula.warnings, cubes.written
+    )
+    return extended, cubes
 
 
 def expand(paths: Iterable[str | os.PathLike[str]]) -> list[str]:

@@ -1,9 +1,11 @@
+import lzma
+
 import numpy as np
 import pytest
 from pysat.formula import CNF, WCNF, CNFPlus
 
 from estimator.errors import InputError
-from estimator.formats.source import expand, load
+from estimator.formats.source import expand, load, load_with_cubes
 
 
 def test_every_kind_of_source_gives_the_same_clauses(tmp_path):
@@ -59,3 +61,37 @@ def test_folders_become_their_formula_files(tmp_path):
         (tmp_path / name).touch()
     expected = [str(tmp_path / name) for name in ("a.cnf.xz", "b.CNF", "deep/c.dimacs", "none")]
     assert expand([tmp_path, tmp_path / "none", "-", "absent"]) == [*expected, "-", "absent"]
+
+
+def test_cubes_come_from_the_source_or_from_a_cube_file(tmp_path):
+    cnf, icnf, cube_file = (tmp_path / name for name in ("f.cnf", "f.icnf", "f.cubes.xz"))
+    cnf.write_text("p cnf 4 1\n1 4 0\n")
+    icnf.write_text("p inccnf\n1 4 0\na 2 -7 0\na 0\n")
+    cube_file.write_bytes(lzma.compress(b"c two cubes\na 2 -7 0\na 0\n"))
+    for given in ([icnf], [cnf, cube_file], [[[1, 4]], cube_file], [load(cnf), cube_file]):
+        formula, cubes = load_with_cubes(*given, strict=True)
+        assert (formula.dimacs_clauses(), list(cubes)) == ([[1, 4]], [[2, -7], []])
+        assert (formula.names.tolist(), formula.variables) == ([1, 2, 4, 7], 7)
+    assert load_with_cubes(cnf)[1] is None
+    with pytest.raises(InputError, match="cubes of its own"):
+        load_with_cubes(icnf, cube_file)
+    with pytest.raises(InputError, match="both the formula and the cube file"):
+        load_with_cubes("-", "-")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "no cubes"),
+        ("c nothing\n", "no cubes"),
+        ("p inccnf\n1 2 0\na 1 0\n", "line 2: .*give it as FILE"),
+        ("p cnf 2 1\n1 2 0\n", "line 1: this is a formula"),
+        ("a 1 0\n-1 0\n", "line 2: a cube must start with `a`"),
+        ("0\n", "line 1: a cube must start with `a`"),
+        ("a 1 0\na -1", "line 2: the last cube does not end in 0"),
+    ],
+)
+def test_a_bad_cube_file_is_refused(tmp_path, text, cause):
+    (tmp_path / "cubes").write_text(text)
+    with pytest.raises(InputError, match=f"cubes: .*{cause}"):
+        load_with_cubes([[1, 2]], tmp_path / "cubes")
