@@ -1,7 +1,9 @@
 """Families of formulas. Each function returns DIMACS clauses; a seed fixes the random ones."""
 
 import itertools
+import math
 import random
+from collections import Counter
 from collections.abc import Iterable
 
 from benchmarks.circuits import Circuit, parity_clauses
@@ -48,6 +50,63 @@ def van_der_waerden(j: int, k: int, numbers: int) -> Clauses:
         for step in range(1, numbers)
         for first in range(1, numbers - step * (terms - 1) + 1)
     ]
+
+
+def palindromic_van_der_waerden(j: int, k: int, numbers: int) -> Clauses:
+    """The same, with a colouring that reads the same from both ends. No clause subsumes another.
+
+    Unsatisfiable from 9, 16, 21, 31 and 44 on for j = 3 and k = 3..7, and for some fewer numbers.
+    """
+    folded = {
+        frozenset(int(math.copysign(min(abs(lit), numbers + 1 - abs(lit)), lit)) for lit in clause)
+        for clause in van_der_waerden(j, k, numbers)
+    }
+    return sorted(sorted(clause, key=abs) for clause in _unsubsumed(folded))
+
+
+def pythagorean(numbers: int, assigned: int = 0, seed: int = 0) -> Clauses:
+    """Two colours for 1..numbers, with no a^2 + b^2 = c^2 in one. Unsatisfiable from 7825 on.
+
+    The `assigned` numbers that are in the most triples get random colours, as under a cube.
+    """
+    roots = {c * c: c for c in range(1, numbers + 1)}
+    triples = [
+        (roots[a], roots[b], roots[a + b])
+        for a, b in itertools.combinations(roots, 2)
+        if a + b in roots
+    ]
+    rng, frequent = random.Random(seed), Counter(itertools.chain(*triples)).most_common(assigned)
+    cube = [[rng.choice((var, -var))] for var, _ in frequent]
+    return [[sign * var for var in triple] for triple in triples for sign in (1, -1)] + cube
+
+
+def ramsey(red: int, blue: int, vertices: int) -> Clauses:
+    """Two colours for a complete graph's edges, with no red and no blue clique of these sizes.
+
+    Unsatisfiable from R(red, blue) on: R(3, 3..6) = 6, 9, 14, 18; R(4, 4) = 18.
+    """
+    edge = {pair: var for var, pair in enumerate(itertools.combinations(range(vertices), 2), 1)}
+    return [
+        [sign * edge[pair] for pair in itertools.combinations(members, 2)]
+        for sign, size in ((-1, red), (1, blue))
+        for members in itertools.combinations(range(vertices), size)
+    ]
+
+
+def packing(radius: int, colours: int, centre: int) -> Clauses:
+    """Colour the grid points within a Manhattan radius of one that has the colour `centre`.
+
+    Colours count from 1, and two points of colour c are more than c apart.
+    """
+    span = range(-radius, radius + 1)
+    points = [(x, y) for x in span for y in span if abs(x) + abs(y) <= radius]
+    has = dict(zip(points, _table(len(points), colours), strict=True))
+    apart = [
+        [-has[p][colour - 1], -has[q][colour - 1]]
+        for p, q in itertools.combinations(points, 2)
+        for colour in range(abs(p[0] - q[0]) + abs(p[1] - q[1]), colours + 1)
+    ]
+    return [*has.values(), *apart, [has[0, 0][centre - 1]]]
 
 
 def parity(vertices: int) -> Clauses:
@@ -135,6 +194,29 @@ def schur(colours: int, numbers: int) -> Clauses:
     ]
 
 
+def ordered_schur(colours: int, numbers: int) -> Clauses:
+    """The same without the symmetry of the colours: they must first occur in ascending order."""
+    has = _table(numbers, colours)
+    return schur(colours, numbers) + [
+        [-has[number][colour], *(earlier[colour - 1] for earlier in has[:number])]
+        for number in range(numbers)
+        for colour in range(1, colours)
+    ]
+
+
+def schur_under_cube(colours: int, numbers: int, assigned: int, seed: int = 0) -> Clauses:
+    """The same with random colours for 1..assigned, among which no a + b = c has one colour."""
+    rng, has = random.Random(seed), _table(numbers, colours)
+    classes: list[set[int]] = [set() for _ in range(colours)]
+    for c in range(1, assigned + 1):
+        allowed = [members for members in classes if all(c - a not in members for a in members)]
+        if not allowed:
+            raise ValueError(f"seed {seed} leaves no colour for {c}")
+        rng.choice(allowed).add(c)
+    cube = [[has[c - 1][colour]] for colour in range(colours) for c in sorted(classes[colour])]
+    return schur(colours, numbers) + cube
+
+
 def queens(side: int) -> Clauses:
     """A queen in each row of a board, none attacking another. Satisfiable except for 2 and 3."""
     stands = _table(side, side)
@@ -146,11 +228,33 @@ def queens(side: int) -> Clauses:
     ]
 
 
+def shuffled(clauses: Clauses, seed: int) -> Clauses:
+    """The same formula with its variables renumbered and its clauses reordered at random."""
+    rng = random.Random(seed)
+    variables = sorted({abs(lit) for clause in clauses for lit in clause})
+    renamed = dict(zip(variables, rng.sample(variables, len(variables)), strict=True))
+    renamed |= {-old: -new for old, new in renamed.items()}
+    return [[renamed[lit] for lit in clause] for clause in rng.sample(clauses, len(clauses))]
+
+
 def random_graph(vertices: int, edges: int, seed: int = 0) -> list[tuple[int, int]]:
     """Different edges (u, v) with 0 <= u < v < vertices."""
     return sorted(
         random.Random(seed).sample(list(itertools.combinations(range(vertices), 2)), edges)
     )
+
+
+def _unsubsumed(clauses: set[frozenset[int]]) -> set[frozenset[int]]:
+    occurrences: dict[int, set[frozenset[int]]] = {}
+    for clause in clauses:
+        for lit in clause:
+            occurrences.setdefault(lit, set()).add(clause)
+    return clauses - {
+        superset
+        for clause in clauses
+        for superset in set.intersection(*(occurrences[lit] for lit in clause))
+        if superset != clause
+    }
 
 
 def _regular_graph(vertices: int, degree: int, rng: random.Random) -> list[tuple[int, int]]:

@@ -9,6 +9,8 @@ from estimator.formats.dimacs import write_dimacs
 from estimator.formats.output import atomic_output
 from estimator.formats.source import load
 
+FOLDER = Path(__file__).resolve().parents[1] / "bench"
+
 
 class Sample(NamedTuple):
     name: str
@@ -68,5 +70,5 @@ def write_samples(folder: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Write the sample formulas.")
-    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parent)
+    parser.add_argument("folder", nargs="?", type=Path, default=FOLDER)
     write_samples(parser.parse_args().folder)

@@ -1,5 +1,4 @@
 import itertools
-from pathlib import Path
 
 import pytest
 
@@ -10,7 +9,7 @@ from tests.oracles import satisfiable
 
 def test_the_stored_samples_are_the_generators_output(tmp_path):
     generate.write_samples(tmp_path)
-    stored = Path(generate.__file__).parent.glob("*.cnf")
+    stored = generate.FOLDER.glob("*.cnf")
     assert {p.name: p.read_bytes() for p in stored} == {
         p.name: p.read_bytes() for p in tmp_path.iterdir()
     }
@@ -45,11 +44,63 @@ def test_a_contradiction_depends_on_its_constraints(clauses):
         (families.van_der_waerden, (4, 4), 34),
         (families.schur, (2,), 4),
         (families.schur, (3,), 13),
+        (families.ordered_schur, (2,), 4),
+        (families.ordered_schur, (3,), 13),
+        (families.ramsey, (3, 3), 5),
+        (families.ramsey, (3, 4), 8),
     ],
 )
 def test_known_numbers(family, arguments, largest):
     assert satisfiable(family(*arguments, largest))
     assert not satisfiable(family(*arguments, largest + 1))
+
+
+@pytest.mark.parametrize(
+    ("k", "last_of_all", "first_of_none"), [(3, 6, 9), (4, 15, 16), (5, 16, 21), (6, 30, 31)]
+)
+def test_known_palindromic_numbers(k, last_of_all, first_of_none):
+    """Between the two numbers the answers alternate."""
+    sizes = range(k, first_of_none + 3)
+    refuted = [n for n in sizes if not satisfiable(families.palindromic_van_der_waerden(3, k, n))]
+    assert refuted == [*range(last_of_all + 1, first_of_none, 2), *range(first_of_none, sizes.stop)]
+
+
+def test_pythagorean_triples_and_their_cube():
+    clauses = families.pythagorean(100)
+    assert len(clauses) == 2 * 52
+    assert clauses[:2] == [[3, 4, 5], [-3, -4, -5]]
+    cubes = [families.pythagorean(100, 8, seed)[len(clauses) :] for seed in (1, 1, 2)]
+    assert cubes[0] == cubes[1] != cubes[2]
+    assert len({abs(lit) for (lit,) in cubes[0]}) == 8
+
+
+def test_ordered_colours_rule_out_their_permutations():
+    second_colour_for_1 = [[2]]
+    assert satisfiable(families.schur(3, 13) + second_colour_for_1)
+    assert not satisfiable(families.ordered_schur(3, 13) + second_colour_for_1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_schur_cube_colours_its_numbers_properly(seed):
+    clauses = families.schur_under_cube(4, 9, 9, seed)
+    assert sorted((lit - 1) // 4 for (lit,) in clauses[-9:]) == list(range(9))
+    assert satisfiable(clauses)
+
+
+def test_known_packing_colourings():
+    cases = ((1, 4, 1), (1, 5, 1), (1, 2, 2), (3, 6, 3), (3, 7, 3), (3, 6, 6))
+    refuted = [case for case in cases if not satisfiable(families.packing(*case))]
+    assert refuted == [(1, 4, 1), (3, 6, 3)]
+
+
+@pytest.mark.parametrize("numbers", [21, 22])
+def test_shuffling_keeps_the_answer_and_follows_its_seed(numbers):
+    clauses = families.van_der_waerden(3, 5, numbers)
+    variant = families.shuffled(clauses, 1)
+    assert variant == families.shuffled(clauses, 1) != families.shuffled(clauses, 2)
+    assert sorted(variant) != sorted(clauses)
+    assert sorted(map(len, variant)) == sorted(map(len, clauses))
+    assert satisfiable(variant) == (numbers == 21)
 
 
 def test_the_chessboard_has_every_domino_and_no_cover():
