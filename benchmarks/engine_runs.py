@@ -1,18 +1,16 @@
 """Timed runs of an engine or a peer on the same clauses. All times are CPU seconds."""
 
 import re
-import resource
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from benchmarks import harness
+from benchmarks import commands, harness
 from estimator.formula import Formula
 from estimator.runtime.limit import Limit
 from estimator.search.answer import Answer
 
-_VERDICT = re.compile(r"^(?:s )?(SAT|UNSAT)ISFIABLE", re.MULTILINE)  # MiniSat leaves out the `s`
 _DECISIONS = re.compile(r"^(?:c +)?decisions *: *(\d+)", re.MULTILINE)
 
 
@@ -39,16 +37,11 @@ def run_peer(command: Sequence[str], formula: Formula, timeout: float) -> Run:
     """The time includes reading the file. `nodes` is the decisions that the peer reports, or 0."""
     with harness.Scratch() as scratch:
         path = scratch.written("formula", formula.dimacs_clauses())
-        start = _children_seconds()
-        output = harness.run_solver([*command, path], timeout).output
-        seconds = _children_seconds() - start
-    verdict, decisions = _VERDICT.search(output), _DECISIONS.search(output)
-    return Run(verdict[1] if verdict else "UNKNOWN", seconds, int(decisions[1]) if decisions else 0)
-
-
-def _children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+        measured = commands.run([*command, path], timeout)
+    if measured.ending == "crash":
+        raise SystemExit(f"{command[0]} failed with {measured.error}")
+    decisions = _DECISIONS.search(measured.output)
+    return Run(measured.status, measured.cpu, int(decisions[1]) if decisions else 0)
 
 
 def agreed_status(runs: Iterable[Run]) -> str:
@@ -59,4 +52,4 @@ def agreed_status(runs: Iterable[Run]) -> str:
 
 
 def published(name: str) -> list[dict[str, str]]:
-    return harness.read_table(harness.PROJECT / "data" / name)
+    return harness.read_table(commands.PROJECT / "data" / name)

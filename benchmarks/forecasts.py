@@ -2,26 +2,27 @@
 
 Every heuristic of the race searches each formula on one thread, for up to CAP times the best time
 so far. Each search that ends, and takes 1 to 60 s, is then forecast with one second of sampling.
+A --baseline is judged against the same searches, so its trees must be the same.
 """
 
-import functools
+import argparse
+import contextlib
 import json
 import math
-import multiprocessing
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+import sys
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import estimator
-from benchmarks import families
-from benchmarks.harness import new_parser, print_table
-from estimator.results import Forecast, Interval
+from benchmarks import families, harness
+from benchmarks.commands import PROJECT, run
+from benchmarks.harness import print_table
+from benchmarks.store import NotMeasured, Store
 from heuristics.table import RACE_CANDIDATES
 
 CAP = 2.0
-SEEDS = 3  # of the automatic choice, which is partly luck
 
 Generator = tuple[Callable[..., list[list[int]]], tuple[int, ...]]
 
@@ -71,14 +72,38 @@ Truth = dict[str, tuple[int, float] | None]  # heuristic -> nodes and seconds, i
 
 @dataclass(frozen=True)
 class Measured:
-    name: str
+    """One checkout on one formula. forecast_once.py makes the last two fields."""
+
     truth: Truth
-    forecasts: dict[str, Forecast]
-    auto: list[estimator.Solution]
+    forecasts: dict[str, dict[str, list[float] | None]]
+    choices: list[dict[str, Any]]
+
+    @property
+    def best(self) -> tuple[float, str]:
+        """The seconds and the heuristic of the fastest search."""
+        ended = ((found[1], name) for name, found in self.truth.items() if found)
+        return min(ended, default=(math.inf, "-"))
+
+    def mean(self, *keys: str) -> float:
+        return sum(choice[key] for choice in self.choices for key in keys) / len(self.choices)
+
+    def searches(self, quantity: str) -> Iterator[tuple[list[float] | None, float]]:
+        """Each forecast of nodes or seconds (estimate, low, high) and its truth, as logarithms."""
+        for name, forecast in self.forecasts.items():
+            if found := self.truth[name]:
+                yield forecast[quantity], math.log10(found[quantity == "seconds"])
+
+    def cells(self) -> list[str]:
+        choices = ("{heuristic} {choosing:.2f} + {search:.2f}".format(**c) for c in self.choices)
+        ratios = (
+            " ".join(f"{10 ** (i[0] - truth):.2f}" if i else "-" for i, truth in self.searches(key))
+            for key in ("nodes", "seconds")
+        )
+        return ["{1} {0:.2f}".format(*self.best), ", ".join(choices), *ratios]
 
 
 def name_of(generator: Generator) -> str:
-    return f"{generator[0].__name__}({','.join(map(str, generator[1]))})"
+    return "-".join(map(str, (generator[0].__name__, *generator[1])))
 
 
 def search_all(clauses: list[list[int]], names: tuple[str, ...]) -> Truth:
@@ -98,62 +123,54 @@ def search_all(clauses: list[list[int]], names: tuple[str, ...]) -> Truth:
     return truth
 
 
-def measure(task: tuple[Generator, tuple[str, ...]], cache: Path | None) -> Measured:
-    generator, names = task
-    clauses, name = generator[0](*generator[1]), name_of(generator)
-    stored = cache / f"{name}.json" if cache else None
-    truth = (
-        json.loads(stored.read_text()) if stored and stored.exists() else search_all(clauses, names)
+def measure(
+    generator: Generator, names: tuple[str, ...], checkout: Path, arguments: argparse.Namespace
+) -> Measured:
+    name, seeds = name_of(generator), arguments.seeds if len(names) > 1 else 0
+    truth = Store(arguments.cache or arguments.results, arguments.summary).value(
+        f"{name}.searches", lambda: search_all(harness.generated(name), names)
     )
-    if stored:
-        stored.write_text(json.dumps(truth))
-    forecasts = {
-        heuristic: estimator.estimate(clauses, heuristics=heuristic, time=1, jobs=1).heuristics[0]
-        for heuristic, found in truth.items()
-        if found and 1 <= found[1] <= 60
-    }
-    seeds = range(SEEDS if len(names) > 1 else 0)
-    auto = [estimator.solve(clauses, engine="lookahead", jobs=1, seed=seed) for seed in seeds]
-    return Measured(name, truth, forecasts, auto)
+
+    def sample() -> Any:
+        heuristics = [name for name, found in truth.items() if found and 1 <= found[1] <= 60]
+        task = {"clauses": harness.generated(name), "heuristics": heuristics, "seeds": seeds}
+        with harness.Scratch() as scratch:
+            (scratch.folder / "task").write_text(json.dumps(task))
+            script = (sys.executable, "-P", PROJECT / "benchmarks/forecast_once.py")
+            environment = {"PYTHONPATH": str(checkout)}
+            done = run([*script, scratch.folder / "task"], 900, environment=environment)
+        if done.ending != "exit":
+            sys.exit(f"{name}: {done.error or done.ending}")
+        return done.document
+
+    key = f"{name}.{'forecasts' if checkout == PROJECT else 'baseline-forecasts'}-{seeds}"
+    return Measured(truth, **harness.open_store(arguments).value(key, sample))
 
 
-def accuracy(label: str, results: list[Measured]) -> list[str]:
-    pairs = [
-        (f, found) for m in results for name, f in m.forecasts.items() if (found := m.truth[name])
-    ]
-
-    def shares(intervals: list[tuple[Interval | None, float]], factor: float) -> list[str]:
-        known = [(i, math.log10(truth)) for i, truth in intervals if i]
-        close = sum(abs(i.estimate - truth) <= math.log10(factor) for i, truth in known)
-        held = sum(i.low - 1e-9 <= truth <= i.high + 1e-9 for i, truth in known)
-        return [f"{count / max(1, len(intervals)):.0%}" for count in (close, held)]
-
-    nodes = shares([(f.log10_nodes, found[0]) for f, found in pairs], 1.5)
-    seconds = shares([(f.log10_seconds, found[1]) for f, found in pairs], 2)
-    return [label, str(len(results)), str(len(pairs)), *nodes, *seconds]
+def accuracy(label: str, results: list[Measured]) -> list[object]:
+    cells: list[object] = [label, len(results)]
+    for quantity, factor in (("nodes", 1.5), ("seconds", 2)):
+        pairs = [pair for result in results for pair in result.searches(quantity)]
+        close = (bool(i and abs(i[0] - truth) <= math.log10(factor)) for i, truth in pairs)
+        held = (bool(i and i[1] - 1e-9 <= truth <= i[2] + 1e-9) for i, truth in pairs)
+        cells += [harness.share(close), harness.share(held)]
+    return cells
 
 
-def choice(label: str, results: list[Measured]) -> list[str]:
+def choice(label: str, results: list[Measured]) -> list[object]:
     """A search that met its cap counts as the cap, which flatters the best single heuristic."""
-    raced = [m for m in results if m.auto]
-    bests = [min(found[1] for found in m.truth.values() if found) for m in raced]
-    choosing = sum(run.selection_seconds for m in raced for run in m.auto) / SEEDS
-    total = choosing + sum(run.seconds for m in raced for run in m.auto) / SEEDS
-    singles = {
-        name: sum(
-            (m.truth[name] or (0, CAP * best))[1] for m, best in zip(raced, bests, strict=True)
-        )
+    raced = [m for m in results if m.choices and math.isfinite(m.best[0])]
+    if not raced:
+        return [label, *["-"] * 6]
+    pairs = [(m.mean("choosing", "search"), m.best[0]) for m in raced]
+    total, best = map(sum, zip(*pairs, strict=True))
+    single, name = min(
+        (sum((m.truth[name] or (0, CAP * m.best[0]))[1] for m in raced), name)
         for name in RACE_CANDIDATES
-    }
-    single, best = min(singles, key=lambda name: singles[name]), max(sum(bests), 1e-9)
-    return [
-        label,
-        f"{best:.1f}",
-        f"{total:.1f}",
-        f"{choosing:.1f}",
-        f"{total / best:.2f}",
-        f"{single}: over {singles[single] / best:.2f}",
-    ]
+    )
+    sums = (f"{seconds:.1f}" for seconds in (best, total, sum(m.mean("choosing") for m in raced)))
+    ratios = (f"{total / best:.2f}", harness.mean_ratio(pairs))
+    return [label, *sums, *ratios, f"{name}: over {single / best:.2f}"]
 
 
 def pigeonholes() -> None:
@@ -177,66 +194,55 @@ def pigeonholes() -> None:
 
 
 def main() -> None:
-    parser = new_parser(__doc__)
-    parser.add_argument("--part", choices=("all", "tuning", "pigeonholes"), default="all")
-    parser.add_argument("--workers", type=int, default=1, help="formulas measured at once")
-    parser.add_argument("--cache", type=Path, help="a folder that keeps the searches' results")
+    parser = harness.new_parser(__doc__)
+    harness.add_formulas_flag(parser, "among those of the part, such as pigeonhole-10")
+    harness.add_store_flags(parser)
+    add = parser.add_argument
+    add("--part", choices=("all", "tuning", "held-out", "pigeonholes"), default="all")
+    add("--seeds", type=int, default=3, metavar="N", help="of the automatic choice (default 3)")
+    add("--cache", type=harness.absolute, help="keeps the whole searches (default: --results)")
+    add("--baseline", type=harness.absolute, metavar="FOLDER", help="another checkout to run too")
     arguments = parser.parse_args()
-    if arguments.part != "tuning":
+    checkouts = {"": PROJECT} | ({", baseline": arguments.baseline} if arguments.baseline else {})
+    for checkout in checkouts.values():
+        harness.warm_up(harness.open_store(arguments), checkout)
+    if arguments.part in ("all", "pigeonholes") and not (arguments.formulas or arguments.summary):
         pigeonholes()
     if arguments.part == "pigeonholes":
         return
-    tasks: list[tuple[Generator, tuple[str, ...]]] = [(g, RACE_CANDIDATES) for g in TUNING]
-    if arguments.part == "all":
-        tasks += [(g, (name,)) for g, name in LONG] + [(g, RACE_CANDIDATES) for g in HELD_OUT]
-    start, results = time.perf_counter(), []
-    with ProcessPoolExecutor(arguments.workers, multiprocessing.get_context("spawn")) as pool:
-        for result in pool.map(functools.partial(measure, cache=arguments.cache), tasks):
-            results.append(result)
-            print(f"{time.perf_counter() - start:4.0f} s {describe(result)}", flush=True)
-    groups = {"tuning": results[: len(TUNING)], "held out": results[len(TUNING) :], "all": results}
-    print()
+    tasks: list[tuple[str, Generator, tuple[str, ...]]] = [
+        *(("tuning", generator, RACE_CANDIDATES) for generator in TUNING),
+        *(("held-out", generator, RACE_CANDIDATES) for generator in HELD_OUT),
+        *(("held-out", generator, (name,)) for generator, name in LONG),
+    ]
+    groups: dict[str, list[Measured]] = {}
+
+    def rows() -> Iterator[list[str]]:
+        for part, generator, names in tasks:
+            chosen = not arguments.formulas or name_of(generator) in arguments.formulas
+            if not (chosen and arguments.part in (part, "all")):
+                continue
+            with contextlib.suppress(NotMeasured):
+                results = [measure(generator, names, c, arguments) for c in checkouts.values()]
+                for suffix, result in zip(checkouts, results, strict=True):
+                    for group in (part, "all"):
+                        groups.setdefault(group + suffix, []).append(result)
+                    yield [name_of(generator) + suffix, *result.cells()]
+
     print_table(
-        [
-            "",
-            "formulas",
-            "searches",
-            "nodes within 1.5",
-            "in the interval",
-            "time within 2",
-            "in the interval",
-        ],
-        (accuracy(*group) for group in groups.items()),
+        ("formula", "best search", "choosing + search", "forecast / truth: nodes", "time"), rows()
     )
     print_table(
-        [
-            "seconds",
-            "best in hindsight",
-            "automatic",
-            "of which choosing",
-            "ratio",
-            "best single heuristic",
-        ],
-        (choice(*group) for group in groups.items()),
+        ("", "formulas", "nodes within 1.5", "in the interval", "time within 2", "in the interval"),
+        (accuracy(label, groups[label]) for label in sorted(groups)),
     )
-
-
-def describe(result: Measured) -> str:
-    """The choice, and each forecast over its truth: nodes, then time."""
-    ended = {name: found for name, found in result.truth.items() if found}
-    best = min(ended, key=lambda name: ended[name][1], default=None)
-    parts = [result.name, f"best {best} {ended[best][1]:.2f}" if best else "no search ended"]
-    for auto in result.auto:
-        parts.append(f"chose {auto.heuristic} {auto.selection_seconds:.2f} + {auto.seconds:.2f}")
-    for name, forecast in result.forecasts.items():
-        if forecast.log10_nodes and forecast.log10_seconds:
-            nodes, seconds = ended[name]
-            ratios = (
-                10**forecast.log10_nodes.estimate / nodes,
-                10**forecast.log10_seconds.estimate / seconds,
-            )
-            parts.append("{} {:.2f} {:.2f}".format(name, *ratios))
-    return "; ".join(parts)
+    print_table(
+        (
+            *("seconds", "best in hindsight", "automatic", "of which choosing", "ratio of sums"),
+            *("geometric mean", "best single heuristic"),
+        ),
+        (choice(label, groups[label]) for label in sorted(groups)),
+    )
 
 
 if __name__ == "__main__":

@@ -1,127 +1,109 @@
-"""The look-ahead solver beside march, march_cu, CaDiCaL and Kissat, on unsatisfiable formulas.
+"""`estimate solve --engine lookahead` beside the faster of march and `march_cu -p`.
 
-Our time is the search alone; a peer's is its whole run, of which start-up is a few milliseconds.
+Times are wall seconds. Ours is the whole command on one thread, which chooses its own heuristic;
+its start-up, choosing and search are also given apart. march is stopped once march_cu has beaten
+it. All ratios are geometric means.
 """
 
-import dataclasses
-from pathlib import Path
+from dataclasses import dataclass
 
-import estimator
-from benchmarks import families
-from benchmarks.harness import (
-    Scratch,
-    Timed,
-    geometric_mean,
-    new_parser,
-    print_table,
-    require,
-    run_solver,
+from benchmarks import harness
+from benchmarks.commands import ESTIMATE, Measurement
+
+HEADERS = (
+    *("heuristic", "start-up", "choosing", "search", "in all", "on two threads"),
+    *("march_cu", "march", "in all / the faster march"),
 )
-from heuristics.table import RACE_CANDIDATES
-
-PEERS = ("march", "march_cu", "cadical", "kissat")
-RANDOM = ("rand3-300", "rand3-350", "rand4-110", "rand5-65")
-STRUCTURED = ("vdw-3-10", "vdw-3-11", "col3-350", "col4-50", "col5-75", "parity-15", "php-10")
-FRESH = ((3, 300, 1290), (3, 350, 1505), (3, 400, 1720), (4, 110, 1110), (5, 67, 1450))
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclass(frozen=True)
 class Row:
-    name: str
-    heuristic: str
-    nodes: int
-    one: float
-    two: float
-    peers: dict[str, Timed]
+    one: Measurement
+    two: Measurement | None  # None if one thread did not finish
+    marches: tuple[Measurement, Measurement]
 
-    def cells(self, reference: float) -> list[object]:
-        times = (f"{self.one:.2f}", f"{self.two:.2f}", *self.peers.values())
-        return [self.name, self.heuristic, f"{self.nodes:,}", *times, f"{self.one / reference:.2f}"]
+    @property
+    def march(self) -> Measurement:
+        """The faster one."""
+        return min(self.marches, key=lambda m: (not m.solved, m.ending != "timeout", m.wall))
 
+    def cells(self) -> list[object]:
+        parts = ["-"] * 4
+        if self.one.solved:
+            solution = self.one.document
+            start_up = self.one.wall - _working_seconds(self.one)
+            times = (start_up, solution["selection_seconds"], solution["seconds"])
+            parts = [solution["heuristic"] or "-", *(f"{seconds:.2f}" for seconds in times)]
+        return [*parts, *map(_cell, (self.one, self.two, *self.marches)), self._ratio()]
 
-def measure(path: Path, heuristic: str, programs: dict[str, str], cap: float) -> Row | None:
-    """None for a satisfiable formula."""
-    one, two = (estimator.solve(path, heuristic=heuristic, jobs=jobs) for jobs in (1, 2))
-    if one.status == "SAT":
-        return None
-    if one.nodes != two.nodes:
-        raise AssertionError(f"{path}: the tree depends on the number of threads")
-    peers = {
-        name: run_solver(
-            [program, path, *["-p"] * (name == "march_cu")], 120 if "march" in name else cap
-        )
-        for name, program in programs.items()
-    }
-    if any(timed.status == "SAT" for timed in peers.values()):
-        raise AssertionError(f"{path}: a peer has found a model")
-    return Row(path.stem, heuristic, one.nodes, one.seconds, two.seconds, peers)
+    def _ratio(self) -> str:
+        ratio = f"{self.one.wall / self.march.wall:.2f}"
+        if self.one.solved and self.march.solved:
+            return ratio
+        if self.one.solved and self.march.ending == "timeout":
+            return f"<{ratio}"
+        return f">{ratio}" if self.march.solved and self.one.ending == "timeout" else "-"
 
 
-def fastest_heuristic(path: Path) -> str:
-    """By complete searches, each stopped at the best time so far."""
-    best, seconds = "", 60.0
-    for name in sorted(RACE_CANDIDATES, key=lambda name: name != "jw"):
-        found = estimator.solve(path, heuristic=name, jobs=1, timeout=seconds)
-        if found.status == "UNSAT" and found.seconds < seconds:
-            best, seconds = name, found.seconds
-    return best
+def _cell(run: Measurement | None) -> str:
+    if run is None:
+        return "-"
+    return "no answer" if run.ending == "exit" and not run.solved else run.cell(run.wall)
 
 
-def report(rows: list[Row], against: tuple[str, ...]) -> None:
-    references = [min(row.peers[name].seconds for name in against) for row in rows]
-    ratio = geometric_mean(
-        row.one / reference for row, reference in zip(rows, references, strict=True)
+def _working_seconds(run: Measurement) -> float:
+    return run.document["selection_seconds"] + run.document["seconds"]
+
+
+def summarise(rows: list[Row]) -> None:
+    pairs = [(row.one, row.march) for row in rows]
+    harness.print_table(
+        ("against", *harness.COMPARISON), [["the faster march", *harness.comparison(pairs)]]
     )
-    label = against[0] if len(against) == 1 else "the faster march"
-    headers = [
-        "seconds",
-        "heuristic",
-        "nodes",
-        "one thread",
-        "two",
-        *rows[0].peers,
-        f"one / {label}",
-    ]
-    print_table(headers, map(Row.cells, rows, references))
-    speedup = sum(row.one for row in rows) / sum(row.two for row in rows)
-    print(
-        f"Geometric mean of the last column: {ratio:.2f}. "
-        f"Two threads: {speedup:.2f} times as fast.\n",
-        flush=True,
+    working = ((_working_seconds(a), b.wall) for a, b in pairs if a.solved and b.solved)
+    print(f"Choosing and search without start-up, where both solve: {harness.mean_ratio(working)}.")
+    threads = [(row.one, row.two) for row in rows if row.two and row.two.solved]
+    whole = harness.mean_ratio((one.wall, two.wall) for one, two in threads)
+    search = harness.mean_ratio(
+        (one.document["seconds"], two.document["seconds"])
+        for one, two in threads
+        if one.document["heuristic"] == two.document["heuristic"] and one.document["seconds"] >= 0.5
     )
+    print(f"Speed-up of the whole command by a second thread: {whole}.")
+    print(f"Of searches of 0.5 s or more with the same heuristic: {search}.")
 
 
 def main() -> None:
-    parser = new_parser(__doc__, *PEERS)
-    parser.add_argument("--seed", type=int, default=1000, help="of the first fresh formula")
-    parser.add_argument("--fresh", type=int, default=2, help="formulas of each size")
-    parser.add_argument("--cap", type=float, default=5, help="seconds for CaDiCaL and Kissat")
+    parser = harness.new_parser(__doc__, "march", "march_cu")
+    harness.add_formulas_flag(parser)
+    harness.add_store_flags(parser)
+    parser.add_argument("--cap", type=float, default=20.0, metavar="S", help="default: 20")
     arguments = parser.parse_args()
-    require(arguments, "march", "march_cu")
-    programs = {name: program for name in PEERS if (program := getattr(arguments, name))}
-    with Scratch() as scratch:
-        stored = {
-            name: scratch.unpacked(arguments.shared / f"cnf/suite/{name}.cnf.xz")
-            for name in RANDOM + STRUCTURED
-        }
-        rows = [
-            row for name in RANDOM if (row := measure(stored[name], "w3", programs, arguments.cap))
-        ]
-        for k, variables, clauses in FRESH:
-            wanted, seed = len(rows) + arguments.fresh, arguments.seed
-            while len(rows) < wanted:
-                path = scratch.written(
-                    f"fresh{k}-{variables}-{seed}",
-                    families.random_ksat(k, variables, clauses, seed),
-                )
-                rows += filter(None, [measure(path, "w3", programs, arguments.cap)])
-                seed += 1
-        report(rows, ("march",))
-        measured = (
-            measure(stored[name], fastest_heuristic(stored[name]), programs, arguments.cap)
-            for name in STRUCTURED
+    harness.require(arguments, "march", "march_cu")
+    store, cap = harness.open_store(arguments), arguments.cap
+    harness.warm_up(store)
+
+    def ours(name: str, jobs: int) -> Measurement:
+        solve = (*ESTIMATE, "solve", "--engine=lookahead", f"--jobs={jobs}", "--json", "--quiet")
+        return store.run(f"{name}.lookahead-{jobs}", lambda: [*solve, scratch.formula(name)], cap)
+
+    def measure(name: str) -> Row:
+        one = ours(name, 1)
+        two = ours(name, 2) if one.solved else None
+        march_cu = store.run(
+            f"{name}.march_cu", lambda: [arguments.march_cu, scratch.formula(name), "-p"], cap
         )
-        report([row for row in measured if row], ("march", "march_cu"))
+        march = store.run(
+            f"{name}.march",
+            lambda: [arguments.march, scratch.formula(name)],
+            march_cu.wall if march_cu.solved else cap,
+        )
+        harness.check_agreement(name, filter(None, (one, two, march_cu, march)))
+        return Row(one, two, (march_cu, march))
+
+    with harness.Scratch(arguments.shared) as scratch:
+        names = arguments.formulas or harness.suite_formulas(arguments.shared)
+        summarise(harness.measure_each(names, measure, HEADERS))
 
 
 if __name__ == "__main__":

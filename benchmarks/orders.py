@@ -11,7 +11,8 @@ import numpy as np
 
 import estimator
 from benchmarks import families
-from benchmarks.harness import ESTIMATE, Scratch, new_parser, print_table
+from benchmarks.commands import ESTIMATE
+from benchmarks.harness import Scratch, new_parser, print_table
 from estimator.literature.jumps.study import speedup_interval
 from estimator.options import ORDERS
 
@@ -48,7 +49,13 @@ def main() -> None:
         for index, (order, own) in enumerate(zip(ORDERS, seconds, strict=True))
     ]
     print_table(
-        ["order", "mean seconds", "speed-up", "90% interval", "time over DFS's if unsatisfiable"],
+        [
+            "order",
+            "mean seconds",
+            "speed-up, as a ratio of sums",
+            "90% interval",
+            "time over DFS's if unsatisfiable",
+        ],
         rows,
     )
     with Scratch() as scratch:

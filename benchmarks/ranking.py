@@ -2,6 +2,8 @@
 
 Section 6.1 of the renamable-Horn paper asks for this. Its five heuristics each search a formula
 for up to the cap. A pair of them counts if one is at least 1.2 times as slow as the other.
+A search that reaches the cap counts as the cap, so a pick's time over the best is a lower bound.
+The times are of the searches alone, without the sampling that a pick costs.
 """
 
 import itertools
@@ -9,7 +11,8 @@ import math
 from collections import Counter
 
 import estimator
-from benchmarks.harness import PROJECT, geometric_mean, new_parser, print_table
+from benchmarks.commands import PROJECT
+from benchmarks.harness import add_formulas_flag, geometric_mean, new_parser, print_table
 from estimator.results import Forecast
 
 NAMES = ("occ", "jw", "crh", "wbh", "mrh")
@@ -30,12 +33,16 @@ def measures(forecast: Forecast) -> tuple[float, ...]:
 def main() -> None:
     parser = new_parser(__doc__)
     parser.add_argument("--cap", type=float, default=3)
+    add_formulas_flag(parser, "among the default ones, by their names in the table")
     arguments = parser.parse_args()
     paths = [arguments.shared / f"cnf/{name}.cnf.xz" for name in STORED]
+    paths += sorted((PROJECT / "bench").glob("*.cnf"))
+    if arguments.formulas:
+        paths = [path for path in paths if path.name.split(".")[0] in arguments.formulas]
     rows, pairs = [], 0
     right: Counter[str] = Counter()
     regrets: dict[str, list[float]] = {measure: [] for measure in MEASURES}
-    for path in paths + sorted((PROJECT / "bench").glob("*.cnf")):
+    for path in paths:
         estimate = estimator.estimate(path, heuristics=NAMES, samples=10_000, jobs=1)
         if estimate.status == "SAT":
             continue

@@ -1,10 +1,17 @@
-"""The path sampler's speed: beside the paper's program, and on two threads beside one."""
+"""The path sampler's speed: beside the paper's program, and on two threads beside one.
+
+The paper's program samples one path a run, so it is charged a process start and a parse of the
+formula for every path. We are charged one parse for all paths, and no start-up. The ratio thus
+compares two ways to get 10,000 paths, and not the speed of two inner loops.
+"""
 
 import subprocess
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.harness import PROJECT, Scratch, new_parser, print_table, read_table, require
+from benchmarks import harness
+from benchmarks.commands import PROJECT
 from estimator.forecast.paths import sample_paths
 from estimator.formats.source import load
 from estimator.runtime.limit import Limit
@@ -30,35 +37,53 @@ def theirs(program: str, path: Path, runs: int) -> float:
     start = time.perf_counter()
     for number in range(len(NAMES)):
         for _ in range(runs):
-            subprocess.run([program, str(number), path], capture_output=True, check=False)
+            # Not `commands.run`, whose own millisecond would be charged to these short runs.
+            done = subprocess.run([program, str(number), path], capture_output=True, check=False)
+            if done.returncode < 0:
+                raise SystemExit(f"{program} crashed on {path.name}")
     return (time.perf_counter() - start) * PATHS / runs
 
 
+@dataclass(frozen=True)
+class Row:
+    peer: float
+    one: float
+    two: float
+
+    def cells(self) -> list[str]:
+        one = (f"{self.one:.2f}", f"{self.peer / self.one:.0f}")
+        return [f"{self.peer:.0f}", *one, f"{self.two:.2f}", f"{self.one / self.two:.2f}"]
+
+
 def main() -> None:
-    parser = new_parser(__doc__, "DecisionHeuristics")
-    parser.add_argument(
-        "--runs", type=int, default=20, help="of the paper's program, for each cell"
-    )
+    parser = harness.new_parser(__doc__, "DecisionHeuristics")
+    harness.add_formulas_flag(parser)
+    parser.add_argument("--runs", type=int, default=20, help="of the paper's program, a heuristic")
     parser.add_argument("--all", action="store_true", help="all 34 formulas of Table 1")
     arguments = parser.parse_args()
-    require(arguments, "DecisionHeuristics")
-    everything = [row["formula"] for row in read_table(PROJECT / "data/path-lengths.csv")]
+    harness.require(arguments, "DecisionHeuristics")
+    everything = [row["formula"] for row in harness.read_table(PROJECT / "data/path-lengths.csv")]
     ours(PROJECT / "bench/pigeonhole-8.cnf", 1)  # compiles
-    times = {}
-    with Scratch() as scratch:
-        for name in everything if arguments.all else FORMULAS:
-            path = scratch.unpacked(arguments.shared / f"cnf/table1/{name}.cnf.xz")
-            peer = theirs(arguments.DecisionHeuristics, path, arguments.runs)
-            times[name] = (peer, ours(path, 1), ours(path, 2))
-    peer, one, two = map(sum, zip(*times.values(), strict=True))
-    times["together"] = (peer, one, two)
-    print_table(
-        ["seconds", "the paper's program", "one thread", "ratio", "two threads", "ratio"],
-        (
-            [n, f"{p:.0f}", f"{a:.2f}", f"{p / a:.0f}", f"{b:.2f}", f"{a / b:.2f}"]
-            for n, (p, a, b) in times.items()
-        ),
-    )
+
+    def measure(name: str) -> Row:
+        path = scratch.formula(name)
+        peer = theirs(arguments.DecisionHeuristics, path, arguments.runs)
+        return Row(peer, ours(path, 1), ours(path, 2))
+
+    with harness.Scratch(arguments.shared) as scratch:
+        rows = harness.measure_each(
+            arguments.formulas or (everything if arguments.all else FORMULAS),
+            measure,
+            ("the paper's program, s", "one thread", "speed-up", "two threads", "over one"),
+        )
+    print("The paper's program is charged a start and a parse for every path.")
+    for label, pairs in (
+        ("Speed-up over it", [(row.peer, row.one) for row in rows]),
+        ("Of two threads over one", [(row.one, row.two) for row in rows]),
+    ):
+        slow, fast = map(sum, zip(*pairs, strict=True))
+        mean = harness.mean_ratio(pairs)
+        print(f"{label}: geometric mean {mean}; ratio of sums {slow / fast:.2f}.")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,11 @@
-"""Start-up, and the time and memory of commands on very large formulas."""
+"""Start-up, and the time and memory of commands on very large formulas.
+
+Memory is summed over all the processes of a command.
+"""
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -13,22 +13,25 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import families, large
-from benchmarks.harness import ESTIMATE, PROJECT, Scratch, new_parser, print_table
+from benchmarks.commands import ESTIMATE, PROJECT, run
+from benchmarks.harness import Scratch, new_parser, print_table
 from estimator.formats.dimacs import write_dimacs
 from heuristics.native.structs import Int32s
+
+_CAP = 900
 
 # Prints the seconds and megabytes of reading, and of building what `w3` and `jw` need.
 SET_UP = """
 import resource, sys, time
-from estimator.search.trees import Forest
+from estimator.search.trees import TreeFactory
 from estimator.formats.source import load
 from heuristics.names import parse
 from heuristics.tree import Walker
 def prepare(path):
     start = time.perf_counter()
-    forest = Forest(load(path))
+    trees = TreeFactory(load(path))
     read = time.perf_counter()
-    walkers = [Walker(forest.tree(parse(name))) for name in ("w3", "jw")]
+    walkers = [Walker(trees.tree(parse(name))) for name in ("w3", "jw")]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
     return read - start, time.perf_counter() - read, peak
 (_, _, before), (reading, set_up, after) = map(prepare, sys.argv[1:])
@@ -37,18 +40,9 @@ print(f"reading {reading:.2f} s, set-up {set_up:.2f} s, {after - before} MB for 
 
 
 def row(label: str, command: Sequence[str | Path], cache: str | None = None) -> list[str]:
-    environment = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
-    start = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as output:
-        child = subprocess.Popen(
-            command, stdout=output, stderr=subprocess.DEVNULL, env=environment, cwd=PROJECT
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-        seconds = time.perf_counter() - start
-        output.seek(0)
-        result = summary(output.read()) if child.returncode in (0, 10, 20) else "failed"
-    return [label, f"{seconds:.2f}", str(usage.ru_maxrss >> 10), result]
+    measured = run(command, _CAP, environment={"NUMBA_CACHE_DIR": cache} if cache else None)
+    result = summary(measured.output) if measured.ending == "exit" else measured.error
+    return [label, measured.cell(measured.wall), str(measured.peak_bytes >> 20), result]
 
 
 def summary(output: str) -> str:

@@ -1,64 +1,90 @@
 """Plain `estimate solve` on two cores beside march, CaDiCaL and Kissat, on the whole suite.
 
-Times are wall seconds of the whole command, start-up included. The bar for a formula is twice the
-time of the faster of march and CaDiCaL, plus 2 s. A run that reaches the cap counts as the cap.
+Each cell is the wall and then the CPU seconds of the whole command, start-up included. The peers
+use one core. The ratios below the table are geometric means.
 """
 
-import json
-from pathlib import Path
+from dataclasses import dataclass
 
-from benchmarks.harness import ESTIMATE, Scratch, Timed, new_parser, require, run_solver
-from benchmarks.rows import print_header, print_row
+from benchmarks import harness
+from benchmarks.commands import ESTIMATE, PROJECT, Measurement
 
 PEERS = ("march", "cadical", "kissat")
+OURS = "estimate solve"
+
+
+@dataclass(frozen=True)
+class Row:
+    runs: dict[str, Measurement]
+
+    def cells(self) -> list[object]:
+        solution = self.runs[OURS].document if self.runs[OURS].solved else {"engine": "-"}
+        engine = f"{solution['engine']} {solution.get('heuristic') or ''}"
+        return [*map(_cell, self.runs.values()), engine]
+
+    def best_peer(self) -> Measurement:
+        runs = (run for name, run in self.runs.items() if name in PEERS)
+        return min(runs, key=lambda run: (not run.solved, run.ending != "timeout", run.wall))
+
+
+def _cell(run: Measurement) -> str:
+    if run.solved:
+        return f"{run.wall:.2f} / {run.cpu:.2f}"
+    return "no answer" if run.ending == "exit" else run.cell(run.wall)
 
 
 def main() -> None:
-    parser = new_parser(__doc__, *PEERS)
-    parser.add_argument("--formulas", metavar="A,B", help="names in cnf/suite (default: all)")
-    parser.add_argument("--cap", type=float, default=20.0, metavar="S", help="default: 20")
-    parser.add_argument("--jobs", default="2", metavar="J", help="default: 2")
-    parser.add_argument("--no-peers", action="store_true", help="run only `estimate solve`")
+    parser = harness.new_parser(__doc__, *PEERS)
+    harness.add_formulas_flag(parser)
+    harness.add_store_flags(parser)
+    add = parser.add_argument
+    add("--cap", type=float, default=20.0, metavar="S", help="default: 20")
+    add("--jobs", default="2", metavar="J", help="default: 2")
+    add("--no-peers", action="store_true", help="run only `estimate solve`")
+    add("--baseline", type=harness.absolute, metavar="FOLDER", help="another checkout to run too")
     arguments = parser.parse_args()
-    peers = () if arguments.no_peers else PEERS
-    require(arguments, *peers)
-    folder: Path = arguments.shared / "cnf" / "suite"
-    names = sorted(path.name.removesuffix(".cnf.xz") for path in folder.glob("*.cnf.xz"))
-    ours = (*ESTIMATE, "solve", "--json", "--quiet", "--jobs", arguments.jobs)
-    rows: list[list[Timed]] = []
-    with Scratch() as scratch:
-        _warm_up(scratch.unpacked(folder / "vdw-3-11.cnf.xz"))
-        print_header(("formula", "estimate solve", *peers, "engine", "within the bar"))
-        for name in arguments.formulas.split(",") if arguments.formulas else names:
-            path = scratch.unpacked(folder / f"{name}.cnf.xz")
-            commands = [ours, *((getattr(arguments, peer),) for peer in peers)]
-            runs = [run_solver([*command, path], arguments.cap) for command in commands]
-            assert "SAT" not in {run.status for run in runs}, f"{name} is unsatisfiable"
-            rows.append(runs)
-            print_row((name, *runs, _engine(runs[0]), _verdict(*runs[:3]) if peers else "-"))
-    totals = (f"{sum(run.seconds for run in column):.1f}" for column in zip(*rows, strict=True))
-    print_row(("total", *totals, "", ""))
+    peers, store = () if arguments.no_peers else PEERS, harness.open_store(arguments)
+    harness.require(arguments, *peers)
+    checkouts = {OURS: PROJECT} | ({"baseline": arguments.baseline} if arguments.baseline else {})
+    for checkout in checkouts.values():
+        harness.warm_up(store, checkout)
+    solve = (*ESTIMATE, "solve", "--json", "--quiet", "--jobs", arguments.jobs)
+
+    def run(name: str, solver: str) -> Measurement:
+        command = solve if solver in checkouts else (getattr(arguments, solver),)
+        label = {OURS: "auto"}.get(solver, solver) + f"-{arguments.jobs}" * (solver in checkouts)
+        return store.run(
+            f"{name}.{label}",
+            lambda: [*command, scratch.formula(name)],
+            arguments.cap,
+            checkout=checkouts.get(solver, PROJECT),
+        )
+
+    def measure(name: str) -> Row:
+        runs = {solver: run(name, solver) for solver in solvers}
+        harness.check_agreement(name, runs.values())
+        return Row(runs)
+
+    solvers = (*checkouts, *peers)
+    with harness.Scratch(arguments.shared) as scratch:
+        names = arguments.formulas or harness.suite_formulas(arguments.shared)
+        rows = harness.measure_each(names, measure, (*solvers, "engine"))
+    others = {solver: [row.runs[solver] for row in rows] for solver in solvers[1:]}
     if peers:
-        best = sum(min(run.seconds for run in runs[1:]) for runs in rows)
-        print(f"\nThe best peer for each formula, in hindsight: {best:.1f} s.")
-
-
-def _warm_up(path: Path) -> None:
-    """Compile all that the automatic engine may need."""
-    for command in (("--time", "2"), ("solve", "--engine", "lookahead"), ("cube", "--forecast")):
-        run_solver([*ESTIMATE, *command, path], 600)
-
-
-def _engine(run: Timed) -> str:
-    if run.status == "UNKNOWN":
-        return "-"
-    solution = json.loads(run.output)
-    return " ".join(filter(None, (solution["engine"], solution["heuristic"])))
-
-
-def _verdict(ours: Timed, march: Timed, cadical: Timed) -> str:
-    bar = 2 * min(march.seconds, cadical.seconds) + 2
-    return "yes" if ours.status != "UNKNOWN" and ours.seconds <= bar else f"no ({bar:.1f})"
+        others["the best peer, in hindsight"] = [row.best_peer() for row in rows]
+    ours = [row.runs[OURS] for row in rows]
+    print(f"`{OURS}` solves {harness.share(run.solved for run in ours)}.\n")
+    harness.print_table(
+        ("against", "it solves", *harness.COMPARISON),
+        (
+            [
+                solver,
+                sum(run.solved for run in runs),
+                *harness.comparison(list(zip(ours, runs, strict=True))),
+            ]
+            for solver, runs in others.items()
+        ),
+    )
 
 
 if __name__ == "__main__":

@@ -3,7 +3,8 @@
 import time
 from collections import Counter
 
-from benchmarks.harness import PROJECT, new_parser, print_table, read_table
+from benchmarks.commands import PROJECT
+from benchmarks.harness import new_parser, print_table, read_table
 from estimator.forecast.knuth import path_statistics
 from estimator.forecast.paths import sample_paths
 from estimator.formats.source import load
