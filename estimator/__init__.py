@@ -14,12 +14,16 @@ from estimator.results import (
     HornResult,
     Interval,
     PathStatistics,
+    Plan,
+    RunStatus,
     Solution,
     Split,
 )
 
 if TYPE_CHECKING:
-    from estimator.api import cube, estimate, horn, solve
+    from estimator.api import cube, estimate, horn, solve, status
+
+__version__ = "0.2.0"
 
 __all__ = [
     "Estimate",
@@ -30,6 +34,8 @@ __all__ = [
     "Interval",
     "OutputError",
     "PathStatistics",
+    "Plan",
+    "RunStatus",
     "Solution",
     "Split",
     "UsageError",
@@ -37,6 +43,7 @@ __all__ = [
     "estimate",
     "horn",
     "solve",
+    "status",
 ]
 
 

@@ -1,26 +1,53 @@
-"""The public functions. Each takes a path, a list of clauses or a PySAT `CNF`."""
+"""The public functions. Each takes a path, a list of clauses or a PySAT formula.
 
-from collections.abc import Iterable
+The keyword arguments are the options of options.py, and mean what the flags of the same names do.
+"""
 
-from estimator.engines.jobs import CubeOutput, Path, run_cube, run_estimate, run_horn, run_solve
+import functools
+import inspect
+import os
+from collections.abc import Callable, Iterable
+from typing import ParamSpec, TypeAlias, TypeVar
+
+from estimator.engines.jobs import read_status, run_cube, run_estimate, run_horn, run_solve
+from estimator.errors import UsageError
 from estimator.formats.source import Source
+from estimator.formats.values import FILES
 from estimator.options import (
     HORN_SECONDS,
     CubeOptions,
     EstimateOptions,
-    Options,
+    HornOptions,
     SolveOptions,
-    check_seconds,
-    cut_off_given,
-    heuristic_or_auto,
-    heuristics_named,
-    jobs_or_all,
-    order_named,
+    StatusOptions,
+    read_options,
 )
-from estimator.results import Estimate, HornResult, Solution, Split
+from estimator.results import Estimate, HornResult, RunStatus, Solution, Split
 from estimator.runtime.limit import Limit
 
+Path: TypeAlias = str | os.PathLike[str]
+CommandLine: TypeAlias = Path | Iterable[Path]  # a text to split as a shell would, or its words
+P = ParamSpec("P")
+T = TypeVar("T")
 
+
+def _checking_keywords(function: Callable[P, T]) -> Callable[P, T]:
+    """Make an unknown or missing argument a UsageError, like any other bad argument."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
+        try:
+            signature.bind(*arguments, **keywords)
+        except TypeError as error:
+            known = ", ".join(signature.parameters)
+            raise UsageError(f"{function.__name__}(): {error}; it takes {known}") from None
+        return function(*arguments, **keywords)
+
+    return checked
+
+
+@_checking_keywords
 def estimate(
     formula: Source,
     *,
@@ -30,36 +57,44 @@ def estimate(
     size: str = "stratified",
     by: str = "time",
     tune: bool = False,
+    solver: CommandLine | None = None,
+    cube_file: Path | None = None,
+    scheduler: str | None = None,
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
 ) -> Estimate:
-    """Compare heuristics on a formula and choose one.
+    """Compare heuristics on a formula, and plan how to solve it unless `heuristics` are named.
 
     >>> result = estimate("bench/pigeonhole-8.cnf", heuristics=["occ"], samples=10000)
     >>> round(10 ** result.heuristics[0].log10_nodes.estimate)
     80639
     """
-    options = EstimateOptions(
-        heuristics=heuristics_named(heuristics),
-        samples=samples,
-        time=time,
-        size=size,
-        by=by,
-        tune=tune,
-        seed=seed,
-        jobs=jobs_or_all(jobs),
-        strict=strict,
-    )
-    return run_estimate(formula, options, Limit())
+    return run_estimate(formula, read_options(EstimateOptions, locals()), Limit())
 
 
+@_checking_keywords
 def solve(
     formula: Source,
     *,
     engine: str = "auto",
-    heuristic: str = "auto",
-    order: str | None = None,
+    heuristic: str | None = "auto",
+    heuristics: str | Iterable[str] | None = None,
+    order: Path | None = None,
+    jump_depth: int | None = None,
+    direction: str | None = None,
+    variant: str | None = None,
+    cubes: int | None = None,
+    depth: int | None = None,
+    free: int | None = None,
+    cube_file: Path | None = None,
+    conquer: str | None = None,
+    solver: CommandLine | None = None,
+    cube_timeout: float | None = None,
+    journal: Path | None = None,
+    part: str | tuple[int, int] | None = None,
+    check: CommandLine | None = None,
+    scheduler: str | None = None,
     proof: Path | None = None,
     timeout: float | None = None,
     seed: int = 0,
@@ -71,26 +106,38 @@ def solve(
     >>> solve([[1, 2], [-1, 2], [-2, -1]]).model
     (-1, 2)
     """
-    options = SolveOptions(
-        engine=engine,
-        heuristic=heuristic_or_auto(heuristic),
-        order=order_named(order),
-        seed=seed,
-        jobs=jobs_or_all(jobs),
-        strict=strict,
-    )
-    return run_solve(formula, options, _limit(timeout), proof)
+    return run_solve(formula, read_options(SolveOptions, locals()), Limit())
 
 
+@_checking_keywords
+def status(
+    formula: Source,
+    journals: Path | Iterable[Path],
+    *,
+    cube_file: Path | None = None,
+    strict: bool = False,
+) -> RunStatus:
+    """Add up the journals of a run, or of its parts. They may still be being written."""
+    options = read_options(StatusOptions, locals())
+    return read_status(formula, FILES.read("journals", journals), options)
+
+
+@_checking_keywords
 def cube(
     formula: Source,
     *,
-    heuristic: str = "auto",
+    heuristic: str | None = "auto",
+    heuristics: str | Iterable[str] | None = None,
     cubes: int | None = None,
     depth: int | None = None,
     free: int | None = None,
+    forecast: bool = False,
     time: float | None = None,
+    solver: CommandLine | None = None,
+    cube_file: Path | None = None,
+    scheduler: str | None = None,
     output: Path | None = None,
+    cubes_only: bool = False,
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
@@ -98,23 +145,23 @@ def cube(
     """Split a formula into cubes, and write iCNF to `output` if it is given.
 
     The heuristic and the cut-off are chosen by sampling cubes, for `time` seconds if it is given.
+    With `forecast` and no `output`, the result has the forecasts and no cubes.
 
     >>> len(cube("bench/pigeonhole-8.cnf", heuristic="jw", cubes=100).cubes)
     100
     """
-    options = CubeOptions(
-        heuristic=heuristic_or_auto(heuristic),
-        cut_off=cut_off_given(cubes, depth, free),
-        time=time,
-        seed=seed,
-        jobs=jobs_or_all(jobs),
-        strict=strict,
-    )
-    return run_cube(formula, options, Limit(), None if output is None else CubeOutput(output))
+    return run_cube(formula, read_options(CubeOptions, locals()), Limit())
 
 
+@_checking_keywords
 def horn(
-    formula: Source, *, timeout: float | None = HORN_SECONDS, seed: int = 0, strict: bool = False
+    formula: Source,
+    *,
+    timeout: float | None = HORN_SECONDS,
+    wcnf: Path | None = None,
+    renamed: Path | None = None,
+    seed: int = 0,
+    strict: bool = False,
 ) -> HornResult:
     """Find the renaming that leaves the fewest clauses outside Horn form.
 
@@ -122,9 +169,4 @@ def horn(
     >>> result.non_horn_before, result.non_horn, result.optimal
     (2, 0, True)
     """
-    return run_horn(formula, Options(seed=seed, strict=strict), _limit(timeout))
-
-
-def _limit(timeout: float | None) -> Limit:
-    check_seconds("timeout", timeout)
-    return Limit(timeout)
+    return run_horn(formula, read_options(HornOptions, locals()), Limit())

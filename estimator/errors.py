@@ -18,7 +18,11 @@ class InputError(EstimateError):
 
 
 class OutputError(EstimateError):
-    """A file that cannot be written."""
+    """A file that cannot be written. If the work itself was finished, `result` is its result."""
+
+    def __init__(self, message: str = "", result: object = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 class UsageError(EstimateError, ValueError):

@@ -1,126 +1,151 @@
-"""The options of each job, checked once for both the command line and the Python interface."""
+"""Every option, declared once for the command line and the Python interface.
 
-import math
-import numbers
+A field's class says which command takes it, and its annotation gives the check, the help and the
+engines. `read_options` checks single values; a class checks that its values go together.
+"""
+
 import os
-import shlex
 import shutil
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin
 
 from estimator.errors import UsageError
-from estimator.formats.orders import SubtreeOrder, read_order
+from estimator.formats import values
+from estimator.formats.orders import DEEPEST, SubtreeOrder, read_order
+from estimator.formats.output import compression_suffix
+from estimator.formats.values import ADDRESS, COMMAND, FILE, FLAG, SECONDS, Kind, among, whole
+from estimator.runtime.cores import available_cores
 from heuristics.names import BadName, Heuristic, parse
 from heuristics.table import DEFAULT_CANDIDATES, RACE_CANDIDATES
 
 ORDERS = ("dfs", "lds", "ilds", "dds", "alds")
 DIRECTIONS = ("less", "more", "positive", "negative", "random")
-SIZES = ("stratified", "knuth")
-RULES = ("time", "mean-path")
 ENGINES = ("auto", "lookahead", "cube", "cdcl", "hybrid", "chsat", "slur")
-CONQUERORS = ("cadical", "lookahead")
 
 MOST_CUBES = 5_000_000  # A split is held in memory.
 HORN_SECONDS = 60.0
 _USUAL_SECONDS = 9.0  # with start-up, an answer in about ten
 _TUNING_SECONDS = 60.0
-_MOST_JOBS = 1024
+
+# The engines that take an option. Under auto, giving the option implies the first of them.
+_TREE = ("lookahead", "cube")
+_SEARCH = ("lookahead",)
+_CUBES = ("cube",)
+_LONG_RUN = ("cube", "lookahead")
 
 
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def jobs_or_all(jobs: int | None) -> int:
-    return available_cores() if jobs is None else jobs
+class Option(NamedTuple):
+    kind: Kind
+    help: str
+    engines: tuple[str, ...] = ()  # of `solve`; empty for all
+    alias: str | None = None  # a second flag
 
 
 def heuristic_named(name: str) -> Heuristic:
     try:
-        return parse(name)
+        return parse(values.text(name))
     except BadName as error:
         raise UsageError(str(error)) from None
 
 
-def heuristic_or_auto(name: str) -> Heuristic | None:
-    return None if name.lower() == "auto" else heuristic_named(name)
+def _heuristic_or_auto(name: str) -> Heuristic | None:
+    return None if values.text(name).lower() == "auto" else heuristic_named(name)
 
 
-def order_named(name: str | None) -> str | SubtreeOrder | None:
-    """One of ORDERS, or the order that is saved in a file of this name."""
-    if name is None or name.lower() in ORDERS:
-        return name and name.lower()
-    if not os.path.lexists(name):
-        raise UsageError(
-            f"order is one of {', '.join(ORDERS)}, or a saved order's file, not {name!r}"
-        )
-    return read_order(name)
-
-
-def heuristics_named(names: str | Iterable[str] | None) -> tuple[Heuristic, ...]:
-    """From a list of names, or one text with commas. None stands for the default candidates."""
-    if names is None:
-        return ()
-    listed = names.split(",") if isinstance(names, str) else names
+def heuristics_named(names: object) -> tuple[Heuristic, ...]:
+    """From a list of names, or one text with commas."""
+    listed = names.split(",") if isinstance(names, str) else map(values.text, values.several(names))
     heuristics = tuple(dict.fromkeys(heuristic_named(name) for name in listed if name.strip()))
     if not heuristics:
         raise UsageError("heuristics: name at least one")
     return heuristics
 
 
-def check_among(name: str, value: object, known: Collection[str]) -> None:
-    if value not in known:
-        raise UsageError(f"{name} is one of {', '.join(known)}, not {value!r}")
+def _order(value: object) -> str | SubtreeOrder:
+    if isinstance(value, str) and value.lower() in ORDERS:
+        return value.lower()
+    if not os.path.lexists(path := values.path(value)):
+        raise ValueError
+    return read_order(path)
 
 
-def check_whole(name: str, value: int | None, least: int, most: int) -> None:
-    if value is not None and not (isinstance(value, numbers.Integral) and least <= value <= most):
-        raise UsageError(f"{name} takes a whole number from {least} to {most:,}, not {value!r}")
-
-
-def check_seconds(name: str, value: float | None) -> None:
-    if value is not None and not (isinstance(value, numbers.Real) and 0 <= value < math.inf):
-        raise UsageError(f"{name} takes a number of seconds, not {value!r}")
+_HEURISTIC = Kind("NAME", "a heuristic's name", _heuristic_or_auto)
+_HEURISTICS = Kind("A,B", "names of heuristics", heuristics_named)
+_ORDER = Kind("ORDER", f"one of {', '.join(ORDERS)}, or a saved order's file", _order)
+_Direction = Annotated[
+    str | None,
+    Option(among(DIRECTIONS), "the left branch (default: less reduction)", _SEARCH),
+]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    seed: int = 0
-    jobs: int = field(default_factory=available_cores)
-    strict: bool = False
-
-    def __post_init__(self) -> None:
-        check_whole("seed", self.seed, 0, 2**63 - 1)
-        check_whole("jobs", self.jobs, 1, _MOST_JOBS)
+    seed: Annotated[int, Option(whole("S", 0, 2**63 - 1), "for all random choices")] = 0
+    jobs: Annotated[int, Option(whole("J", 1, 1024), "cores to use (default: all)", alias="-j")] = (
+        field(default_factory=available_cores)
+    )
+    strict: Annotated[bool, Option(FLAG, "treat warnings about the input as errors")] = False
 
 
 @dataclass(frozen=True, kw_only=True)
-class EstimateOptions(Options):
-    heuristics: tuple[Heuristic, ...] = ()
-    samples: int | None = None
-    time: float | None = None
-    size: str = "stratified"
-    by: str = "time"
-    tune: bool = False
-    solver: tuple[str, ...] = ()  # a command that conquers the plan's cubes
-    cube_file: str | None = None
-    scheduler: str | None = None
+class ConquerOptions(Options):
+    """What the commands that solve cubes, or samples of them, have in common."""
+
+    solver: Annotated[
+        tuple[str, ...],
+        Option(COMMAND, "your own solver of cubes; it gets a DIMACS file last, or at {}", _CUBES),
+    ] = ()
+    cube_file: Annotated[str | None, Option(FILE, "another tool's cubes, as `a` lines", _CUBES)] = (
+        None
+    )
+    scheduler: Annotated[str | None, Option(ADDRESS, "work on this Dask cluster", _LONG_RUN)] = None
+
+    def __post_init__(self) -> None:
+        self._check_program("solver", self.solver)
+
+    def _check_program(self, name: str, command: tuple[str, ...]) -> None:
+        """On a cluster it is the workers that need the program."""
+        if command and self.scheduler is None and shutil.which(command[0]) is None:
+            raise UsageError(f"{name}: there is no program {command[0]!r}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimateOptions(ConquerOptions):
+    heuristics: Annotated[
+        tuple[Heuristic, ...],
+        Option(_HEURISTICS, "compare these alone, and make no plan", alias="--heuristic"),
+    ] = ()
+    samples: Annotated[
+        int | None, Option(whole("N", 1, 10**12), "random paths for each heuristic")
+    ] = None
+    time: Annotated[
+        float | None, Option(SECONDS, "seconds for each file (default: until settled, up to 90)")
+    ] = None
+    size: Annotated[str, Option(among(("stratified", "knuth")), "knuth uses the paths alone")] = (
+        "stratified"
+    )
+    by: Annotated[str, Option(among(("time", "mean-path")), "what decides the choice")] = "time"
+    tune: Annotated[bool, Option(FLAG, "search a heuristic's constants (default time 60)")] = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_whole("samples", self.samples, 1, 10**12)
-        check_seconds("time", self.time)
-        check_among("size", self.size, SIZES)
-        check_among("by", self.by, RULES)
-        if self.tune and (self.size, self.by) != ("stratified", "time"):
+        if self.tune and not self._by_forecast:
             raise UsageError("tuning goes by the stratified forecast of time")
+        if (self.solver or self.cube_file is not None) and not self.plans:
+            raise UsageError(
+                "a solver or a cube file is for the plan, and there is none with "
+                "--heuristics, --size knuth or --by mean-path"
+            )
+
+    @property
+    def _by_forecast(self) -> bool:
+        return (self.size, self.by) == ("stratified", "time")
 
     @property
     def plans(self) -> bool:
         """Whether the question is how to solve the formula, and not about look-ahead alone."""
-        return not self.heuristics and (self.size, self.by) == ("stratified", "time")
+        return not self.heuristics and self._by_forecast
 
     @property
     def budget(self) -> float | None:
@@ -132,8 +157,8 @@ class EstimateOptions(Options):
     @property
     def candidates(self) -> tuple[Heuristic, ...]:
         """A race drops losers early, so it can afford more candidates than equal sampling."""
-        races = not self.samples and (self.size, self.by) == ("stratified", "time")
-        names = dict.fromkeys((*DEFAULT_CANDIDATES, *(RACE_CANDIDATES if races else ())))
+        races = not self.samples and self._by_forecast
+        names = (*DEFAULT_CANDIDATES, *(RACE_CANDIDATES if races else ()))
         return self.heuristics or heuristics_named(names)
 
 
@@ -141,9 +166,16 @@ class EstimateOptions(Options):
 class CutOff:
     """Where a split ends: at a number of cubes, at a depth, or at a number of free variables."""
 
-    cubes: int | None = None
-    depth: int | None = None
-    free: int | None = None
+    cubes: Annotated[
+        int | None,
+        Option(whole("N", 1, MOST_CUBES), "split into N cubes (default: by forecast)", _CUBES),
+    ] = None
+    depth: Annotated[
+        int | None, Option(whole("D", 0, 2**31), "or split down to D decisions", _CUBES)
+    ] = None
+    free: Annotated[
+        int | None, Option(whole("V", 0, 2**31), "or until at most V variables are free", _CUBES)
+    ] = None
 
     def __post_init__(self) -> None:
         if sum(value is not None for value in (self.cubes, self.depth, self.free)) > 1:
@@ -158,34 +190,15 @@ class CutOff:
         return f"depth {self.depth}" if self.free is None else f"{self.free:,} free variables"
 
 
-def cut_off_given(cubes: int | None, depth: int | None, free: int | None) -> CutOff | None:
-    check_whole("cubes", cubes, 1, MOST_CUBES)
-    check_whole("depth", depth, 0, 2**31)
-    check_whole("free", free, 0, 2**31)
-    return None if (cubes, depth, free) == (None, None, None) else CutOff(cubes, depth, free)
-
-
-def command_named(text: str | None) -> tuple[str, ...]:
-    """The words of a solver's command line. No shell reads it."""
-    if text is None:
-        return ()
-    try:
-        words = shlex.split(text)
-    except ValueError as error:
-        raise UsageError(f"solver {text!r}: {error}") from None
-    if not words:
-        raise UsageError("solver: name a command")
-    return tuple(words)
-
-
 @dataclass(frozen=True, kw_only=True)
-class TreeOptions(Options):
-    heuristic: Heuristic | None = None  # None: it is chosen
-    heuristics: tuple[Heuristic, ...] = ()  # what it is chosen from
-    cut_off: CutOff | None = None  # None: it is chosen
-    solver: tuple[str, ...] = ()  # a command that conquers
-    cube_file: str | None = None  # another tool's cubes
-    scheduler: str | None = None
+class TreeOptions(ConquerOptions):
+    heuristic: Annotated[
+        Heuristic | None, Option(_HEURISTIC, "default: auto, the best by forecast", _TREE)
+    ] = None
+    heuristics: Annotated[
+        tuple[Heuristic, ...], Option(_HEURISTICS, "the candidates for auto", _TREE)
+    ] = ()
+    cut_off: CutOff | None = None  # None: it is chosen. Its fields are the options.
 
     @property
     def candidates(self) -> tuple[Heuristic, ...]:
@@ -195,12 +208,24 @@ class TreeOptions(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class CubeOptions(TreeOptions):
-    forecast: bool = False
-    time: float | None = None
+    output: Annotated[
+        str | None, Option(FILE, "the iCNF file to write, or - for standard output", alias="-o")
+    ] = None
+    cubes_only: Annotated[bool, Option(FLAG, "write the `a` lines without the formula")] = False
+    forecast: Annotated[bool, Option(FLAG, "show the comparison; split only with -o")] = False
+    time: Annotated[float | None, Option(SECONDS, "seconds of sampling")] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_seconds("time", self.time)
+        if self.cubes_only and self.output is None:
+            raise UsageError("give -o FILE to write the cubes")
+        if self.cube_file is not None and self.splits:
+            raise UsageError("a cube file is split already; give it with --forecast, and no -o")
+
+    @property
+    def splits(self) -> bool:
+        """Whether the cubes themselves are wanted."""
+        return self.output is not None or not self.forecast
 
     @property
     def budget(self) -> float | None:
@@ -208,70 +233,160 @@ class CubeOptions(TreeOptions):
         return _USUAL_SECONDS if self.time is None and self.forecast else self.time
 
 
-# The engines that use each option. Under auto, giving an option implies one of them.
-_USERS = {
-    **dict.fromkeys(("heuristic", "heuristics"), ("lookahead", "cube")),
-    **dict.fromkeys(("order", "jump_depth", "direction"), ("lookahead",)),
-    **dict.fromkeys(
-        ("cut_off", "conquer", "solver", "cube_timeout", "journal", "scheduler"), ("cube",)
-    ),
-    "variant": ("hybrid", "chsat"),
-}
-
-
 @dataclass(frozen=True, kw_only=True)
 class SolveOptions(TreeOptions):
-    engine: str = "auto"
-    order: str | SubtreeOrder | None = None
-    jump_depth: int | None = None
-    direction: str | None = None
-    variant: str | None = None  # of the hybrid or of CH-SAT
-    conquer: str | None = None
-    cube_timeout: float | None = None
-    journal: str | None = None
-    part: tuple[int, int] | None = None  # (K, N), with K from 1
-    check: tuple[str, ...] = ()  # a command that checks proofs
+    engine: Annotated[
+        str, Option(among(ENGINES), "auto tries CDCL while it forecasts the others")
+    ] = "auto"
+    proof: Annotated[str | None, Option(FILE, "write a DRAT proof, if unsatisfiable")] = None
+    timeout: Annotated[float | None, Option(SECONDS, "give up after this many seconds")] = None
+    order: Annotated[
+        str | SubtreeOrder | None,
+        Option(_ORDER, f"{', '.join(ORDERS)}, or a file from `estimate jumps --save`", _SEARCH),
+    ] = None
+    jump_depth: Annotated[
+        int | None, Option(whole("D", 0, 2**31), "where the order gives way to dfs", _SEARCH)
+    ] = None
+    direction: _Direction = None
+    variant: Annotated[
+        str | None, Option(values.NAME, "such as adaptive, or c2,v2", ("hybrid", "chsat"))
+    ] = None
+    conquer: Annotated[
+        str | None, Option(among(("cadical", "lookahead")), "the built-in solver of cubes", _CUBES)
+    ] = None
+    cube_timeout: Annotated[
+        float | None, Option(SECONDS, "split a cube again after this long", _CUBES)
+    ] = None
+    journal: Annotated[
+        str | None, Option(FILE, "record finished cubes here, and resume from it", _LONG_RUN)
+    ] = None
+    part: Annotated[
+        tuple[int, int] | None,
+        Option(values.PART, "solve the K-th of N shares of the cubes; needs --journal", _LONG_RUN),
+    ] = None
+    check: Annotated[
+        tuple[str, ...],
+        Option(COMMAND, "check each cube's proof, as in: COMMAND formula proof", _LONG_RUN),
+    ] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_among("engine", self.engine, ENGINES)
-        if not isinstance(self.order, SubtreeOrder | None):
-            check_among("order", self.order, ORDERS)
         if self.jump_depth is not None and self.order not in ORDERS[1:]:
             raise UsageError(f"a jump depth goes with one of the orders {', '.join(ORDERS[1:])}")
-        if self.direction is not None:
-            check_among("direction", self.direction, DIRECTIONS)
-        check_whole("jump depth", self.jump_depth, 0, 2**31)
-        self._check_conquering()
-        self._settle_engine()
-        self._check_variant()
-
-    def _check_conquering(self) -> None:
-        check_seconds("cube timeout", self.cube_timeout)
         if self.cube_timeout == 0:
             raise UsageError("a cube timeout is more than 0 seconds")
-        if self.conquer is not None:
-            check_among("conquer", self.conquer, CONQUERORS)
         if self.solver and self.conquer:
             raise UsageError("give either a solver command or a built-in solver to conquer with")
-        if self.solver and self.scheduler is None and shutil.which(self.solver[0]) is None:
-            raise UsageError(f"solver: there is no program {self.solver[0]!r}")
+        self._check_program("check", self.check)
+        self._check_records()
+        self._choose_engine()
 
-    def _settle_engine(self) -> None:
-        given = [name for name in _USERS if getattr(self, name) not in (None, ())]
-        if self.variant is not None and self.engine not in _USERS["variant"]:
+    def check_part(self, has_cubes: bool) -> None:
+        """Refuse a part whose cubes could differ from those of the other parts."""
+        if self.part is None or has_cubes:
+            return
+        if self.heuristic is None:
+            cause = "name a --heuristic, since the choice of one depends on measured times"
+        elif self.heuristic.base in ("mrh", "mrh-exact"):
+            cause = f"the renaming of {self.heuristic.base} depends on time; name another heuristic"
+        elif self.cut_off is None and "lookahead" not in (self.engine, self.conquer):
+            cause = "give --free, --depth or --cubes, since their choice depends on measured times"
+        else:
+            return
+        raise UsageError(f"the parts could disagree on their cubes: {cause}")
+
+    def _check_records(self) -> None:
+        if self.proof is not None and self.solver:
+            raise UsageError("a solver command gives no proof; conquer with a built-in solver")
+        if self.proof is not None and self.part:
+            raise UsageError("a part gives no proof of the whole formula; use --check")
+        if self.proof is not None and self.check:
+            raise UsageError("give either --proof or --check, which deletes what it has checked")
+        if self.part and self.journal is None:
+            raise UsageError("a part needs a --journal, from which `estimate status` adds it up")
+        if self.journal and (suffix := compression_suffix(self.journal)):
+            raise UsageError(
+                f"{self.journal}: a journal is appended to, so it cannot be compressed; "
+                f"give it a name without {suffix}"
+            )
+
+    def _choose_engine(self) -> None:
+        given = {
+            name.replace("_", " "): option.engines
+            for name, option in declared(SolveOptions).items()
+            if option.engines and getattr(self, name, None) not in (None, ())
+        } | ({"cut-off": _CUBES} if self.cut_off else {})
+        if self.engine not in given.get("variant", ENGINES):
             raise UsageError("only the hybrid and chsat engines have variants")
+        long_run = [noun for noun, engines in given.items() if engines == _LONG_RUN]
+        ordering = [noun for noun, engines in given.items() if engines == _SEARCH]
+        if long_run and ordering:
+            raise UsageError(
+                f"with --{long_run[0]} the run is by cubes, which take no {ordering[0]}"
+            )
         if self.engine == "auto" and given:
-            cubes = any(_USERS[name] == ("cube",) for name in given)
-            object.__setattr__(self, "engine", "cube" if cubes else "lookahead")
-        for name in given:
-            if self.engine not in _USERS[name]:
-                noun = "cut-off" if name == "cut_off" else name.replace("_", " ")
+            implied = {engines[0] for engines in given.values()}
+            object.__setattr__(self, "engine", "cube" if "cube" in implied else "lookahead")
+        for noun, engines in given.items():
+            if self.engine not in engines:
                 raise UsageError(f"the {self.engine} engine takes no {noun}")
 
-    def _check_variant(self) -> None:
-        if self.variant is not None:
-            from estimator.literature.chsat.variants import find_variant
-            from estimator.literature.hybrid.versions import find_version
 
-            (find_version if self.engine == "hybrid" else find_variant)(self.variant)
+@dataclass(frozen=True, kw_only=True)
+class StatusOptions(Options):
+    cube_file: Annotated[str | None, Option(FILE, "the cubes that the run was given")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class HornOptions(Options):
+    timeout: Annotated[
+        float | None, Option(SECONDS, "report the best renaming after this many seconds")
+    ] = HORN_SECONDS
+    wcnf: Annotated[str | None, Option(FILE, "write the MaxSAT encoding")] = None
+    renamed: Annotated[str | None, Option(FILE, "write the formula, with variables flipped")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class JumpsOptions(Options):
+    depth: Annotated[int, Option(whole("D", 1, DEEPEST), f"of the subtrees, up to {DEEPEST}")] = 8
+    heuristic: Annotated[
+        Heuristic, Option(_HEURISTIC._replace(convert=heuristic_named), "default: w3")
+    ] = field(default=parse("w3"))
+    direction: _Direction = None
+    timeout: Annotated[float | None, Option(SECONDS, "leave out a formula that takes longer")] = (
+        None
+    )
+    save: Annotated[str | None, Option(FILE, "write an order for `estimate solve --order`")] = None
+    save_order: Annotated[
+        str, Option(among(("best", "linear", "measured", "greedy")), "which order to save")
+    ] = "best"
+
+
+def declared(options: type[Any]) -> dict[str, Option]:
+    """The options of a class, by name."""
+    table = {}
+    for entry in fields(options):
+        if get_origin(entry.type) is Annotated:
+            table[entry.name] = get_args(entry.type)[1]
+        else:
+            table |= declared(CutOff)
+    return table
+
+
+T = TypeVar("T")
+
+
+def read_options(options: type[T], given: Mapping[str, object]) -> T:
+    """Check and convert users' values. None is the default, unless the field can hold None."""
+    read: dict[str, Any] = {}
+    for entry in fields(options):  # type: ignore[arg-type]
+        if get_origin(entry.type) is not Annotated:
+            cut_off = read_options(CutOff, given)
+            read[entry.name] = None if cut_off == CutOff() else cut_off
+        elif entry.name in given:
+            held, option = get_args(entry.type)
+            if given[entry.name] is not None:
+                read[entry.name] = option.kind.read(entry.name.replace("_", " "), given[entry.name])
+            elif type(None) in get_args(held):
+                read[entry.name] = None
+    return options(**read)

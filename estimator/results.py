@@ -1,14 +1,27 @@
 """What the public functions return. Sizes and times are base-10 logarithms: real ones overflow."""
 
-from collections.abc import Mapping
+import html
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
+
+from estimator import units
 
 Status: TypeAlias = Literal["SAT", "UNSAT", "UNKNOWN"]
 
+_SHOWN_ITEMS = 20  # of a list, in a notebook
+_NOT_SHOWN = ("histogram", "log10_nodes_by_depth", "rough")
+
+
+class _Result:
+    def _repr_html_(self) -> str:
+        """A notebook shows a result as a table of its fields."""
+        rows = ([f"<th>{name}</th><td>{cell}</td>"] for name, cell in _cells(self).items())
+        return _table(rows)
+
 
 @dataclass(frozen=True, kw_only=True)
-class Interval:
+class Interval(_Result):
     """An estimate, and the bounds that hold the truth nine times in ten."""
 
     estimate: float
@@ -17,7 +30,7 @@ class Interval:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PathStatistics:
+class PathStatistics(_Result):
     """The numbers of decisions on random paths from the root to a leaf."""
 
     count: int
@@ -30,7 +43,7 @@ class PathStatistics:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Forecast:
+class Forecast(_Result):
     """One heuristic on one formula. What the time did not suffice to learn is None."""
 
     name: str
@@ -66,7 +79,7 @@ class CubeForecast(TypedDict):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class Plan(_Result):
     """The best way that was found to solve a formula."""
 
     engine: str  # cdcl, lookahead or cube
@@ -83,7 +96,7 @@ class Plan:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Estimate:
+class Estimate(_Result):
     """The comparison of heuristics on one formula."""
 
     path: str
@@ -101,7 +114,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class HornResult:
+class HornResult(_Result):
     """The best renaming that was found."""
 
     clauses: int
@@ -114,7 +127,7 @@ class HornResult:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Split:
+class Split(_Result):
     """Cubes of DIMACS literals that together cover all assignments, and how they were chosen."""
 
     path: str
@@ -131,7 +144,7 @@ class Split:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solution:
+class Solution(_Result):
     """A verdict. A model has been checked against the input, and names every variable."""
 
     status: Status
@@ -152,7 +165,7 @@ class SlowCube(TypedDict):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunStatus:
+class RunStatus(_Result):
     """What the journals of a run add up to."""
 
     status: Status
@@ -168,3 +181,49 @@ class RunStatus:
     solvers: Mapping[str, int] = field(default_factory=dict)  # solver -> cubes that it refuted
     reason: str = ""
     warnings: tuple[str, ...] = ()
+
+
+def _table(rows: Iterable[Iterable[str]]) -> str:
+    return f"<table>{''.join(map('<tr>{}</tr>'.format, map(''.join, rows)))}</table>"
+
+
+def _cells(record: Any) -> dict[str, str]:
+    """The fields of a result or a dictionary as HTML, with logarithms in human terms."""
+    fields = record if isinstance(record, Mapping) else vars(record)
+    return {
+        html.escape(name.removeprefix("log10_").replace("_", " ")): (
+            _figure(name, value, fields.get("rough")) if name.startswith("log10_") else _html(value)
+        )
+        for name, value in fields.items()
+        if name not in _NOT_SHOWN and value not in (None, "", (), {})
+    }
+
+
+def _figure(name: str, value: Any, rough: bool | None) -> str:
+    show = units.duration if "seconds" in name else units.count
+    if isinstance(value, int | float):
+        return show(value)
+    bounds = value if isinstance(value, Mapping) else vars(value)
+    known = not rough and bounds["high"] is not None
+    interval = f"{show(bounds['low'])} to {show(bounds['high'])}" if known else "interval unknown"
+    return f"{show(bounds['estimate'])} ({interval})"
+
+
+def _html(value: Any) -> str:
+    if isinstance(value, PathStatistics):  # It has to fit in a row of forecasts.
+        return f"{value.count:,}, of mean length {value.mean:.1f}"
+    if isinstance(value, _Result):
+        return value._repr_html_()
+    if isinstance(value, Mapping):
+        return ", ".join(f"{_html(key)}: {_html(item)}" for key, item in value.items())
+    if not isinstance(value, tuple):
+        return html.escape(f"{value:.4g}" if isinstance(value, float) else str(value))
+    shown = value[:_SHOWN_ITEMS]
+    more = f" ... ({len(value):,} in all)" * (len(value) > len(shown))
+    if not shown or not isinstance(shown[0], _Result | Mapping):
+        sentences = any(isinstance(item, tuple) or " " in str(item) for item in shown)
+        return ("<br>" if sentences else " ").join(map(_html, shown)) + more
+    rows = [_cells(record) for record in shown]
+    names = list(dict.fromkeys(name for row in sorted(rows, key=len, reverse=True) for name in row))
+    body = ([f"<td>{row.get(name, '')}</td>" for name in names] for row in rows)
+    return _table([[f"<th>{name}</th>" for name in names], *body]) + more

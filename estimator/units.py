@@ -28,6 +28,16 @@ def duration(log10: float) -> str:
     return f"{_two_digits(10**years) if years < 4 else _scientific(years)} years"
 
 
+def duration_range(low: float, high: float) -> str:
+    """Such as 2-5 h or 40 min-3 h."""
+    last = duration(high)
+    return f"{duration(low).removesuffix(' ' + last.split()[-1])}-{last}"
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def elapsed(seconds: float) -> str:
     return duration(math.log10(max(seconds, 1e-6)))
 

@@ -1,75 +1,104 @@
-"""`estimate FILE...`: compare heuristics and choose one."""
+"""`estimate FILE...`: one file after another, each printed as soon as it is done."""
 
 import argparse
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Iterator, Sequence
 
-from estimator.cli.arguments import add_common, common, new_parser
-from estimator.options import RULES, SIZES, EstimateOptions, heuristics_named
+from estimator.cli.codes import FAILED, INTERRUPTED
+from estimator.cli.interruption import in_background, interruptible
+from estimator.cli.terminal import Terminal, console
+from estimator.engines.jobs import run_estimate
+from estimator.errors import InputError, UsageError
+from estimator.formats.output import Output, Outputs
+from estimator.formats.source import expand
+from estimator.options import EstimateOptions
+from estimator.report import documents, exports, figures, plots, tables
+from estimator.report.comparisons import Comparisons, Failure
+from estimator.results import Estimate
+from estimator.runtime.limit import Limit
+from estimator.selection.choice import best_overall
 
-FORMATS = ("table", "json", "csv", "markdown", "latex")
-
-
-def parser() -> argparse.ArgumentParser:
-    parser = new_parser(
-        "",
-        """
-        Sample each heuristic's search tree, forecast its size and time, and choose.
-
-        other commands, each with its own --help:
-          estimate solve FILE     decide a formula
-          estimate cube FILE      split it for cube-and-conquer
-          estimate horn FILE      find its largest renamable-Horn part
-          estimate jumps FILE...  learn where a family's models lie in the tree
-        """,
-        """
-        estimate hard.cnf                      an answer in about ten seconds
-        estimate --samples 10000 bench/*.cnf   the same effort for each heuristic
-        estimate --time 60 --heuristics w3,w3:gamma=5 --plot trees.png hard.cnf
-        estimate --tune hard.cnf               search the best one's constants
-        """,
-    )
-    add = parser.add_argument
-    add(
-        "files",
-        nargs="+",
-        metavar="FILE",
-        help="DIMACS, plain or compressed; a folder; or - for standard input",
-    )
-    add("--samples", type=int, metavar="N", help="random paths for each heuristic")
-    add("--time", type=float, metavar="S", help="seconds for each file")
-    add("--heuristics", "--heuristic", metavar="A,B", help="the candidates")
-    add("--size", choices=SIZES, default=SIZES[0], help="knuth uses the paths alone")
-    add(
-        "--by",
-        choices=RULES,
-        default=RULES[0],
-        help="choose by forecast time, or by mean path length",
-    )
-    add("--tune", action="store_true", help="search a heuristic's constants (default time 60)")
-    add(
-        "--format",
-        choices=FORMATS,
-        default=FORMATS[0],
-        help="or give --json, --csv, --markdown or --latex",
-    )
-    for name in FORMATS[1:]:
-        add(f"--{name}", dest="format", action="store_const", const=name, help=argparse.SUPPRESS)
-    add("--output", "-o", metavar="FILE", help="write the result here, not to standard output")
-    add("--plot", metavar="FILE", help="draw the comparison as .png, .svg or .pdf")
-    add("--scheduler", metavar="ADDRESS", help="sample on this Dask cluster, a file a thread")
-    add_common(parser, json=False)
-    return parser
+_EXPORTS = {
+    "json": documents.comparisons_json,
+    "csv": exports.to_csv,
+    "markdown": exports.to_markdown,
+    "latex": exports.to_latex,
+}
 
 
-def execute(arguments: argparse.Namespace) -> int:
-    options = EstimateOptions(
-        heuristics=heuristics_named(arguments.heuristics),
-        samples=arguments.samples,
-        time=arguments.time,
-        size=arguments.size,
-        by=arguments.by,
-        tune=arguments.tune,
-        **common(arguments),
-    )
-    from estimator.cli.comparing import compare_files
+def execute(arguments: argparse.Namespace, options: EstimateOptions) -> int:
+    paths = expand(arguments.files)
+    if options.cube_file is not None and len(paths) > 1:
+        raise UsageError("a cube file belongs to one formula; give one FILE")
+    figures.check_plot(arguments.plot)
+    with Outputs(*paths, options.cube_file) as outputs:
+        output, plot = outputs.open(arguments.output), outputs.open(arguments.plot)
+        buffer = io.StringIO()
+        screen = console(buffer if output else sys.stdout)
+        files: list[Estimate | Failure] = []
+        with interruptible() as limit, Terminal(arguments.quiet) as terminal:
+            for file in _results(paths, options, limit, terminal):
+                terminal.clear()
+                files.append(file)
+                if isinstance(file, Failure):
+                    terminal.log(f"error: {file.error}")
+                    continue
+                terminal.warn(file.warnings)
+                if arguments.format == "table":
+                    first = len(Comparisons(files).estimates) == 1
+                    with outputs.deferring():
+                        screen.line(0 if first else 1)
+                        tables.print_estimate(screen, file, options.jobs, legend=first)
+                if outputs.failures and not plot:
+                    break
 
-    return compare_files(arguments, options)
+        estimates = Comparisons(files).estimates
+        comparisons = Comparisons(files, best_overall(estimates, options.by), options.jobs)
+        with outputs.deferring():
+            if arguments.format != "table":
+                screen.file.write(_EXPORTS[arguments.format](comparisons))
+            elif len(estimates) > 1:
+                tables.print_summary(screen, comparisons)
+        if estimates:
+            outputs.complete(output, Output.write, buffer.getvalue().encode())
+            outputs.complete(plot, figures.write_plot, lambda: plots.plot_estimates(estimates))
+        failed = len(estimates) < len(files)
+        return outputs.checked(INTERRUPTED if limit.reached else FAILED if failed else 0)
+
+
+def _results(
+    paths: Sequence[str], options: EstimateOptions, limit: Limit, terminal: Terminal
+) -> Iterator[Estimate | Failure]:
+    if options.scheduler is not None and len(paths) > 1:
+        from estimator.cli.remote import results_from_cluster
+
+        results = results_from_cluster(options.scheduler, paths, options, limit, terminal)
+    else:
+        results = _one_by_one(paths, options, limit, terminal)
+    missing = len(paths)
+    with contextlib.suppress(KeyboardInterrupt):
+        while result := in_background(lambda: next(results, None)):
+            missing -= 1
+            yield result
+    if missing:
+        terminal.log(f"interrupted, with no result for {missing} file{'s' * (missing > 1)}")
+
+
+def _one_by_one(
+    paths: Sequence[str], options: EstimateOptions, limit: Limit, terminal: Terminal
+) -> Iterator[Estimate | Failure]:
+    for number, path in enumerate(paths, 1):
+        terminal.subject = (
+            f"{number}/{len(paths)} " * (len(paths) > 1) + os.path.basename(path)[:24]
+        )
+        try:
+            yield run_estimate(path, options, limit, terminal)
+        except InputError as error:
+            yield Failure(path, str(error))
+        except MemoryError:
+            yield Failure(path, f"{path}: out of memory; try fewer --jobs or --heuristics")
+        if limit.reached:
+            return

@@ -2,52 +2,18 @@
 
 import argparse
 import sys
+from functools import partial
 
-from estimator.cli.arguments import add_common, common, new_parser
-from estimator.options import HORN_SECONDS, Options, check_seconds
-
-
-def parser() -> argparse.ArgumentParser:
-    parser = new_parser(
-        "horn",
-        "Find the variables to flip so that as many clauses as possible become Horn.",
-        """
-        estimate horn circuit.cnf
-        estimate horn circuit.cnf --timeout 5 --renamed horn.cnf --wcnf horn.wcnf
-        """,
-        heuristics=False,
-    )
-    add = parser.add_argument
-    add("file", metavar="FILE", help="DIMACS, plain or compressed, or - for standard input")
-    add(
-        "--timeout",
-        type=float,
-        default=HORN_SECONDS,
-        metavar="S",
-        help="report the best renaming after this many seconds (default %(default)g)",
-    )
-    add("--wcnf", metavar="FILE", help="write the MaxSAT encoding")
-    add("--renamed", metavar="FILE", help="write the formula with the variables flipped")
-    add_common(parser)
-    return parser
+from estimator.cli.job import run_and_print
+from estimator.engines.jobs import run_horn
+from estimator.options import HornOptions
+from estimator.report.answers import horn_lines
+from estimator.report.documents import result_json
+from estimator.results import HornResult
 
 
-def execute(arguments: argparse.Namespace) -> int:
-    check_seconds("timeout", arguments.timeout)
-    options = Options(**common(arguments))
-    from estimator.cli.codes import INTERRUPTED
-    from estimator.cli.interruption import aside, interruptible
-    from estimator.cli.terminal import Terminal
-    from estimator.engines.jobs import run_horn
-    from estimator.report.documents import result_json
-    from estimator.report.verdicts import horn_lines
+def execute(arguments: argparse.Namespace, options: HornOptions) -> int:
+    def show(horn: HornResult, _: bool) -> None:
+        sys.stdout.write(result_json(horn) if arguments.json else horn_lines(arguments.file, horn))
 
-    with interruptible() as limit, Terminal(arguments.quiet) as terminal:
-        terminal.update("renaming")
-        timed = limit.within(arguments.timeout)
-        result = aside(
-            lambda: run_horn(arguments.file, options, timed, arguments.wcnf, arguments.renamed)
-        )
-        terminal.warn(result.warnings)
-    sys.stdout.write(result_json(result) if arguments.json else horn_lines(arguments.file, result))
-    return INTERRUPTED if limit.reached else 0
+    return run_and_print(partial(run_horn, arguments.file, options), show, arguments.quiet)

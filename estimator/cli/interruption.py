@@ -10,13 +10,13 @@ from estimator.runtime.threads import run_threads
 
 T = TypeVar("T")
 
-_PATIENCE = 1.4  # seconds for the work to wind down, before it is abandoned
+_STOP_TIMEOUT = 1.4  # seconds for the work to stop by itself, before it is abandoned
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 @contextlib.contextmanager
 def interruptible() -> Iterator[Limit]:
-    """A limit that a signal stops. Work that does not heed it gets KeyboardInterrupt."""
+    """A limit that a signal stops. Work that does not poll it gets KeyboardInterrupt."""
     limit = Limit()
 
     def abandon(*_: Any) -> None:
@@ -27,7 +27,7 @@ def interruptible() -> Iterator[Limit]:
     def stop(*_: Any) -> None:
         if not limit.reached:
             limit.stop()
-            signal.setitimer(signal.ITIMER_REAL, _PATIENCE)
+            signal.setitimer(signal.ITIMER_REAL, _STOP_TIMEOUT)
 
     handlers = {signal.SIGALRM: abandon, **dict.fromkeys(_SIGNALS, stop)}
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
@@ -41,8 +41,8 @@ def interruptible() -> Iterator[Limit]:
             signal.signal(number, handler)
 
 
-def aside(work: Callable[[], T]) -> T:
-    """Do the work on another thread, which KeyboardInterrupt leaves behind.
+def in_background(work: Callable[[], T]) -> T:
+    """Do the work on another thread, so that KeyboardInterrupt can abandon it.
 
     Only the main thread handles signals, and it could not while it was in a long kernel.
     """

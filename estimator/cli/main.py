@@ -1,6 +1,5 @@
 """The `estimate` command: finds the subcommand, and turns every failure into a message."""
 
-import argparse
 import contextlib
 import gc
 import importlib
@@ -11,46 +10,49 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from estimator.cli.codes import FAILED, INTERRUPTED, MISUSED, PIPE_CLOSED
+from estimator.cli.parsers import COMMANDS, new_parser
 from estimator.errors import EstimateError, UsageError
 from estimator.formats.output import remove_unfinished
+from estimator.options import read_options
 from estimator.report.text import printable
-
-COMMANDS = ("solve", "cube", "horn", "jumps")  # modules here, with `parser` and `execute`
 
 
 def main(argv: Sequence[str]) -> int:
     """Run a command line and return its exit code."""
-    named = bool(argv) and argv[0] in COMMANDS
     try:
         try:
-            command = importlib.import_module(f"estimator.cli.{argv[0] if named else 'compare'}")
-            return int(command.execute(_parsed(command.parser(), argv[named:])))
+            return _execute(argv)
         finally:
             sys.stdout.flush()
     except SystemExit as done:
         return int(done.code or 0)
     except EstimateError as error:
-        return _complain(str(error), MISUSED if isinstance(error, UsageError) else FAILED)
+        return _fail(str(error), MISUSED if isinstance(error, UsageError) else FAILED)
     except BrokenPipeError:
         return PIPE_CLOSED
     except OSError as error:
-        return _complain(f"{error.filename or 'output'}: {error.strerror or error}", FAILED)
+        return _fail(f"{error.filename or 'output'}: {error.strerror or error}", FAILED)
     except MemoryError:
-        return _complain("out of memory; try fewer --jobs or --heuristics", FAILED)
+        return _fail("out of memory; try fewer --jobs or --heuristics", FAILED)
     except RuntimeError as error:
         if "start new thread" not in str(error):  # Python has no class of its own for this.
             raise
-        return _complain("no memory or permission for another thread; try fewer --jobs", FAILED)
+        return _fail("no memory or permission for another thread; try fewer --jobs", FAILED)
     except KeyboardInterrupt:
-        return _complain("interrupted", INTERRUPTED)
+        return _fail("interrupted", INTERRUPTED)
 
 
-def _parsed(parser: argparse.ArgumentParser, argv: Sequence[str]) -> argparse.Namespace:
+def _execute(argv: Sequence[str]) -> int:
+    named = bool(argv) and argv[0] in COMMANDS.keys() - {"compare"}
+    name, argv = (argv[0], argv[1:]) if named else ("compare", argv)
+    parser = new_parser(name)
     # Intermixed parsing loses the `--` before a file whose name starts with a dash.
-    return parser.parse_args(argv) if "--" in argv else parser.parse_intermixed_args(argv)
+    arguments = parser.parse_args(argv) if "--" in argv else parser.parse_intermixed_args(argv)
+    options = read_options(COMMANDS[name].options, vars(arguments))
+    return int(importlib.import_module(f"estimator.cli.{name}").execute(arguments, options))
 
 
-def _complain(message: str, code: int) -> int:
+def _fail(message: str, code: int) -> int:
     with contextlib.suppress(OSError):
         print(f"estimate: error: {printable(message)}", file=sys.stderr, flush=True)
     return code

@@ -2,138 +2,50 @@
 
 import argparse
 import sys
+from functools import partial
 
-from estimator.cli.arguments import add_common, add_cut_off, common, cut_off, new_parser
-from estimator.options import (
-    CONQUERORS,
-    DIRECTIONS,
-    ENGINES,
-    ORDERS,
-    SolveOptions,
-    check_seconds,
-    command_named,
-    heuristic_or_auto,
-    heuristics_named,
-    order_named,
-)
-from estimator.results import Solution
+import numpy as np
 
-_EXIT_CODES = {"SAT": 10, "UNSAT": 20, "UNKNOWN": 0}
+from estimator.cli.codes import BY_STATUS
+from estimator.cli.job import run_and_print
+from estimator.engines.jobs import run_solve
+from estimator.formats.dimacs import write_model
+from estimator.options import SolveOptions
+from estimator.report.answers import competition_lines
+from estimator.report.documents import result_json
+from estimator.results import RunStatus, Solution
 
 
-def parser() -> argparse.ArgumentParser:
-    parser = new_parser(
-        "solve",
-        "Decide a formula. Exits with 10 (satisfiable), 20 (unsatisfiable) or 0 (unknown).",
-        """
-        estimate solve hard.cnf
-        estimate solve hard.cnf --heuristic w3 --order alds --timeout 3600
-        estimate solve hard.cnf --proof hard.drat
-        estimate solve hard.cnf --journal hard.journal --scheduler tcp://head:8786
-        estimate solve hard.icnf --solver 'kissat -q'
-        estimate solve hard.cnf --engine hybrid --variant adaptive
-        """,
-    )
-    add = parser.add_argument
-    add("file", metavar="FILE", help="DIMACS or iCNF, plain or compressed, or - for standard input")
-    add(
-        "--engine",
-        choices=ENGINES,
-        default=ENGINES[0],
-        help="default: auto, which tries CDCL while it forecasts; "
-        "a heuristic or an order implies lookahead",
-    )
-    add("--heuristic", default="auto", metavar="NAME", help="default: auto, the best by forecast")
-    add("--heuristics", metavar="A,B", help="the candidates for auto")
-    add(
-        "--order",
-        metavar="ORDER",
-        help=f"{', '.join(ORDERS)}, or a file from `estimate jumps --save`",
-    )
-    add(
-        "--jump-depth",
-        type=int,
-        metavar="D",
-        help="where the order gives way to dfs (default: the first backtrack less 7)",
-    )
-    add(
-        "--direction", choices=DIRECTIONS, help="which branch comes first (default: less reduction)"
-    )
-    add(
-        "--variant",
-        metavar="NAME",
-        help="of the hybrid, such as adaptive, or of chsat, such as c2,v2",
-    )
-    add("--proof", metavar="FILE", help="write a DRAT proof if the formula is unsatisfiable")
-    add("--timeout", type=float, metavar="S", help="give up after this many seconds")
-    add_common(parser)
-    _add_cube_flags(parser)
-    return parser
+def execute(arguments: argparse.Namespace, options: SolveOptions) -> int:
+    solving = True
 
-
-def _add_cube_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("cube-and-conquer (each implies --engine cube)")
-    add_cut_off(group)
-    add = group.add_argument
-    add("--conquer", choices=CONQUERORS, help="the built-in solver of cubes (default: cadical)")
-    add("--solver", metavar="COMMAND", help="or your own; it gets a DIMACS file last, or at {}")
-    add("--cube-timeout", type=float, metavar="S", help="split a cube again after this long")
-    add("--journal", metavar="FILE", help="record finished cubes here, and resume from it")
-    add("--scheduler", metavar="ADDRESS", help="conquer on this Dask cluster")
-
-
-def execute(arguments: argparse.Namespace) -> int:
-    check_seconds("timeout", arguments.timeout)
-    options = SolveOptions(
-        engine=arguments.engine,
-        heuristic=heuristic_or_auto(arguments.heuristic),
-        heuristics=heuristics_named(arguments.heuristics),
-        order=order_named(arguments.order),
-        jump_depth=arguments.jump_depth,
-        direction=arguments.direction,
-        variant=arguments.variant,
-        cut_off=cut_off(arguments),
-        conquer=arguments.conquer,
-        solver=command_named(arguments.solver),
-        cube_timeout=arguments.cube_timeout,
-        journal=arguments.journal,
-        scheduler=arguments.scheduler,
-        **common(arguments),
-    )
-    from estimator.cli.interruption import aside, interruptible
-    from estimator.cli.terminal import Terminal
-    from estimator.engines.jobs import run_solve
+    def show(solution: Solution, _: bool) -> int:
+        nonlocal solving
+        solving = False
+        return print_answer(solution, arguments.json)
 
     try:
-        with interruptible() as limit, Terminal(arguments.quiet) as terminal:
-            timed = limit.within(arguments.timeout)
-            solution = aside(
-                lambda: run_solve(arguments.file, options, timed, arguments.proof, terminal)
-            )
-            terminal.warn(solution.warnings)
+        return run_and_print(partial(run_solve, arguments.file, options), show, arguments.quiet)
     except KeyboardInterrupt:
-        solution = Solution(
-            status="UNKNOWN",
-            model=None,
-            engine=options.engine,
-            heuristic=None,
-            nodes=0,
-            seconds=0.0,
-            selection_seconds=0.0,
-            reason="interrupted before the search could report",
-        )
-    _print(solution, arguments.json)
-    return _EXIT_CODES[solution.status]
+        if not solving:  # A second `s` line must not follow the first.
+            raise
+    unknown = Solution(
+        status="UNKNOWN",
+        model=None,
+        engine=options.engine,
+        heuristic=None,
+        nodes=0,
+        seconds=0.0,
+        selection_seconds=0.0,
+        reason="interrupted before the search could report",
+    )
+    return print_answer(unknown, arguments.json)
 
 
-def _print(solution: Solution, as_json: bool) -> None:
-    import numpy as np
-
-    from estimator.formats.dimacs import write_model
-    from estimator.report.documents import result_json
-    from estimator.report.verdicts import competition_lines
-
-    sys.stdout.write(result_json(solution) if as_json else competition_lines(solution))
-    if solution.model is not None and not as_json:
+def print_answer(answer: Solution | RunStatus, as_json: bool) -> int:
+    """Print the `c`, `s` and `v` lines or JSON, and return the exit code."""
+    sys.stdout.write(result_json(answer) if as_json else competition_lines(answer))
+    if answer.model is not None and not as_json:
         sys.stdout.flush()
-        write_model(sys.stdout.buffer, np.array(solution.model, np.int32))
+        write_model(sys.stdout.buffer, np.array(answer.model, np.int32))
+    return BY_STATUS[answer.status]

@@ -1,5 +1,7 @@
 """The terminal: results on standard output; progress, warnings and errors on standard error."""
 
+import contextlib
+import io
 import sys
 from collections.abc import Iterable
 from types import TracebackType
@@ -7,8 +9,8 @@ from typing import Any
 
 import rich.progress
 from numba.core import event
-from rich.console import Console
-from rich.table import Column
+from rich.console import Console, RenderableType
+from rich.text import Text
 
 from estimator.report.text import printable
 from estimator.runtime.limit import clock
@@ -24,28 +26,35 @@ def console(file: Any = None) -> Console:
         def on_broken_pipe(self) -> None:
             raise BrokenPipeError
 
-    return Plain(file=file, markup=False, highlight=False, emoji=False)
+    # Text that is collected for a file stays plain, whatever FORCE_COLOR says.
+    terminal = False if isinstance(file, io.StringIO) else None
+    return Plain(file=file, force_terminal=terminal, markup=False, highlight=False, emoji=False)
+
+
+class _Bars(rich.progress.Progress):
+    """The detail has a line of its own, below the bar, so that it is never cut off."""
+
+    def get_renderables(self) -> Iterable[RenderableType]:
+        tasks = self.tasks
+        yield self.make_tasks_table(tasks)
+        yield from (Text(task.fields["detail"]) for task in tasks if task.fields["detail"])
 
 
 class Terminal(Progress, event.Listener):
     """Shows progress while it is open, and says so when code has to be compiled."""
 
     def __init__(self, quiet: bool) -> None:
-        self._quiet, self._said_compiling = quiet, False
+        self._quiet, self._logged_compiling = quiet, False
         self._console = console(sys.stderr)
         self.shown = self._console.is_terminal and not quiet
         self.subject = ""  # what the progress is about, such as a file
         self._logged_at = clock()
-        self._bars = rich.progress.Progress(
+        self._bars = _Bars(
             rich.progress.TextColumn("{task.description}", markup=False),
             rich.progress.BarColumn(16),
             rich.progress.TaskProgressColumn(),
-            rich.progress.TextColumn(
-                "{task.fields[detail]}", markup=False, table_column=Column(no_wrap=True, ratio=1)
-            ),
             console=self._console,
             transient=True,
-            expand=True,
             redirect_stdout=False,
             redirect_stderr=False,
         )
@@ -64,21 +73,21 @@ class Terminal(Progress, event.Listener):
         self.clear()
 
     def on_start(self, _: Any) -> None:
-        if not (self._said_compiling or self._quiet):
-            self._said_compiling = True
-            self.tell("compiling what this job needs; later runs reuse it")
+        if not (self._logged_compiling or self._quiet):
+            self._logged_compiling = True
+            self.log("compiling what this job needs; later runs reuse it")
 
     def on_end(self, _: Any) -> None:
-        """Compilation ends without a word."""
+        """Nothing is shown when compilation ends."""
 
     def update(self, activity: str, share: float | None = None, detail: str = "") -> None:
         text = printable(f"{self.subject}: {activity}" if self.subject else activity)
         if self.shown:
-            self._draw(text, share, detail)
+            self._draw(text, share, printable(detail))
         elif not self._quiet and clock() - self._logged_at > _LOG_INTERVAL:
             self._logged_at = clock()
             percent = "" if share is None else f"{share:.0%}"
-            self.tell(", ".join(filter(None, (text, percent, detail))))
+            self.log(", ".join(filter(None, (text, percent, detail))))
 
     def _draw(self, text: str, share: float | None, detail: str) -> None:
         if self._bar is None or self._shape != (text, share is None):
@@ -96,14 +105,10 @@ class Terminal(Progress, event.Listener):
             self._bars.remove_task(self._bar)
             self._bar = None
 
-    def tell(self, message: str) -> None:
-        try:
+    def log(self, message: str) -> None:
+        with contextlib.suppress(OSError):  # A log that cannot be written must not cost the result.
             self._console.print(f"estimate: {printable(message)}", soft_wrap=True)
-        except BrokenPipeError:
-            raise
-        except OSError:
-            pass  # A log on a full disk must not cost the result.
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
-            self.tell(f"warning: {warning}")
+            self.log(f"warning: {warning}")

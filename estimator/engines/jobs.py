@@ -3,25 +3,19 @@
 Output files are opened before the work starts, so that a bad path costs nothing.
 """
 
-import contextlib
-import os
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
 
-from estimator.errors import UsageError
+from estimator.formats.contents import Content
 from estimator.formats.drat import ProofWriter
-from estimator.formats.icnf import read_icnf_or_dimacs, write_cubes, write_icnf
-from estimator.formats.output import Output, atomic_output, check_apart
-from estimator.formats.source import Source, load
-from estimator.options import CubeOptions, EstimateOptions, Options, SolveOptions
-from estimator.results import Estimate, HornResult, Solution, Split
+from estimator.formats.icnf import write_cubes, write_icnf
+from estimator.formats.output import Outputs
+from estimator.formats.source import Source, load, load_with_cubes
+from estimator.literature.chsat.variants import find_variant
+from estimator.literature.hybrid.versions import find_version
+from estimator.options import CubeOptions, EstimateOptions, HornOptions, SolveOptions, StatusOptions
+from estimator.results import Estimate, HornResult, RunStatus, Solution, Split
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import SILENT, Progress
-
-Path: TypeAlias = str | os.PathLike[str]
-
-
-def optional_output(path: Path | None) -> contextlib.AbstractContextManager[Output | None]:
-    return contextlib.nullcontext() if path is None else atomic_output(path)
 
 
 def run_estimate(
@@ -37,83 +31,70 @@ def run_estimate(
 
 
 def run_solve(
-    source: Source,
-    options: SolveOptions,
-    limit: Limit,
-    proof: Path | None = None,
-    progress: Progress = SILENT,
+    source: Source, options: SolveOptions, limit: Limit, progress: Progress = SILENT
 ) -> Solution:
     from estimator.engines.solve import run
     from estimator.search.job import Job
 
-    if proof is not None and options.solver:
-        raise UsageError("a solver command gives no proof; conquer with a built-in solver")
-    check_apart([proof, options.journal], [source])
-    with optional_output(proof) as stream:
-        if isinstance(source, str | os.PathLike):
-            formula, cubes = read_icnf_or_dimacs(source, strict=options.strict)
-        else:
-            formula, cubes = load(source), None
-        writer = ProofWriter(stream, formula.names) if stream else None
+    if options.variant is not None:
+        (find_version if options.engine == "hybrid" else find_variant)(options.variant)
+    limit = limit.within(options.timeout)
+    with Outputs(source, options.cube_file) as outputs:
+        outputs.reserve(options.journal)
+        proof = outputs.open(options.proof, Content.PROOF)
+        formula, cubes = load_with_cubes(source, options.cube_file, strict=options.strict)
+        options.check_part(has_cubes=cubes is not None)
+        writer = ProofWriter(proof, formula.names) if proof else None
         solution = run(Job(formula, options, limit, writer, progress, cubes))
-        if stream and solution.status != "UNSAT":
-            stream.discard()
-    return solution
+        if solution.status == "UNSAT":
+            outputs.complete(proof)
+        return outputs.checked(solution)
 
 
-class CubeOutput(NamedTuple):
-    path: Path
-    cubes_only: bool = False
+def read_status(source: Source, journals: Sequence[str], options: StatusOptions) -> RunStatus:
+    from estimator.engines.status import run_status  # type: ignore[import-not-found,unused-ignore]
+
+    return run_status(source, journals, cube_file=options.cube_file, strict=options.strict)
 
 
 def run_cube(
-    source: Source,
-    options: CubeOptions,
-    limit: Limit,
-    output: CubeOutput | None = None,
-    progress: Progress = SILENT,
-    splits: bool = True,
+    source: Source, options: CubeOptions, limit: Limit, progress: Progress = SILENT
 ) -> Split:
     from estimator.engines.split import split_formula
 
-    path = output.path if output else None
-    check_apart([path], [source])
-    with optional_output(path) as stream:
+    with Outputs(source, options.cube_file) as outputs:
+        output = outputs.open(options.output, Content.CUBES)
         formula = load(source, strict=options.strict)
-        split = split_formula(formula, options, limit, progress, splits)
-        if stream and not split.cubes:
-            stream.discard()
-        elif stream and output and output.cubes_only:
-            write_cubes(stream, split.cubes)
-        elif stream:
-            write_icnf(stream, formula, split.cubes)
-    return split
+        split = split_formula(formula, options, limit, progress, options.splits)
+        if split.cubes and options.cubes_only:
+            outputs.complete(output, write_cubes, split.cubes)
+        elif split.cubes:
+            outputs.complete(output, write_icnf, formula, split.cubes)
+        return outputs.checked(split)
 
 
 def run_horn(
-    source: Source,
-    options: Options,
-    limit: Limit,
-    wcnf: Path | None = None,
-    renamed: Path | None = None,
+    source: Source, options: HornOptions, limit: Limit, progress: Progress = SILENT
 ) -> HornResult:
     from estimator.maxsat.export import write_encoding, write_renamed
     from estimator.maxsat.renaming import best_renaming, count_non_horn
 
-    check_apart([wcnf, renamed], [source])
-    with optional_output(wcnf) as wcnf_stream, optional_output(renamed) as renamed_stream:
+    limit = limit.within(options.timeout)
+    with Outputs(source) as outputs:
+        wcnf = outputs.open(options.wcnf, Content.WCNF)
+        renamed = outputs.open(options.renamed, Content.DIMACS)
+        progress.update("renaming")
         formula = load(source, strict=options.strict)
-        if wcnf_stream:
-            write_encoding(wcnf_stream, formula)
+        outputs.complete(wcnf, write_encoding, formula)
         renaming = best_renaming(formula, limit, options.seed)
-        if renamed_stream:
-            write_renamed(renamed_stream, formula, renaming.flipped)
-    return HornResult(
-        clauses=formula.clauses,
-        non_horn_before=count_non_horn(formula),
-        non_horn=renaming.non_horn,
-        lower_bound=renaming.lower_bound,
-        optimal=renaming.optimal,
-        flipped=tuple(formula.names[renaming.flipped != 0].tolist()),
-        warnings=formula.warnings,
-    )
+        outputs.complete(renamed, write_renamed, formula, renaming.flipped)
+        result = HornResult(
+            clauses=formula.clauses,
+            non_horn_before=count_non_horn(formula),
+            non_horn=renaming.non_horn,
+            lower_bound=renaming.lower_bound,
+            optimal=renaming.optimal,
+            flipped=tuple(formula.names[renaming.flipped != 0].tolist()),
+            warnings=formula.warnings,
+        )
+        return outputs.checked(result)

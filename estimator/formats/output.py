@@ -1,90 +1,206 @@
-"""Output files that appear whole or not at all."""
+"""Output files that appear whole or not at all, compressed if their names say so."""
 
+import bz2
 import contextlib
 import errno
 import io
+import lzma
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator
-from typing import Any
+import zlib
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 from estimator.errors import OutputError, UsageError
+from estimator.formats.contents import Content, content_of
+
+T = TypeVar("T")
 
 _STDOUT, _STDERR = 1, 2
+_COMPRESSORS: dict[str, Callable[[], Any]] = {
+    ".gz": lambda: zlib.compressobj(wbits=16 + zlib.MAX_WBITS),
+    ".bz2": bz2.BZ2Compressor,
+    ".xz": lambda: lzma.LZMACompressor(preset=2),  # The default could not keep up with a proof.
+}
 
 _unfinished: set[str] = set()  # the temporary names that are in use
 
 
-class Output(io.BufferedWriter):
-    """A binary stream whose failures are OutputErrors."""
+def compression_suffix(name: str) -> str:
+    """The ending that asks for compression, in lower case; empty if there is none."""
+    return next((suffix for suffix in _COMPRESSORS if name.lower().endswith(suffix)), "")
 
+
+class _File(io.RawIOBase):
+    """Compresses and writes. After one failure every call fails, so no gap can go unnoticed."""
+
+    def __init__(self, descriptor: int, name: str) -> None:
+        self.name, self._file = name, io.FileIO(descriptor, "w")
+        suffix = compression_suffix(name)
+        self._compressor = _COMPRESSORS[suffix]() if suffix else None
+        self._failure: OSError | None = None
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._write_all(self._compressor.compress(data) if self._compressor else data)
+        return len(data)
+
+    def finish(self, sync: bool) -> None:
+        self._write_all(self._compressor.flush() if self._compressor else b"")
+        try:
+            if sync:  # Network file systems and quotas may report a full disk only now.
+                os.fsync(self._file.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):
+                raise
+        self._file.close()
+
+    def close(self) -> None:
+        super().close()
+        with contextlib.suppress(OSError):  # `finish` has closed a file that is to be kept.
+            self._file.close()
+
+    def _write_all(self, data: Any) -> None:
+        rest = memoryview(data)
+        with reported(self.name):
+            if self._failure:
+                raise self._failure
+            try:
+                while rest:
+                    rest = rest[os.write(self._file.fileno(), rest) :]
+            except OSError as error:
+                self._failure = error
+                raise
+
+
+class Output(io.BufferedWriter):
+    """A binary stream whose failures are OutputErrors. Its path changes only in `complete`.
+
+    A file is written under another name and then renamed; a symbolic link is followed. Pipes,
+    devices and standard output ("-") are written directly. A formula or a journal is not
+    replaced, unless that is the output's own `content`.
+    """
+
+    folder: str | None = None  # where it is being written; None for pipes and devices
     discarded = False
+    _temporary: str | None = None
+
+    def __init__(self, path: str | os.PathLike[str], content: Content | None = None) -> None:
+        name = os.fsdecode(path)
+        with reported(name):
+            descriptor = _open_directly(name)
+            if descriptor is None:
+                descriptor = self._open_temporary(name, content)
+        self._file = _File(descriptor, name)
+        super().__init__(self._file, 1 << 16)
+
+    def _open_temporary(self, name: str, content: Content | None) -> int:
+        found = content_of(name)
+        if found not in (None, content):
+            raise UsageError(f"{name} holds {found.value}; name another file, or delete it first")
+        self._target = os.path.realpath(name)
+        self.folder = os.path.dirname(self._target)
+        self._temporary = os.path.join(self.folder, f".{os.urandom(8).hex()}.part")
+        _unfinished.add(self._temporary)
+        descriptor = os.open(self._temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+        with contextlib.suppress(OSError):  # A file that is replaced keeps its mode.
+            os.fchmod(descriptor, stat.S_IMODE(os.stat(self._target).st_mode))
+        return descriptor
+
+    def complete(self) -> None:
+        """Put what was written at the path."""
+        with reported(self.name):
+            self.flush()
+            self._file.finish(sync=self._temporary is not None)
+            if self._temporary:
+                os.replace(self._temporary, self._target)
 
     def discard(self) -> None:
         """Leave the path as it was. What a pipe or a device has received cannot be taken back."""
         self.discarded = True
-
-
-class _File(io.FileIO):
-    def __init__(self, descriptor: int, path: str) -> None:
-        super().__init__(descriptor, "w")
-        self._path = path
-
-    def write(self, data: Any) -> int:
-        with reported(self._path):
-            return super().write(data)
+        self._file.close()  # This drops what is buffered, so that it cannot fail again.
+        if self._temporary:
+            _remove(self._temporary)
 
 
 @contextlib.contextmanager
-def atomic_output(path: str | os.PathLike[str]) -> Iterator[Output]:
-    """Open a path at once, and put what was written there when the block ends without an error.
-
-    A file is written under another name and then renamed; a symbolic link is followed. Pipes,
-    devices and standard output ("-") are written directly.
-    """
-    name = os.fsdecode(path)
-    temporary = None
+def atomic_output(path: str | os.PathLike[str], content: Content | None = None) -> Iterator[Output]:
+    """Open a path at once, and complete it when the block ends without an error."""
+    stream = Output(path, content)
     try:
-        with reported(name):
-            descriptor = _open_directly(name)
-            if descriptor is None:
-                target = os.path.realpath(name)
-                temporary = os.path.join(os.path.dirname(target), f".{os.urandom(8).hex()}.part")
-                _unfinished.add(temporary)
-                descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
-                with contextlib.suppress(OSError):  # A file that is replaced keeps its mode.
-                    os.fchmod(descriptor, stat.S_IMODE(os.stat(target).st_mode))
-        # Closing the file beneath the buffer drops what is buffered, so it cannot fail again.
-        with _File(descriptor, name) as file:
-            stream = Output(file)
-            yield stream
-            if not stream.discarded:
-                with reported(name):
-                    stream.close()
-                    if temporary:
-                        os.replace(temporary, target)
+        yield stream
+        if not stream.discarded:
+            stream.complete()
     finally:
-        if temporary:
-            _remove(temporary)
+        stream.discard()
 
 
-def check_apart(outputs: Iterable[object], inputs: Iterable[object]) -> None:
-    """Refuse an output that would replace an input or another output. Only paths count."""
-    taken = set(_ordinary_files(inputs))
-    for path in _ordinary_files(outputs):
-        if path in taken:
-            raise UsageError(f"{path} is named twice; each output needs a file of its own")
-        taken.add(path)
+class Outputs(contextlib.ExitStack):
+    """The outputs of one job. Each has a file of its own, and none is lost when another fails."""
+
+    def __init__(self, *inputs: object) -> None:
+        """Only the paths among the inputs count."""
+        super().__init__()
+        self._taken = set(map(_ordinary_file, inputs))
+        self.failures: list[OutputError | OSError] = []
+
+    def reserve(self, path: str | None) -> None:
+        """Refuse a path that names an input or another output."""
+        file = _ordinary_file(path)
+        if file and file in self._taken:
+            raise UsageError(f"{file} is named twice; each output needs a file of its own")
+        self._taken.add(file)
+
+    def open(self, path: str | None, content: Content | None = None) -> Output | None:
+        """Call it before the work, so that a bad path costs nothing."""
+        if path is None:
+            return None
+        self.reserve(path)
+        stream = Output(path, content)
+        self.callback(stream.discard)
+        return stream
+
+    def complete(
+        self, stream: Output | None, write: Callable[..., object] | None = None, *data: object
+    ) -> None:
+        """Call `write(stream, *data)` and complete the stream, if there is one."""
+        if stream:
+            with self.deferring():
+                if write:
+                    write(stream, *data)
+                stream.complete()
+            stream.discard()  # After a failure, another output may need the space.
+
+    @contextlib.contextmanager
+    def deferring(self) -> Iterator[None]:
+        """Keep a failure to write for `checked`."""
+        try:
+            yield
+        except (OutputError, OSError) as error:
+            self.failures.append(error)
+
+    def checked(self, result: T) -> T:
+        """The job's result, or an OutputError that holds it and names every failure."""
+        causes = [
+            f"output: {error.strerror or error}" if isinstance(error, OSError) else str(error)
+            for error in self.failures
+            if not isinstance(error, BrokenPipeError)
+        ]
+        if causes:
+            raise OutputError("; ".join(dict.fromkeys(causes)), result)
+        if self.failures:
+            raise self.failures[0]
+        return result
 
 
-def _ordinary_files(things: Iterable[object]) -> Iterator[str]:
-    for thing in things:
-        name = os.fsdecode(thing) if isinstance(thing, str | os.PathLike) else ""
-        if name in ("", "-") or "\0" in name:
-            continue
-        if os.path.isfile(name) or not os.path.exists(name):
-            yield os.path.realpath(name)
+def _ordinary_file(path: object) -> str | None:
+    name = os.fsdecode(path) if isinstance(path, str | os.PathLike) else ""
+    if name in ("", "-") or "\0" in name:
+        return None
+    return os.path.realpath(name) if os.path.isfile(name) or not os.path.exists(name) else None
 
 
 def remove_unfinished() -> None:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from estimator import units
+from estimator.report.plans import STATUS_WORDS
 from estimator.results import Estimate, Forecast
 
-MISSING = "-"
+MISSING, UNKNOWN = "-", "unknown"
 COLUMNS = ("heuristic", "paths", "min", "max", "mean", "median", "Knuth", "nodes", "time")
 
 
@@ -22,10 +23,15 @@ class Failure:
 class Comparisons:
     files: Sequence[Estimate | Failure]
     overall: tuple[str, str] | None = None  # the best heuristic for all the files, and why
+    cores: int = 1  # of this machine, for the wall time of plans
 
     @property
     def estimates(self) -> list[Estimate]:
         return [file for file in self.files if isinstance(file, Estimate)]
+
+    @property
+    def has_plans(self) -> bool:
+        return any(estimate.plan for estimate in self.estimates)
 
     @property
     def names(self) -> list[str]:
@@ -64,14 +70,14 @@ def interval_cells(forecast: Forecast) -> tuple[str, str]:
     nodes, seconds = forecast.log10_nodes, forecast.log10_seconds
     if nodes is None or seconds is None:
         return "", ""
-    low, high = units.duration(seconds.low), units.duration(seconds.high)
-    low = low.removesuffix(" " + high.split()[-1])
+    if forecast.rough:
+        return "exact" if forecast.exact else UNKNOWN, UNKNOWN
     span = f"{units.count(nodes.low)}-{units.count(nodes.high)}"
-    return "exact" if forecast.exact else span, f"{low}-{high}"
+    return "exact" if forecast.exact else span, units.duration_range(seconds.low, seconds.high)
 
 
 def headline(estimate: Estimate) -> str:
-    status = {"SAT": ", satisfiable", "UNSAT": ", unsatisfiable"}.get(estimate.status, "")
+    status = "" if estimate.status == "UNKNOWN" else f", {STATUS_WORDS[estimate.status]}"
     return f"{estimate.variables:,} variables, {estimate.clauses:,} clauses{status}"
 
 

@@ -14,11 +14,11 @@ _NO_INTERVAL = {"estimate": None, "low": None, "high": None}
 
 
 def to_json(document: dict[str, Any]) -> str:
-    return json.dumps({"format": FORMAT, **document}, allow_nan=False) + "\n"
+    return json.dumps({"format": FORMAT, **document}, allow_nan=False, default=asdict) + "\n"
 
 
 def result_json(result: Any) -> str:
-    """A flat result class, field by field."""
+    """A result, field by field."""
     return to_json(vars(result))
 
 

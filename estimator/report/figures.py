@@ -1,26 +1,33 @@
 """What all plots share: matplotlib on demand, and a file type by the file's name."""
 
+import io
 import os
 import warnings
-from typing import IO, TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from estimator.errors import UsageError
+from estimator.errors import OutputError, UsageError
+from estimator.formats.output import Output, compression_suffix
 from estimator.report.text import printable
 from estimator.runtime.extras import require_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_KINDS = ("png", "svg", "pdf")
 _MOST_PIXELS = 30_000
 
 
-def plot_kind(path: str) -> str:
-    """The type of the file to write. Call it before the work, to fail early."""
-    kind = os.path.splitext(path)[1][1:].lower()
-    if kind not in _KINDS:
+def check_plot(path: str | None) -> None:
+    """Call it before the work, to fail early."""
+    if path is not None:
+        _file_type(path)
+        require_extra("matplotlib", "plot", "--plot")
+
+
+def _file_type(path: str) -> str:
+    kind = os.path.splitext(path.lower().removesuffix(compression_suffix(path)))[1][1:]
+    if kind not in ("png", "svg", "pdf"):
         raise UsageError(f"{path}: a plot's name ends in .png, .svg or .pdf")
-    require_extra("matplotlib", "plot", "--plot")
     return kind
 
 
@@ -35,7 +42,15 @@ def label(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def save_figure(figure: "Figure", stream: IO[bytes], kind: str) -> None:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(stream, format=kind)
+def write_plot(stream: Output, draw: Callable[[], "Figure"]) -> None:
+    """Whatever goes wrong inside matplotlib is an OutputError."""
+    # Files need no backend, and one that is named but not installed fails matplotlib's import.
+    os.environ.pop("MPLBACKEND", None)
+    picture = io.BytesIO()
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            draw().savefig(picture, format=_file_type(stream.name))
+    except Exception as error:
+        raise OutputError(f"{stream.name}: cannot be drawn: {error}") from error
+    stream.write(picture.getvalue())

@@ -11,7 +11,7 @@ from estimator.literature.jumps.study import FOLDS, Study
 from estimator.literature.jumps.subtrees import Survey
 from estimator.report.documents import to_json
 from estimator.report.figures import new_figure
-from estimator.report.tables import plain_table, say
+from estimator.report.tables import plain_table, print_wrapped
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,14 +22,16 @@ _SHOWN = 8
 def print_study(console: Console, study: Study, surveys: Sequence[Survey], heuristic: str) -> None:
     left_out = Counter(s.status for s in surveys if s.status != "SAT" and s.error is None)
     words = {"UNSAT": "unsatisfiable", "UNKNOWN": "not finished"}
-    say(
+    print_wrapped(
         console,
         f"{study.formulas} satisfiable formulas, {1 << study.depth:,} subtrees "
         f"at depth {study.depth}, {heuristic}",
         "bold",
     )
     if left_out:
-        say(console, "Left out: " + ", ".join(f"{n} {words[s]}" for s, n in left_out.items()))
+        print_wrapped(
+            console, "Left out: " + ", ".join(f"{n} {words[s]}" for s, n in left_out.items())
+        )
 
     subtrees = plain_table(("subtree", "path", "holds a model", "holds the first (dfs)"))
     for subtree in np.argsort(-study.all_subtrees, kind="stable")[:_SHOWN]:
@@ -44,9 +46,11 @@ def print_study(console: Console, study: Study, surveys: Sequence[Survey], heuri
         )
     chances = ", ".join(f"{p:.2f}" for p in study.heuristic_probabilities)
     console.print("", subtrees, "")
-    say(console, f"Chance that the left branch holds a model, from depth 0 down: {chances}")
+    print_wrapped(
+        console, f"Chance that the left branch holds a model, from depth 0 down: {chances}"
+    )
     console.print("", orders, "")
-    say(
+    print_wrapped(
         console,
         "cost: the share of the subtrees searched until a model. The linear, measured and greedy "
         f"orders need two formulas or more, and are judged by {FOLDS}-fold cross-validation.",

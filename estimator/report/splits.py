@@ -6,16 +6,16 @@ from rich.console import Console
 from rich.text import Text
 
 from estimator import units
-from estimator.report.comparisons import MISSING
+from estimator.options import CubeOptions
+from estimator.report.comparisons import MISSING, UNKNOWN
 from estimator.report.documents import to_json
-from estimator.report.tables import plain_table, say
+from estimator.report.tables import plain_table, print_plan, print_wrapped
 from estimator.results import CubeForecast, Split
 
-_COLUMNS = ("heuristic", "cubes", "sampled", "unfinished", "split", "conquer", "90% interval")
-_LEGEND = (
-    "split and conquer: CPU time in all, with CaDiCaL. Where a sampled cube was unfinished at its "
-    "time limit, the figure is a lower bound (>)."
-)
+_SHOWN = 6
+_COLUMNS = ("heuristic", "free", "cubes", "sampled", "split", "in all", "90% interval")
+_LEGEND = "free: variables at the cut-off. split, in all: CPU time, without and with conquering."
+_LOWER_BOUND = "> marks a lower bound, where a sample was unfinished."
 
 
 def split_json(split: Split) -> str:
@@ -23,36 +23,53 @@ def split_json(split: Split) -> str:
     return to_json(vars(split) | {"cubes": len(split.cubes)})
 
 
-def print_split(console: Console, split: Split, output: str | None, compares: bool) -> None:
-    if compares and split.forecasts:
-        say(console, split.path, "bold")
-        table = plain_table(_COLUMNS)
-        for forecast in split.forecasts:
-            table.add_row(*map(Text, _cells(forecast)))
-        console.print(table)
-        say(console, _LEGEND, "dim")
+def print_split(console: Console, split: Split, options: CubeOptions, output: str | None) -> None:
+    if options.forecast and split.forecasts:
+        _print_forecasts(console, split)
     choice = "no split" if split.cut_off == "1 cube" else f"{split.heuristic}, {split.cut_off}"
-    if split.reason:
-        say(console, f"Choice: {choice} ({split.reason}).", "bold")
+    plan = split.plan if options.forecast else None
+    if split.reason and not (plan and plan.reason == split.reason and not split.cubes):
+        print_wrapped(console, f"Choice: {choice} ({split.reason}).", "bold")
     if split.status == "SAT":
-        say(console, "A model was met, so the formula is satisfiable; `estimate solve` prints one.")
+        print_wrapped(
+            console, "A model was met, so the formula is satisfiable; `estimate solve` prints one."
+        )
     if output is not None and split.cubes:
-        count = f"{len(split.cubes):,} cube{'s' * (len(split.cubes) > 1)}"
+        count = units.plural(len(split.cubes), "cube")
         seconds = units.elapsed(split.seconds)
-        say(console, f"Wrote {count} to {output}, split by {split.heuristic} in {seconds}.")
+        print_wrapped(
+            console, f"Wrote {count} to {output}, split by {split.heuristic} in {seconds}."
+        )
     elif output is not None:
-        say(console, f"Interrupted: {output} was not written.")
+        print_wrapped(console, f"Interrupted: {output} was not written.")
+    if plan:
+        print_plan(console, split.path, plan, options.jobs)
+
+
+def _print_forecasts(console: Console, split: Split) -> None:
+    shown, more = split.forecasts[:_SHOWN], len(split.forecasts[_SHOWN:])
+    print_wrapped(console, split.path, "bold")
+    table = plain_table(_COLUMNS)
+    for forecast in shown:
+        table.add_row(*map(Text, _cells(forecast)))
+    console.print(table)
+    notes = [_LEGEND]
+    notes += [_LOWER_BOUND] * any(f["log10_total_seconds"]["high"] is None for f in shown)
+    notes += [f"--json has {units.plural(more, 'more row')}."] * bool(more)
+    print_wrapped(console, " ".join(notes), "dim")
 
 
 def _cells(forecast: CubeForecast) -> list[str]:
-    seconds, splitting = forecast["log10_seconds"], forecast["split_seconds"]
+    seconds, splitting = forecast["log10_total_seconds"], forecast["split_seconds"]
     estimate, high = units.duration(seconds["estimate"]), seconds["high"]
     return [
-        forecast["heuristic"] or "no split",
+        forecast["heuristic"] or ("no split" if forecast["cubes"] == 1 else "given cubes"),
+        MISSING if forecast["free"] is None else f"{forecast['free']:,}",
         units.count(math.log10(forecast["cubes"])),
         f"{forecast['sampled']:,}",
-        f"{forecast['unfinished']:,}",
         units.elapsed(splitting) if splitting else MISSING,
         f"> {estimate}" if high is None else estimate,
-        MISSING if high is None else f"{units.duration(seconds['low'])} - {units.duration(high)}",
+        UNKNOWN
+        if high is None or forecast["rough"]
+        else units.duration_range(seconds["low"], high),
     ]

@@ -17,7 +17,7 @@ from rich.console import Console
 
 from benchmarks import families
 from estimator.cli.terminal import Terminal
-from estimator.report.tables import say
+from estimator.report.tables import print_wrapped
 from estimator.runtime.limit import _CompilerTime
 from tests.oracles import dimacs_of, refutes, satisfies
 
@@ -189,7 +189,7 @@ def test_a_variant_is_no_heuristic_and_decisions_are_printed_once(run, write):
 
 def test_wrapped_lines_end_without_spaces():
     text = io.StringIO()
-    say(Console(file=text, width=12), "one two three four five")
+    print_wrapped(Console(file=text, width=12), "one two three four five")
     assert text.getvalue() == "one two\nthree four\nfive\n"
 
 

@@ -61,7 +61,7 @@ def test_huge_figures_and_long_names_are_never_cut_off(run, tmp_path):
     rows = done.out.splitlines()[1:]
     assert max(map(len, rows)) <= 80
     assert "…" not in done.out
-    assert [row.split()[-1] for row in rows if re.match(r"occ[ *]+20 ", row)] == ["years"]
+    assert [row.split()[-1] for row in rows if re.match(r"occ[ *?~]+20 ", row)] == ["years"]
 
 
 def test_json_has_the_promised_keys(run):

@@ -1,0 +1,79 @@
+"""What an existing file holds, as far as that decides whether an output may replace it."""
+
+import re
+from collections.abc import Iterator
+from enum import Enum
+
+from estimator.errors import InputError
+from estimator.formats.archives import peek, unpacked_blocks
+from estimator.formats.text import plain_pieces
+
+
+class Content(Enum):
+    """What only an output of the same kind may replace. The values are for messages."""
+
+    DIMACS = "a formula"
+    CLAUSES = "a formula without a header"
+    CUBES = "iCNF or cubes"
+    WCNF = "a MaxSAT formula"
+    PROOF = "a proof, or a formula without a header"
+    JOURNAL = "a journal"
+    ARCHIVE = "an archive that cannot be looked into"
+
+
+_HEAD = 1 << 16  # bytes, after comments
+_COMMENT = re.compile(rb"^[ \t]*c.*|(?<=0)[ \t]*c.*", re.I | re.MULTILINE)
+_STARTS = {
+    Content.DIMACS: rb"p\s*cnf\s",
+    Content.CUBES: rb"p\s*inccnf|a\s+-?\d+(\s|$)",
+    Content.WCNF: rb"p\s*wcnf\s|h\s+-?\d+\s",
+    Content.JOURNAL: rb'\{[^\n]*"kind": ?"[\w-]*journal"',
+}
+_CLAUSE = re.compile(rb"([-+]?0*[1-9]\d*\s+)*0+(\s|$)")
+_FORMULA_NAME = re.compile(r".*\.(cnf|dimacs)(\.\w+)?", re.I | re.DOTALL)
+_WCNF_TITLE = b"c Maximum renamable Horn"  # Without hard clauses, weights look like literals.
+
+
+def content_of(path: str) -> Content | None:
+    """None for a file that is absent or unreadable, or that holds anything else."""
+    try:
+        with open(path, "rb") as file:
+            try:
+                start, blocks = peek(unpacked_blocks(file, path), len(_WCNF_TITLE))
+            except InputError:
+                return Content.ARCHIVE
+            return Content.WCNF if start == _WCNF_TITLE else _classify(blocks, path)
+    except OSError:
+        return None
+
+
+def _classify(blocks: Iterator[bytes], path: str) -> Content | None:
+    head, pieces = peek(_without_comments(blocks, path), _HEAD)
+    head = head.lstrip()
+    for content, start in _STARTS.items():
+        if re.match(start, head, re.I):
+            return content
+    if not _CLAUSE.match(head):
+        return None
+    # Unlike a formula, a DRAT proof deletes clauses or ends with the empty one.
+    tail = b"0 "
+    for piece in pieces:
+        if b"\nd " in tail + piece:
+            return None
+        tail = (tail + piece)[-64:]
+    is_proof = tail.split()[-2:] == [b"0", b"0"] and not _FORMULA_NAME.fullmatch(path)
+    return Content.PROOF if is_proof else Content.CLAUSES
+
+
+def _without_comments(blocks: Iterator[bytes], path: str) -> Iterator[bytes]:
+    """The text up to the first damage. Pieces that hold only comments are left out."""
+    unfinished = b""  # a comment that continues in the next piece
+    try:
+        for piece in plain_pieces(blocks, path):
+            text = unfinished + piece
+            unfinished = b"c" if _COMMENT.search(text, text.rfind(b"\n") + 1) else b""
+            text = _COMMENT.sub(b"", text) if b"c" in text.lower() else text
+            if text.strip():
+                yield text
+    except InputError:
+        return

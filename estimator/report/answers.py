@@ -1,0 +1,84 @@
+"""The text of `estimate solve`, `estimate status` and `estimate horn`."""
+
+import math
+import textwrap
+
+from estimator import units
+from estimator.report.plans import with_interval
+from estimator.report.text import printable
+from estimator.results import HornResult, Interval, RunStatus, Solution
+
+_STATUS = {"SAT": "SATISFIABLE", "UNSAT": "UNSATISFIABLE", "UNKNOWN": "UNKNOWN"}
+_WIDTH = 80
+_SLOWEST = 5
+
+
+def competition_lines(answer: Solution | RunStatus) -> str:
+    """The `c` lines and the `s` line."""
+    lines = _solution_lines(answer) if isinstance(answer, Solution) else _status_lines(answer)
+    return "".join(f"c {line}\n" for line in lines) + f"s {_STATUS[answer.status]}\n"
+
+
+def _solution_lines(solution: Solution) -> list[str]:
+    facts = {
+        "engine": solution.engine,
+        "heuristic": solution.heuristic,
+        "reason": printable(solution.reason),
+        "nodes": f"{solution.nodes:,}",
+        **{name.replace("_", " "): _number(value) for name, value in solution.statistics.items()},
+        "selection": solution.selection_seconds and units.elapsed(solution.selection_seconds),
+        "search": solution.seconds and units.elapsed(solution.seconds),
+    }
+    return [f"{name}: {value}" for name, value in facts.items() if value]
+
+
+def _status_lines(run: RunStatus) -> list[str]:
+    share = math.floor(round(1000 * run.done, 6)) / 1000  # An open run never shows 100%.
+    refuted, left = units.plural(run.cubes_refuted, "cube"), run.log10_seconds_left
+    unknown = "unknown so far" if run.status == "UNKNOWN" else None
+    facts = {
+        "done": f"{share:.1%} ({refuted} refuted, {run.cubes_open:,} open)",
+        "CPU time spent": units.elapsed(run.cpu_seconds) if run.cpu_seconds else "none recorded",
+        "CPU time left": with_interval(left) if left else unknown,
+        "CPU time in all": left and with_interval(_plus(left, run.cpu_seconds)),
+        "missing parts": ", ".join(run.missing_parts),
+        "solvers": ", ".join(f"{s} ({units.plural(n, 'cube')})" for s, n in run.solvers.items()),
+        "checked": "yes, every cube and the cover" if run.checked else "no",
+        "reason": run.reason,
+    }
+    wrap = textwrap.TextWrapper(_WIDTH - 2, subsequent_indent="  ", break_on_hyphens=False).wrap
+    lines = [
+        line for name, fact in facts.items() if fact for line in wrap(printable(f"{name}: {fact}"))
+    ]
+    lines += ["slowest cubes:"] * bool(run.slowest)
+    for slow in run.slowest[:_SLOWEST]:
+        start, cube = f"{units.elapsed(slow['seconds']):>10}: ", " ".join(map(str, slow["cube"]))
+        shortened = textwrap.shorten(cube, _WIDTH - 2 - len(start), placeholder=" ...")
+        lines.append(start + (shortened or "the whole formula"))
+    return lines
+
+
+def _plus(log10_seconds: Interval, seconds: float) -> Interval:
+    def add(log10: float) -> float:
+        return math.log10(10**log10 + seconds) if abs(log10) < 300 else log10  # else it overflows
+
+    return Interval(**{name: add(bound) for name, bound in vars(log10_seconds).items()})
+
+
+def _number(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:.4g}"
+
+
+def horn_lines(path: str, result: HornResult) -> str:
+    def share(non_horn: int) -> str:
+        horn = result.clauses - non_horn
+        part = horn / result.clauses if result.clauses else 1
+        return f"{horn:,} Horn ({part:.1%}), {non_horn:,} not"
+
+    proof = f"Not proven optimal: every renaming leaves at least {result.lower_bound:,}."
+    return (
+        f"{printable(path)}: {result.clauses:,} clauses\n"
+        f"as written: {share(result.non_horn_before)}\n"
+        f"renamed:    {share(result.non_horn)}, with {len(result.flipped):,} variables flipped\n"
+        f"{'This renaming is proven optimal.' if result.optimal else proof}\n"
+    )

@@ -1,0 +1,113 @@
+"""The plan in words: the way, what it costs, and the command that runs it."""
+
+import math
+import os
+import shlex
+
+from estimator import units
+from estimator.results import Interval, Plan
+
+STATUS_WORDS = {"SAT": "satisfiable", "UNSAT": "unsatisfiable"}
+
+_CLUSTER_CORES = 1000
+# Starting workers and handing out the work takes this long, however many cores share it.
+_LEAST_SECONDS_HERE, _LEAST_SECONDS_ON_A_CLUSTER = 1.0, 10.0
+
+
+def method(plan: Plan) -> str:
+    """Such as `look-ahead by w3`."""
+    name = {"cdcl": "CDCL alone", "lookahead": "look-ahead", "cube": "cube-and-conquer"}[
+        plan.engine
+    ]
+    return f"{name} by {plan.heuristic}" if plan.heuristic and plan.engine != "cdcl" else name
+
+
+def short_cells(plan: Plan | None) -> tuple[str, str]:
+    """The engine and the CPU time, for a table of many formulas."""
+    if plan is None:
+        return "-", "-"
+    seconds = plan.log10_seconds
+    return plan.engine, units.duration(seconds.estimate) if seconds else "unknown"
+
+
+def with_interval(seconds: Interval) -> str:
+    interval = units.duration_range(seconds.low, seconds.high)
+    return f"{units.duration(seconds.estimate)} (90% interval: {interval})"
+
+
+def sentences(plan: Plan, cores: int) -> list[str]:
+    """Plain text, of which the first line is the heading. The command is to follow it."""
+    seconds, reason = plan.log10_seconds, plan.reason.rstrip(".")
+    lines = [f"Plan: {', '.join(filter(None, (method(plan), _cut_off(plan))))}."]
+    by_cdcl = plan.engine == "cdcl" and plan.status != "UNKNOWN"
+    if by_cdcl:
+        time = units.duration(seconds.estimate) if seconds else units.elapsed(plan.cdcl_seconds)
+        return [*lines, f"CDCL found the formula {STATUS_WORDS[plan.status]} in {time}."]
+    if seconds:
+        lines.append(f"CPU time: {with_interval(seconds)}.")
+        lines.append(f"Wall time: {_wall_times(plan, seconds.estimate, cores)}.")
+    if reason or not seconds:
+        lead = "Why" if seconds else "CPU time unknown"
+        lines.append(f"{lead}: {reason or 'no forecast rests on enough samples'}.")
+    if plan.status != "UNKNOWN":
+        return [*lines, f"Planning found the formula {STATUS_WORDS[plan.status]}."]
+    if seconds and not plan.settled:
+        lines.append("More sampling, with --time, could change this plan.")
+    tried = "CDCL alone was not tried."
+    if plan.cdcl_seconds:
+        tried = f"CDCL alone was tried for {units.elapsed(plan.cdcl_seconds)}, with no answer."
+    bound = " The plan is an upper bound, which CDCL or a split designed by hand may beat."
+    return [*lines, tried + bound * bool(seconds)]
+
+
+def _cut_off(plan: Plan) -> str:
+    if plan.engine != "cube" or not plan.cut_off:
+        return ""
+    if plan.log10_cubes is None or "cube" in plan.cut_off:
+        return plan.cut_off
+    return f"{units.count(plan.log10_cubes)} cubes at {plan.cut_off}"
+
+
+def _wall_times(plan: Plan, log10_cpu: float, cores: int) -> str:
+    if plan.engine == "cdcl":
+        return "the same on any number of cores, since CDCL alone does not spread"
+    most = math.inf if plan.log10_cubes is None else plan.log10_cubes
+
+    def spread(cores: int, least_seconds: float) -> float:
+        shared = log10_cpu - min(math.log10(cores), most)
+        return max(shared, min(log10_cpu, math.log10(least_seconds)))
+
+    here = spread(cores, _LEAST_SECONDS_HERE)
+    cluster = spread(_CLUSTER_CORES, _LEAST_SECONDS_ON_A_CLUSTER)
+    start = f"{units.duration(here)} on this machine's {units.plural(cores, 'core')}"
+    if cluster >= here and cores < _CLUSTER_CORES:
+        return f"{start}; no less on {_CLUSTER_CORES:,} cores"
+    text = f"{start}; {units.duration(cluster)} on {_CLUSTER_CORES:,} cores"
+    if most < math.log10(_CLUSTER_CORES):
+        text += f", of which its cubes can use {units.count(most)}"
+    return text
+
+
+def invitation(path: str) -> str:
+    """The line before the command."""
+    return "Run it, with the formula on standard input:" if _is_stream(path) else "Run it:"
+
+
+def command(path: str, plan: Plan) -> str:
+    """One line that a shell reads back as the same words."""
+    file = "-" if _is_stream(path) else f"./{path}" if path.startswith("-") else path
+    return " ".join(map(_quoted, ("estimate", "solve", file, *plan.arguments)))
+
+
+def _is_stream(path: str) -> bool:
+    return path in ("-", "/dev/stdin") or path.startswith(("/dev/fd/", "/proc/self/fd/"))
+
+
+def _quoted(word: str) -> str:
+    if word.isprintable():
+        return shlex.quote(word)
+    # Line breaks, terminal codes and undecodable bytes are spelled out, in the form $'...'.
+    plain = set(range(32, 127)) - set(b"'\\")
+    return "$'{}'".format(
+        "".join(chr(b) if b in plain else f"\\{b:03o}" for b in os.fsencode(word))
+    )
