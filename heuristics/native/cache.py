@@ -1,17 +1,17 @@
-"""Where compiled code is kept between runs.
+"""Where compiled code is kept between runs: a private folder for each fingerprint.
 
-numba notices a change in a kernel's own file only, so an edited helper or struct would leave its
-callers silently stale. The directory is therefore named after a hash of every source file that
-takes part in compilation, and of the settings that numba leaves out of its own key.
+Cached code is executed, so a folder that another user owns or can write to is never used. A run
+holds a shared lock on its folder. Making a new folder removes the least recently used ones, unless
+they are locked.
 """
 
 import contextlib
+import fcntl
 import functools
-import hashlib
 import os
 import pickle
+import shutil
 import stat
-import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -21,8 +21,12 @@ from typing import Any
 import numba
 from numba.core import caching
 
-_ROOT = Path(__file__).resolve().parents[2]
-_PACKAGES = ("heuristics", "estimator")
+from heuristics.native.fingerprint import fingerprint
+
+KEPT = 12  # folders: enough for a few installations on a cluster with a few kinds of processor
+
+_FOLDERS = "[0-9a-f]" * 16
+_LOCK_FILE = "lock"
 _UNUSABLE = (OSError, EOFError, pickle.UnpicklingError)  # a full disk, or a damaged entry
 _redirecting = threading.Lock()
 
@@ -52,49 +56,76 @@ def of(function: Callable[..., Any]) -> Any:
     with _redirecting:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            return _Entries(function)
+            entries = _Entries(function)
+        except RuntimeError:  # numba found no place to write.
+            return caching.NullCache()
         finally:
             numba.config.CACHE_DIR = previous
-
-
-def fingerprint(root: Path = _ROOT) -> str:
-    """A hash of all that compiled code depends on."""
-    settings = (numba.__version__, sys.version, bool(numba.config.BOUNDSCHECK))
-    digest = hashlib.sha256(repr(settings).encode())
-    for package in _PACKAGES:
-        for path in sorted((root / package).rglob("*.py")):
-            source = path.read_bytes()
-            if package == "heuristics" or b"heuristics.native.jit" in source:
-                digest.update(path.relative_to(root).as_posix().encode() + b"\0" + source)
-    return digest.hexdigest()[:16]
+    # If our folder fails, numba turns to places of its own, where code would go stale.
+    return entries if Path(entries.cache_path).is_relative_to(folder) else caching.NullCache()
 
 
 @functools.cache
 def directory() -> Path | None:
-    """The first usable cache directory, or None if every run has to compile."""
-    name = fingerprint()
+    """This process's cache directory, or None if it has to compile everything."""
+    return open_directory(fingerprint())
+
+
+def open_directory(name: str) -> Path | None:
+    """The folder of that name in the first place that is safe and writable, locked until exit."""
     for base in _bases():
-        try:
-            (base / name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=base / name).close()
-        except OSError:
-            continue
-        return base / name
+        with contextlib.suppress(OSError):
+            base.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not base.lstat().st_uid == base.stat().st_uid == os.geteuid():
+                continue
+            base.chmod(0o700)
+            folder = base / name
+            is_new = not folder.exists()
+            folder.mkdir(mode=0o700, exist_ok=True)
+            if _is_private(folder):
+                tempfile.TemporaryFile(dir=folder).close()
+                _mark_in_use(folder)
+                if is_new:
+                    _prune(base)
+                return folder
     return None
 
 
 def _bases() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen) / "sat-estimate"
+        yield Path(chosen).absolute() / "sat-estimate"
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     if os.path.isabs(home):
         yield Path(home) / "sat-estimate"
-    # Cached code is executed, so in a shared place only a private directory will do.
+    with contextlib.suppress(OSError):
+        yield Path(tempfile.gettempdir()) / f"sat-estimate-{os.geteuid()}"
+
+
+def _is_private(folder: Path) -> bool:
+    found = folder.lstat()
+    others_write = found.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    return stat.S_ISDIR(found.st_mode) and found.st_uid == os.geteuid() and not others_write
+
+
+def _mark_in_use(folder: Path) -> None:
+    descriptor = os.open(folder / _LOCK_FILE, os.O_RDWR | os.O_CREAT, 0o600)  # never closed
+    os.utime(folder)
+    with contextlib.suppress(OSError):  # Without a lock, the worst outcome is compiling again.
+        fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+
+
+def _prune(base: Path) -> None:
+    with contextlib.suppress(OSError):  # Another process may be pruning too.
+        folders = sorted(base.glob(_FOLDERS), key=lambda folder: -folder.lstat().st_mtime)
+        for folder in folders[KEPT:]:
+            if not (folder.is_symlink() or _is_in_use(folder)):
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def _is_in_use(folder: Path) -> bool:
     try:
-        shared = Path(tempfile.gettempdir()) / f"sat-estimate-{os.getuid()}"
-        shared.mkdir(mode=0o700, exist_ok=True)
-        found = shared.lstat()
-    except OSError:
-        return
-    if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o077:
-        yield shared
+        with open(folder / _LOCK_FILE, "r+b") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:  # Some file systems have no locks.
+        return isinstance(error, BlockingIOError)
+    return False

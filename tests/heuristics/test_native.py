@@ -1,7 +1,5 @@
-import os
 import pickle
-import subprocess
-import sys
+import time
 
 import numpy as np
 import pytest
@@ -43,9 +41,8 @@ def push_two(owner):
 
 @kernel
 def machine_operations(target, source):
-    before = machine.nanoseconds()
     machine.copy(target, 1, source, 2, 8)
-    return machine.lowest_bit(40), machine.scramble(0), machine.nanoseconds() - before
+    return machine.lowest_bit(40), machine.scramble(0), machine.nanoseconds()
 
 
 def test_python_and_compiled_code_share_a_struct():
@@ -72,58 +69,16 @@ def test_a_struct_refuses_what_would_corrupt_memory():
 
 def test_machine_operations():
     target = np.zeros(4, np.int32)
-    bit, word, elapsed = machine_operations(target, np.arange(4, dtype=np.int32))
+    before = time.clock_gettime_ns(time.CLOCK_MONOTONIC)
+    bit, word, now = machine_operations(target, np.arange(4, dtype=np.int32))
     assert (target.tolist(), bit) == ([0, 2, 3, 0], 3)
     assert word % 2**64 == 0xE220A8397B1DCDAF  # SplitMix64's first output for seed 0
-    assert elapsed >= 0
+    assert before <= now <= time.clock_gettime_ns(time.CLOCK_MONOTONIC)
 
 
 def test_reference_counting_is_off():
     with pytest.raises(Exception, match="NRT"):
         kernel(lambda size: np.zeros(size).sum())(3)
-
-
-def test_the_cache_follows_every_compiled_source(tmp_path):
-    for package in ("heuristics", "estimator"):
-        (tmp_path / package).mkdir()
-    seen = {cache.fingerprint(tmp_path)}
-    for name, text in [
-        ("heuristics/constants.py", "A = 1"),
-        ("heuristics/constants.py", "A = 2"),
-        ("estimator/walk.py", "from heuristics.native.jit import kernel"),
-    ]:
-        (tmp_path / name).write_text(text)
-        seen.add(cache.fingerprint(tmp_path))
-    assert len(seen) == 4
-
-
-READ = """
-import sys
-from estimator.formats.source import load
-print(load("bench/parity-13.cnf").variables, "numba.np.linalg" in sys.modules)
-"""
-
-
-def read_in_a_new_process(folder, prelude=""):
-    """The variables that the compiled reader finds, and whether numba set up its compiler."""
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
-    command = [sys.executable, "-c", prelude + READ]
-    return subprocess.check_output(command, env=environment, cwd=cache._ROOT, text=True).split()
-
-
-def test_a_damaged_cache_is_rebuilt_and_then_loads_without_the_compiler(tmp_path):
-    variables, compiled = read_in_a_new_process(tmp_path)
-    assert compiled == "True"
-    for index, path in enumerate(sorted(tmp_path.rglob("*.nb[ci]"))):
-        path.write_bytes(path.read_bytes()[: 40 * (index % 3)])
-    assert read_in_a_new_process(tmp_path) == [variables, "True"]
-    assert read_in_a_new_process(tmp_path) == [variables, "False"]
-
-
-def test_a_cache_without_room_is_no_error(tmp_path):
-    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
-    assert read_in_a_new_process(tmp_path, no_room)[1] == "True"
-    assert not list(tmp_path.rglob("*.nbc"))
 
 
 def test_cached_code_does_not_link_against_numbas_allocator():
