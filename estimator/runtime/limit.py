@@ -1,46 +1,17 @@
 """Time limits and interruption, which every long loop polls in the same way."""
 
+import contextlib
 import math
-import threading
-import time
-from typing import Any
+from collections.abc import Iterator
 
-from numba.core import event
+from estimator.errors import EstimateError
+from heuristics.native.clock import clock, while_waiting
 
-
-class _CompilerTime(event.Listener):
-    """Adds up the time in which numba compiles or loads code. It holds one lock meanwhile."""
-
-    def __init__(self) -> None:
-        self._lock = threading.RLock()
-        self._holders = 0
-        self._paused_at = 0.0
-        self._total = 0.0
-
-    def on_start(self, _: Any) -> None:
-        with self._lock:
-            if self._holders == 0:
-                self._paused_at = time.monotonic()
-            self._holders += 1
-
-    def on_end(self, _: Any) -> None:
-        with self._lock:
-            self._holders -= 1
-            if self._holders == 0:
-                self._total += time.monotonic() - self._paused_at
-
-    def clock(self) -> float:
-        with self._lock:
-            return (self._paused_at if self._holders else time.monotonic()) - self._total
+__all__ = ["CompilerBusy", "Limit", "clock"]
 
 
-_compiler_time = _CompilerTime()
-event.register("numba:compiler_lock", _compiler_time)
-
-
-def clock() -> float:
-    """Wall seconds that stand still during compilation, so a first run gets its whole budget."""
-    return _compiler_time.clock()
+class CompilerBusy(EstimateError):
+    """A limit was reached before our code could be loaded."""
 
 
 class Limit:
@@ -72,3 +43,20 @@ class Limit:
     @property
     def reached(self) -> bool:
         return self.remaining == 0.0
+
+    @contextlib.contextmanager
+    def bounding_compiler_waits(self) -> Iterator[None]:
+        """Raise CompilerBusy in this thread if the limit passes while it waits for numba's lock.
+
+        Loading a kernel takes that lock, which another thread of the host program may hold.
+        """
+
+        def check() -> None:
+            if self.reached:
+                raise CompilerBusy("the time ran out while another thread was compiling with numba")
+
+        token = while_waiting.set(check)
+        try:
+            yield
+        finally:
+            while_waiting.reset(token)

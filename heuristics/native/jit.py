@@ -12,7 +12,6 @@ A kernel does not see Ctrl-C: one that can run for long returns after a budget o
 """
 
 import ctypes
-import functools
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar, cast
 
@@ -21,12 +20,14 @@ from numba.core.ccallback import CFunc
 from numba.core.compiler_lock import global_compiler_lock
 
 from heuristics.native import cache, machine
+from heuristics.native.clock import own_compilation
 from heuristics.native.structs import Struct
 
 F = TypeVar("F", bound=Callable[..., Any])
 S = TypeVar("S", bound=Struct)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_LOCK = global_compiler_lock._lock  # numba's wrapper of it cannot wait with a timeout.
 
 
 def _widening(dispatcher: Any) -> Any:
@@ -48,6 +49,7 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls."""
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     dispatcher._cache = cache.of(function)
+    dispatcher.compile = own_compilation(_LOCK)(dispatcher.compile)
     return cast(F, _widening(dispatcher))
 
 
@@ -83,18 +85,20 @@ class Routine(Generic[S]):
 
     def __init__(self, function: Callable[[S], int]) -> None:
         self._function = function
+        self._compiled: Any = None
 
-    @functools.cached_property
-    def _compiled(self) -> Any:
+    def _compile(self) -> Any:
         argument = next(iter(self._function.__annotations__.values()))
-        with global_compiler_lock:
-            signature = ((argument._numba_type_,), numba.int64)
-            compiled = CFunc(self._function, signature, locals={}, options=dict(_OPTIONS))
-            compiled._cache = cache.of(self._function)
-            compiled.compile()
+        signature = ((argument._numba_type_,), numba.int64)
+        compiled = CFunc(self._function, signature, locals={}, options=dict(_OPTIONS))
+        compiled._cache = cache.of(self._function)
+        compiled.compile()
         return compiled
 
     def bind(self, argument: S) -> Closure:
+        if self._compiled is None:
+            with own_compilation(_LOCK):
+                self._compiled = self._compiled or self._compile()
         closure = Closure(function=self._compiled.address, argument=argument._address)
         closure._kept["owner"] = argument
         return closure
