@@ -19,9 +19,12 @@ from estimator.results import (
     Solution,
     Split,
 )
+from estimator.runtime.environment import check_environment as _check_environment
 
 if TYPE_CHECKING:
     from estimator.api import cube, estimate, horn, solve, status
+
+__version__ = "0.2.0"
 
 __version__ = "0.2.0"
 
@@ -50,6 +53,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # The functions bring numba with them, which `estimate --help` must not wait for.
     if name in __all__:
+        _check_environment()
         return getattr(importlib.import_module("estimator.api"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
