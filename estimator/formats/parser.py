@@ -76,6 +76,7 @@ class _Parser:
         self._numbers = array.array("i")  # Grows in place, where joining pieces needs a copy.
         self._header: _Header | None = None
         self._ending = b""
+        self._zero_in_comment = 0  # the first line on which a comment may hide a clause's end
         self._warnings: list[str] = []
 
     def read(self, source: str) -> tuple[Formula, Int32s]:
@@ -98,6 +99,7 @@ class _Parser:
         self._numbers.frombytes(scanner.numbers[: scanner.size].tobytes())
 
     def _finish(self, source: str) -> tuple[Formula, Int32s]:
+        self._check_comments()
         if self._grammar == "cubes":
             if not self._scanner.cubes:
                 raise InputError(self._name, "the file has no cubes (lines `a LITERALS 0`)")
@@ -118,6 +120,9 @@ class _Parser:
     def _take_word(self, rest_of_line: bytes) -> int:
         """Deal with a word that stopped the scanner; return how many bytes to pass over."""
         scanner, word = self._scanner, rest_of_line.split(None, 1)[0]
+        if word.startswith(b"c"):
+            self._take_comment(rest_of_line)
+            return len(word)
         if self._ending or word == _CTRL_Z or (word == b"%" and not scanner.line_has_word):
             self._take_ending(word)
             return len(word)
@@ -125,10 +130,24 @@ class _Parser:
             self._take_header(rest_of_line)
             scanner.in_comment = 1
             return len(word)
-        if re.fullmatch(rb"[-+]?\d{1,18}", word) and 0 < abs(int(word)) <= limits.MAX_VARIABLE:
-            self._take_unexpected_literal(abs(int(word)))
+        literal = re.match(rb"[-+]?(\d{1,18})(c|$)", word)
+        if literal and 0 < int(literal[1]) <= limits.MAX_VARIABLE:
+            self._take_unexpected_literal(int(literal[1]))
             return 0
         raise self._error(self._diagnose(word, rest_of_line))
+
+    def _take_comment(self, comment: bytes) -> None:
+        """As in Kissat, a comment may begin within a clause, and needs no space around its `c`."""
+        self._scanner.in_comment = 1
+        if not self._zero_in_comment and b"0" in comment.split():
+            self._zero_in_comment = self._scanner.line
+
+    def _check_comments(self) -> None:
+        """`1 c2 0` may be a damaged clause. Only the header's count can show that it is not."""
+        scanner, declared = self._scanner, self._header and self._header.clauses
+        if self._zero_in_comment and (scanner.open_line or declared != scanner.clauses):
+            cause = "a `c` makes a comment of the rest of this line, with what may be a closing 0"
+            raise self._error(cause, self._zero_in_comment)
 
     def _take_ending(self, word: bytes) -> None:
         """SATLIB's files end with a line `%` and a line `0`, and those of DOS with Ctrl-Z."""

@@ -62,7 +62,7 @@ def _is_blank(byte: int) -> bool:
 
 @helper
 def _take_letter(scanner: Scanner, letter: int, alone: bool) -> bool:
-    """Begin a comment or a cube. Within a line, either may only follow a closing 0."""
+    """Begin a comment or a cube, at the start of a line or as a word after a closing 0."""
     between_clauses = alone and not scanner.open_line
     if letter == _C and (between_clauses or not scanner.line_has_word):
         scanner.in_comment = 1
@@ -85,7 +85,8 @@ def _take_number(scanner: Scanner, text: Bytes, start: int) -> int:
     while end < len(text) and _ZERO <= text[end] <= _NINE:
         number = 10 * number + (text[end] - _ZERO)
         end += 1
-    whole_word = 0 < end - first <= _MOST_DIGITS and (end == len(text) or _is_blank(text[end]))
+    ended = end == len(text) or _is_blank(text[end]) or text[end] == _C
+    whole_word = ended and 0 < end - first <= _MOST_DIGITS
     in_range = number <= scanner.max_variable and (number > 0 or first == start)
     if not (whole_word and in_range and (scanner.accepts_clauses or scanner.in_cube)):
         return start

@@ -1,11 +1,11 @@
-"""Everything that users may give as a formula: a path, a folder, clauses or a PySAT `CNF`."""
+"""Everything that users may give as a formula: a path, a folder, clauses or a PySAT formula."""
 
 import array
 import os
 import re
 import reprlib
 from collections.abc import Iterable, Mapping
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,32 +13,24 @@ from estimator.errors import InputError
 from estimator.formats import limits
 from estimator.formats.dimacs import read_dimacs
 from estimator.formats.icnf import Cubes, read_cubes, read_icnf_or_dimacs
+from estimator.formats.pysat_objects import clauses_of, is_pysat_object
 from estimator.formula import Formula
 
 _CLAUSES = "<clauses>"
 _FORMULA_FILE = re.compile(r"[^.].*\.(cnf|dimacs)(\.(gz|bz2|xz|lzma))?", re.I | re.DOTALL)
 
-
-class HasClauses(Protocol):
-    """PySAT's `CNF`, without the cost of importing it."""
-
-    nv: int
-    clauses: list[list[int]]
-
-
-Source: TypeAlias = str | os.PathLike[str] | Iterable[Iterable[int]] | HasClauses | Formula
+# To a type checker, PySAT's formulas are iterables of clauses.
+Source: TypeAlias = str | os.PathLike[str] | Iterable[Iterable[int]] | Formula
 
 
 def load(source: Source, *, strict: bool = False) -> Formula:
-    """The formula in a file, in clauses of DIMACS literals, or in a PySAT `CNF`."""
+    """The formula in a file, in clauses of DIMACS literals, or in a PySAT `CNF` or formula."""
     if isinstance(source, Formula):
         return source
     if isinstance(source, str | os.PathLike):
         return read_dimacs(source, strict=strict)
-    if hasattr(source, "soft") or getattr(source, "atmosts", None):
-        raise InputError(_CLAUSES, "soft clauses and cardinality constraints are not supported")
     try:
-        return _from_clauses(getattr(source, "clauses", source), getattr(source, "nv", 0))
+        return _from_pysat(source) if is_pysat_object(source) else _from_clauses(source, 0)
     except MemoryError:
         raise InputError(_CLAUSES, limits.OUT_OF_MEMORY) from None
 
@@ -91,10 +83,18 @@ def _formula_files(folder: str) -> list[str]:
     return sorted(found)
 
 
+def _from_pysat(source: Any) -> Formula:
+    try:
+        clauses, declared = clauses_of(source, _checked)
+    except ValueError as error:
+        raise InputError(_CLAUSES, str(error)) from None
+    return _from_clauses(clauses, declared)
+
+
 def _from_clauses(clauses: Any, declared: int) -> Formula:
     if not _is_list_like(clauses):
-        cause = f"expected a path, a list of clauses or a PySAT CNF, not {type(clauses).__name__}"
-        raise InputError(_CLAUSES, cause)
+        expected = "expected a path, a list of clauses or a PySAT formula"
+        raise InputError(_CLAUSES, f"{expected}, not {type(clauses).__name__}")
     if declared > limits.MAX_VARIABLE:
         raise InputError(_CLAUSES, limits.variable_too_high(declared))
     numbers = array.array("i")
@@ -110,6 +110,8 @@ def _from_clauses(clauses: Any, declared: int) -> Formula:
 
 
 def _checked(clause: Any) -> list[int]:
+    if type(clause) is not list and is_pysat_object(clause):
+        raise ValueError("a PySAT object is not a list of literals; join formulas with `And`")
     if type(clause) is not list and not _is_list_like(clause):
         raise ValueError(f"{reprlib.repr(clause)} is not a list of literals")
     literals = list(clause)

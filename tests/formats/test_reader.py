@@ -72,6 +72,9 @@ SAME_AS_CLEAN = {
     "upper case": CLEAN.upper(),
     "indented": CLEAN.replace("\n", "\n\n \t"),
     "trailing comments": CLEAN.replace("\n", " c 7 0\n"),
+    "comments without a space": CLEAN.replace(" 0\n", " 0c 7 0\n"),
+    "comments within clauses": CLEAN.replace(" 0\n", " cx 7 0\n0\n"),
+    "comments straight after literals": CLEAN.replace(" 0\n", "c7\n0\n"),
     "plus and leading zeros": CLEAN.replace("\n2 0", "\n+002 00"),
     "ctrl-z": CLEAN.rstrip() + "\x1a" * 20,
     "satlib": CLEAN + "%\n0\n\n\x1a",
@@ -127,7 +130,13 @@ REFUSED = {
     "archive is damaged": [pack(BYTES) + b"1 0 and more\n" * 3 for pack in PACKERS.values()],
     "text follows a %": [CLEAN + "%\n0\n1 0\n", CLEAN + "%\n0\n0\n", "% comment\n" + CLEAN],
     "text follows a Ctrl-Z": [CLEAN + "\x1a1 0\n"],
-    "line 6: .* is not a literal": [CLEAN + w for w in ("1.0", "-0", "--1", "1-2", "-", "1 c 0")],
+    "line 6: .* is not a literal": [CLEAN + w for w in ("1.0", "-0", "--1", "1-2", "-", "1 x 0")],
+    "line 2: a `c` makes a comment": [
+        "p cnf 3 2\n1 c2 0\n3 0\n",
+        "p cnf 3 1\n1 2c3 0\n",
+        "p cnf 3 2\n1 0c2 0\n",
+        "\n1 c 0\n2 0\n",
+    ],
     "separate literals by spaces": ["1,2,0\n"],
     r"'\\x1b\[2J' is not": ["\x1b[2J"],
     "limit of 100,000,000": ["100000001 0", "-" + "9" * 5000 + " 0", "p cnf 100000001 0"],
@@ -151,6 +160,10 @@ def test_a_refusal_names_its_cause(cause):
     for data in REFUSED[cause]:
         with pytest.raises(InputError, match=cause):
             read(data)
+
+
+def test_a_comment_may_follow_a_literal_that_is_above_the_header():
+    assert read("p cnf 1 1\n1 -2c note\n3 0").written.tolist() == [1, -2, 3, 0]
 
 
 def test_paths_that_cannot_be_read(tmp_path):
@@ -201,12 +214,16 @@ def reference(text):
     header, *body = [line.split() for line in lines if line.strip()] or [[]]
     if not (match := re.fullmatch(r"p ?(?:inccnf|cnf (\d+) (\d+))( c( .*)?)?", " ".join(header))):
         return None
-    clauses, cubes, row = [], [], None
+    clauses, cubes, row, hidden_zero = [], [], None, False
     for words in body:
-        for word in words:
+        for index, word in enumerate(words):
             if word == "c" and row is None:
                 break
-            if word == "a" and row is None and not match[1]:
+            word, comment, _ = word.partition("c")
+            hidden_zero |= bool(comment) and "0" in words[index + 1 :]
+            if not word:
+                break
+            if word == "a" and row is None and not (match[1] or comment):
                 cubes.append(row := [])
                 continue
             if not re.fullmatch(r"0+|-?0*[1-9]\d*", word) or (row is None and cubes):
@@ -217,6 +234,10 @@ def reference(text):
                 clauses.append(row := [])
             row.append(int(word))
             row = row if row[-1] else None
+            if comment:
+                break
+    if hidden_zero and not match[2]:
+        return None
     if row is not None or int(match[2] or len(clauses)) != len(clauses):
         return None
     return [[lit for row in rows for lit in row] for rows in (clauses, cubes)]
