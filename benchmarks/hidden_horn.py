@@ -8,7 +8,7 @@ import random
 import sys
 
 from estimator.formats.dimacs import write_dimacs
-from estimator.formats.spelling import zero_ended
+from estimator.formats.rows import zero_ended
 
 _SIZES = (2, 3, 3, 4)
 _CLAUSES_PER_VARIABLE = 4

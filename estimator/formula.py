@@ -45,7 +45,7 @@ class Formula:
         literals = 2 * numbers[: len(written)] + (written < 0)
         starts = np.zeros(clauses + 1, np.int32)
         kept = _drop_repeats(literals, starts, np.full(2 * len(names), -1, np.int32))
-        variables = max(declared, int(names[-1]) if len(names) else 0)
+        variables = max(int(declared), int(names[-1]) if len(names) else 0)
         literals, starts = literals[: starts[kept]], starts[: kept + 1]
         return cls(source, variables, clauses, written, names, literals, starts, warnings)
 
@@ -63,13 +63,13 @@ class Formula:
         flat, starts = self.to_dimacs(self.literals).tolist(), self.starts.tolist()
         return [flat[starts[c] : starts[c + 1]] for c in range(len(starts) - 1)]
 
-    def checked_model(self, truth: Int8s) -> Int32s:
+    def checked_model(self, values: Int8s) -> Int32s:
         """DIMACS literals for all variables, from 1 (true) or 0 (false) for each internal one.
 
         The model is checked against the input as it was written, by none of the solvers' code.
         """
         model = np.arange(-1, -self.variables - 1, -1, dtype=np.int32)
-        model[self.names[truth != 0] - 1] *= -1
+        model[self.names[values != 0] - 1] *= -1
         ends = self.written == 0
         clause = np.cumsum(ends, dtype=np.int32)[~ends]
         written = self.written[~ends]

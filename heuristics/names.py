@@ -40,7 +40,7 @@ class Heuristic:
 
     @property
     def name(self) -> str:
-        """The one spelling that `parse` turns back into this heuristic."""
+        """The canonical name, which `parse` turns back into this heuristic."""
         suffix = _SUFFIX if self.probes and not self.entry.probes else ""
         return self.base + suffix + "".join(f":{key}={value:.10g}" for key, value in self.settings)
 

@@ -16,7 +16,7 @@ REFUTED, SATISFIED = -1, -2
 
 class Stages(Struct):
     assignment: Assignment
-    reason: Closure  # optional: assigns what probing proves, and returns 0 at a conflict
+    probe: Closure  # optional: assigns what probing proves, and returns 0 at a conflict
     horn: HornTest
     choose: Closure  # the heuristic
 
@@ -28,7 +28,7 @@ class Node(Struct):
     step: Closure
     log: ProofLog
     layout: StateLayout
-    blank: Snapshots  # the state before the root
+    initial: Snapshots  # the state before the root
     assumptions: Int32s  # literals that hold at the root, as if they were unit clauses
     assumption_count: int
 
@@ -37,7 +37,7 @@ class Node(Struct):
 def step(stages: Stages) -> int:
     if not propagate(stages.assignment):
         return REFUTED
-    if stages.reason.function and not call(stages.reason):
+    if stages.probe.function and not call(stages.probe):
         return REFUTED
     # Probing cannot spoil a Horn renaming or refute a satisfiable node, so one test is enough.
     if is_renamable_horn(stages.horn):
@@ -47,7 +47,7 @@ def step(stages: Stages) -> int:
 
 @helper
 def enter_root(node: Node) -> int:
-    restore(node.blank, 0)
+    restore(node.initial, 0)
     node.assignment.size = node.assignment.propagated = 0
     consistent = assign_units(node.assignment)
     for position in range(node.assumption_count):

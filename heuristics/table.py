@@ -16,7 +16,7 @@ class Constant(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
-    builder: str  # module.function in this package; it takes a Kit and the constants
+    builder: str  # module.function in rules/; it takes a Context and the constants
     summary: str
     constants: Mapping[str, Constant] = field(default_factory=dict)
     probes: bool = False

@@ -29,33 +29,31 @@ class Walker:
     """The memory that one thread needs to step through a tree. Kernels take its `node`."""
 
     def __init__(self, tree: Tree) -> None:
-        self._kit = context = Context(tree.clauses, tree.renamer)
+        self._context = context = Context(tree.clauses, tree.renamer)
         entry, values = tree.heuristic.entry, tree.heuristic.values
-        reason = Closure()
+        probe = Closure()
         if tree.heuristic.probes:
             context.look = make_look_ahead(
                 context.assignment, context.layout, context.log, {**entry.fixed, **values}
             )
-            reason = look_ahead.bind(context.look)
+            probe = look_ahead.bind(context.look)
         module, function = entry.builder.split(".")
         build = getattr(importlib.import_module(f"heuristics.rules.{module}"), function)
         self.choose = choose = build(
             context, **entry.fixed, **{name: values[name] for name in entry.constants}
         )
         self._horn = make_horn_test(context.assignment, context.layout)
-        stages = Stages(
-            assignment=context.assignment, reason=reason, horn=self._horn, choose=choose
-        )
+        stages = Stages(assignment=context.assignment, probe=probe, horn=self._horn, choose=choose)
         layout = context.layout.build()
         self.node = Node(
             assignment=context.assignment,
             step=step.bind(stages),
             log=context.log,
             layout=layout,
-            blank=make_snapshots(layout, 1, 0),
+            initial=make_snapshots(layout, 1, 0),
         )
         self.assume(())
-        _save_blank(self.node.blank)
+        _save_initial(self.node.initial)
 
     def assume(self, literals: Sequence[int] | Int32s) -> None:
         """From the next entry of the root on, walk the tree of the formula under these literals."""
@@ -63,15 +61,15 @@ class Walker:
         self.node.assumption_count = len(literals)
 
     def model(self) -> Int8s:
-        """The truth of each variable, just after a step has returned SATISFIED."""
+        """The value of each variable, just after a step has returned SATISFIED."""
         return horn_model(self._horn)
 
     def raise_pending(self) -> None:
         """Raise what a Python function has raised while a kernel was calling it."""
-        for callback in self._kit.callbacks:
+        for callback in self._context.callbacks:
             callback.raise_pending()
 
 
 @kernel
-def _save_blank(blank: Snapshots) -> None:
-    save(blank, 0)
+def _save_initial(initial: Snapshots) -> None:
+    save(initial, 0)

@@ -11,7 +11,7 @@ from estimator.formats.orders import SubtreeOrder, write_order
 from estimator.formats.output import Outputs
 from estimator.formats.source import expand
 from estimator.literature.jumps.study import study
-from estimator.literature.jumps.subtrees import survey_files
+from estimator.literature.jumps.subtrees import search_files
 from estimator.options import JumpsOptions, SolveOptions
 from estimator.report import figures, jumps
 
@@ -29,7 +29,7 @@ def execute(arguments: argparse.Namespace, options: JumpsOptions) -> int:
     with Outputs(*paths) as outputs:
         saved, plot = outputs.open(options.save), outputs.open(arguments.plot)
         with interruptible() as limit, Terminal(arguments.quiet) as terminal:
-            files = survey_files(paths, search, depth, limit, options.timeout, terminal)
+            files = search_files(paths, search, depth, limit, options.timeout, terminal)
             for file in files:
                 terminal.warn(file.warnings)
                 if file.error:

@@ -8,7 +8,7 @@ from typing import IO
 import numpy as np
 
 from estimator.formats.parser import parse
-from estimator.formats.spelling import CHUNK, write_comments, write_rows
+from estimator.formats.rows import CHUNK, write_comments, write_rows
 from estimator.formula import Formula
 from heuristics.native.structs import Int32s
 

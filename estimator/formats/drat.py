@@ -6,7 +6,7 @@ from typing import IO
 
 import numpy as np
 
-from estimator.formats.spelling import CHUNK, WIDEST, spell_number
+from estimator.formats.rows import CHUNK, WIDEST, format_number
 from heuristics.native.jit import kernel
 from heuristics.native.structs import Bytes, Int32s
 
@@ -53,7 +53,7 @@ def _spell(records: Int32s, names: Int32s, text: Bytes) -> int:
             size += 1
         else:
             text[size] = _MINUS
-            size = spell_number(names[record >> 1], text, size + (record & 1))
+            size = format_number(names[record >> 1], text, size + (record & 1))
         text[size] = _NEWLINE if record == END else _SPACE
         size += 1
     return size

@@ -7,7 +7,7 @@ from typing import IO
 import numpy as np
 
 from estimator.formats.parser import parse
-from estimator.formats.spelling import write_rows, zero_ended
+from estimator.formats.rows import write_rows, zero_ended
 from estimator.formula import Formula
 from heuristics.native.structs import Int32s
 

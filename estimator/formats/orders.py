@@ -20,7 +20,7 @@ _LARGEST = 4 << 20  # bytes
 @dataclass(frozen=True)
 class SubtreeOrder:
     depth: int
-    subtrees: tuple[int, ...]  # numbered from 0, so that a number's bits spell its path
+    subtrees: tuple[int, ...]  # numbered from 0, so that a number's bits are its path
 
 
 def write_order(stream: IO[bytes], order: SubtreeOrder, learned: Mapping[str, object]) -> None:

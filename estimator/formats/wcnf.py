@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import IO
 
-from estimator.formats.spelling import write_comments, write_rows
+from estimator.formats.rows import write_comments, write_rows
 from heuristics.native.structs import Int32s
 
 

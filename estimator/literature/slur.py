@@ -54,11 +54,11 @@ def solve_slur(
         outcome = _advance(slur, slur.work + _WORK_PER_CALL)
     statistics = {"assignments": slur.assignments}
     if outcome == _SATISFIED:
-        truth = (slur.assignment.value[::2] == TRUE).astype(np.int8)
-        return Answer("SAT", truth, slur.decisions, statistics)
+        model = (slur.assignment.value[::2] == TRUE).astype(np.int8)
+        return Answer("SAT", model, slur.decisions, statistics)
     if outcome == _PAUSED or slur.guessed:
-        note = _GAVE_UP if outcome == _STUCK else ""
-        return Answer("UNKNOWN", None, slur.decisions, statistics, note)
+        reason = _GAVE_UP if outcome == _STUCK else ""
+        return Answer("UNKNOWN", None, slur.decisions, statistics, reason)
     if proof is not None:
         units = slur.proven[: slur.proven_count]
         proof.write_records(np.column_stack((units, np.full_like(units, END))).ravel())
@@ -138,7 +138,7 @@ def _end_probe(slur: Slur, keep: bool) -> None:
         positive = assignment.trail[position] & ~1
         slur.work += slur.occurrences[positive >> 1]
         for entry in range(clauses.long_starts[positive], clauses.long_starts[positive + 2]):
-            target[clauses.long_holders[entry]] = source[clauses.long_holders[entry]]
+            target[clauses.long_occurrences[entry]] = source[clauses.long_occurrences[entry]]
         if not keep:
             assignment.value[positive] = assignment.value[positive + 1] = FREE
             assignment.free += 1

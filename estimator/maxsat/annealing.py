@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimator.maxsat.occurrences import Occurrences
+from estimator.maxsat.occurrences import OccurrenceLists
 from heuristics.native.jit import helper, kernel
 from heuristics.native.machine import copy, scramble
 from heuristics.native.structs import Int8s, Int32s, Struct
@@ -23,7 +23,7 @@ _RANDOM_BITS = 30
 
 
 class Annealer(Struct):
-    index: Occurrences
+    index: OccurrenceLists
     flipped: Int8s
     positives: Int32s  # clause -> its positive literals under `flipped`
     change: Int32s  # variable -> what flipping it would add to `non_horn`
@@ -38,7 +38,7 @@ class Annealer(Struct):
     cooling: float  # fall in temperature per unit of work
 
 
-def annealer_of(index: Occurrences, seed: int) -> Annealer:
+def annealer_of(index: OccurrenceLists, seed: int) -> Annealer:
     """Start from the input as it is, so that no result is worse than no renaming."""
     annealer = Annealer(
         index=index,
@@ -113,13 +113,13 @@ def _flip(annealer: Annealer, variable: int) -> None:
     index, change = annealer.index, annealer.change[variable]
     was_positive = 2 * variable + annealer.flipped[variable]
     first, end = index.first[2 * variable], index.first[2 * variable + 2]
-    for holder in range(first, end):
-        _score(annealer, index.holders[holder], -1)
+    for entry in range(first, end):
+        _score(annealer, index.clause_ids[entry], -1)
     annealer.flipped[variable] ^= 1
-    for holder in range(first, end):
-        loses = index.first[was_positive] <= holder < index.first[was_positive + 1]
-        annealer.positives[index.holders[holder]] += -1 if loses else 1
-        _score(annealer, index.holders[holder], 1)
+    for entry in range(first, end):
+        loses = index.first[was_positive] <= entry < index.first[was_positive + 1]
+        annealer.positives[index.clause_ids[entry]] += -1 if loses else 1
+        _score(annealer, index.clause_ids[entry], 1)
     annealer.non_horn += change
     annealer.work += end - first
 
@@ -128,8 +128,8 @@ def _flip(annealer: Annealer, variable: int) -> None:
 def _score(annealer: Annealer, clause: int, sign: int) -> None:
     """Add a clause's part to `change`, or take it out.
 
-    With one positive literal, flipping a negative one spoils the clause. With two, flipping a
-    positive one mends it. With any other number, no single flip matters.
+    With one positive literal, flipping a negative one makes the clause non-Horn. With two,
+    flipping a positive one makes it Horn. With any other number, no single flip matters.
     """
     index, positives = annealer.index, annealer.positives[clause]
     if positives != 1 and positives != 2:

@@ -1,7 +1,7 @@
 """Maximum renamable Horn as partial MaxSAT (Shukla, Biere and Seidl, section 4.1).
 
-Each variable has a flip variable, and each clause of two or more literals a soft switch. A switch
-that is on allows its clause at most one positive literal after the renaming.
+Each variable has a flip variable, and each clause of two or more literals a soft selector. A
+selector that is true allows its clause at most one positive literal after the renaming.
 
 A literal ends up negative if it is positive and flipped, or negative and not flipped. So the
 literal itself, read over the flip variables, says "I end up negative".
@@ -14,12 +14,12 @@ import numpy as np
 from estimator.formula import Formula
 from heuristics.native.structs import Int32s
 
-_LONGEST_PAIRWISE = 5  # Up to here, pairs take no more clauses than a ladder does.
+_LONGEST_PAIRWISE = 5  # Up to here, pairs take no more clauses than a sequential counter.
 
 
 class Encoding(NamedTuple):
     hard: Int32s  # DIMACS literals, each clause ended by 0
-    switches: Int32s  # the soft unit clauses, all of weight 1
+    selectors: Int32s  # the soft unit clauses, all of weight 1
     variables: int
 
 
@@ -28,18 +28,18 @@ def encode(formula: Formula, flips: Int32s) -> Encoding:
     negative = np.where(formula.literals & 1, -1, 1).astype(np.int32) * flips[formula.literals >> 1]
     sizes = np.diff(formula.starts)
     last_flip = int(flips.max(initial=0))
-    switch = last_flip + np.cumsum(sizes > 1, dtype=np.int32)
-    last_switch = int(switch.max(initial=last_flip))
+    selector = last_flip + np.cumsum(sizes > 1, dtype=np.int32)
+    last_selector = int(selector.max(initial=last_flip))
     hard = []
     for size in range(2, _LONGEST_PAIRWISE + 1):
-        starts, guard = formula.starts[:-1][sizes == size, None], -switch[sizes == size, None]
+        starts, guard = formula.starts[:-1][sizes == size, None], -selector[sizes == size, None]
         first, second = np.triu_indices(size, 1)
         hard.append(_clauses(guard, negative[starts + first], negative[starts + second]))
     long = sizes > _LONGEST_PAIRWISE
     in_long = negative[np.repeat(long, sizes)]
-    hard += _ladders(in_long, np.repeat(switch[long], sizes[long]), last_switch)
-    variables = last_switch + len(in_long) - int(np.count_nonzero(long))
-    return Encoding(np.concatenate(hard), switch[sizes > 1], variables)
+    hard += _sequential_counters(in_long, np.repeat(selector[long], sizes[long]), last_selector)
+    variables = last_selector + len(in_long) - int(np.count_nonzero(long))
+    return Encoding(np.concatenate(hard), selector[sizes > 1], variables)
 
 
 def hard_clause_count(formula: Formula) -> int:
@@ -48,18 +48,18 @@ def hard_clause_count(formula: Formula) -> int:
     return int(np.where(sizes > _LONGEST_PAIRWISE, 3 * sizes - 4, sizes * (sizes - 1) // 2).sum())
 
 
-def _ladders(negative: Int32s, switch: Int32s, last_variable: int) -> list[Int32s]:
-    """Sinz's sequential at-most-one, for clauses laid end to end with each literal's switch.
+def _sequential_counters(negative: Int32s, selector: Int32s, last_variable: int) -> list[Int32s]:
+    """Sinz's sequential at-most-one, for clauses laid end to end with each literal's selector.
 
-    A rung between two neighbours is true if a literal before it in the clause is positive.
+    The variable between two neighbours is true if a literal before it in the clause is positive.
     """
-    before = np.flatnonzero(switch[:-1] == switch[1:])
-    rung = last_variable + 1 + np.arange(len(before), dtype=np.int32)
-    continued = rung[:-1][np.diff(before) == 1]
+    before = np.flatnonzero(selector[:-1] == selector[1:])
+    auxiliary = last_variable + 1 + np.arange(len(before), dtype=np.int32)
+    continued = auxiliary[:-1][np.diff(before) == 1]
     return [
-        _clauses(negative[before], rung),
+        _clauses(negative[before], auxiliary),
         _clauses(-continued, continued + 1),
-        _clauses(-switch[before], -rung, negative[before + 1]),
+        _clauses(-selector[before], -auxiliary, negative[before + 1]),
     ]
 
 

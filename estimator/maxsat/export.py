@@ -14,7 +14,7 @@ from heuristics.native.structs import Int8s
 def write_encoding(stream: IO[bytes], formula: Formula) -> None:
     """Write the WCNF whose optimal cost is the least number of non-Horn clauses."""
     encoding = encode(formula, formula.names)
-    soft = np.stack([encoding.switches, np.zeros_like(encoding.switches)], axis=1).ravel()
+    soft = np.stack([encoding.selectors, np.zeros_like(encoding.selectors)], axis=1).ravel()
     comments = [
         "Maximum renamable Horn: the cost is the number of clauses left outside Horn form.",
         f"A variable up to {formula.names.max(initial=0)} is true if the formula's is flipped.",

@@ -7,21 +7,21 @@ from heuristics.native.jit import kernel
 from heuristics.native.structs import Int32s, Struct
 
 
-class Occurrences(Struct):
+class OccurrenceLists(Struct):
     literals: Int32s  # clause c is literals[starts[c] : starts[c + 1]]
     starts: Int32s
-    holders: Int32s  # the clauses of lit are holders[first[lit] : first[lit + 1]]
+    clause_ids: Int32s  # the clauses of lit are clause_ids[first[lit] : first[lit + 1]]
     first: Int32s
     variables: int
     clauses: int
 
 
-def occurrences_of(formula: Formula) -> Occurrences:
+def occurrences_of(formula: Formula) -> OccurrenceLists:
     counts = np.bincount(formula.literals, minlength=2 * len(formula.names) + 1)
-    index = Occurrences(
+    index = OccurrenceLists(
         literals=formula.literals,
         starts=formula.starts,
-        holders=np.empty(len(formula.literals), np.int32),
+        clause_ids=np.empty(len(formula.literals), np.int32),
         first=np.cumsum(counts, dtype=np.int32),
         variables=len(formula.names),
         clauses=len(formula.starts) - 1,
@@ -31,10 +31,10 @@ def occurrences_of(formula: Formula) -> Occurrences:
 
 
 @kernel
-def _fill(index: Occurrences) -> None:
+def _fill(index: OccurrenceLists) -> None:
     """Fill each list from its end, which moves `first` from the lists' ends to their starts."""
     for clause in range(index.clauses - 1, -1, -1):
         for position in range(index.starts[clause], index.starts[clause + 1]):
             lit = index.literals[position]
             index.first[lit] -= 1
-            index.holders[index.first[lit]] = clause
+            index.clause_ids[index.first[lit]] = clause

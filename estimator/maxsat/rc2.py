@@ -21,8 +21,8 @@ from estimator.maxsat.encoding import Encoding, encode
 from estimator.runtime.processes import Worker, WorkerLost
 from heuristics.native.structs import Int8s
 
-# Is told the work so far and the lower bound, and says whether to go on.
-Supervisor = Callable[[int, int], bool]
+# Takes the work so far and the lower bound, and returns whether to go on.
+ProgressCallback = Callable[[int, int], bool]
 
 _POLL_SECONDS = 0.05
 _PROPAGATIONS_A_SLICE = 100_000
@@ -32,29 +32,29 @@ _CONFLICT_WORK = 30
 _LOADED_NUMBER_WORK = 3
 
 
-def solve(formula: Formula, supervisor: Supervisor) -> Int8s | None:
-    """The flips of an optimum, or None if the supervisor, on whichever thread, said to stop."""
+def solve(formula: Formula, callback: ProgressCallback) -> Int8s | None:
+    """The flips of an optimum, or None if the callback, on whichever thread, returned False."""
     if threading.current_thread() is not threading.main_thread():
-        return _solve(formula, supervisor)
+        return _solve(formula, callback)
     # On the main thread PySAT takes SIGINT over, and leaves it blocked after a Ctrl-C.
-    abandoned = threading.Event()
+    cancelled = threading.Event()
     with ThreadPoolExecutor(1) as pool:
         try:
             return pool.submit(
-                _solve, formula, lambda *state: not abandoned.is_set() and supervisor(*state)
+                _solve, formula, lambda *state: not cancelled.is_set() and callback(*state)
             ).result()
         finally:
-            abandoned.set()
+            cancelled.set()
 
 
-def solve_in_worker(formula: Formula, supervisor: Supervisor) -> Int8s | None:
+def solve_in_worker(formula: Formula, callback: ProgressCallback) -> Int8s | None:
     """Like `solve`, but it also stops on time in a long search.
 
     Glucose looks at its budget only when it restarts, which it may put off for seconds.
     """
     progress = _Progress(0, 0)
     with contextlib.suppress(WorkerLost), Worker(_work, formula) as worker:
-        while supervisor(*progress):
+        while callback(*progress):
             message = worker.receive(_POLL_SECONDS)
             if isinstance(message, np.ndarray):
                 return message
@@ -75,10 +75,10 @@ def _work(channel: Connection, formula: Formula) -> None:
     channel.send(_solve(formula, report))
 
 
-def _solve(formula: Formula, supervisor: Supervisor) -> Int8s | None:
+def _solve(formula: Formula, callback: ProgressCallback) -> Int8s | None:
     variables = len(formula.names)
     encoding = encode(formula, np.arange(1, variables + 1, dtype=np.int32))
-    with _SupervisedRC2(encoding, supervisor) as solver:
+    with _InterruptibleRC2(encoding, callback) as solver:
         try:
             solver.load(encoding)
             model = np.array(solver.compute(), np.int64)
@@ -93,12 +93,12 @@ class _Stopped(Exception):
     """Unwinds RC2, which has no orderly way to stop between two cores."""
 
 
-class _SupervisedRC2(RC2):
-    def __init__(self, encoding: Encoding, supervisor: Supervisor) -> None:
-        self._supervisor = supervisor
+class _InterruptibleRC2(RC2):
+    def __init__(self, encoding: Encoding, callback: ProgressCallback) -> None:
+        self._callback = callback
         self._python_work = 0
-        soft = ([switch] for switch in encoding.switches.tolist())
-        weights = [1] * len(encoding.switches)
+        soft = ([selector] for selector in encoding.selectors.tolist())
+        weights = [1] * len(encoding.selectors)
         problem = SimpleNamespace(nv=encoding.variables, hard=[], soft=soft, wght=weights)
         super().__init__(problem, solver="glucose3")
 
@@ -126,5 +126,5 @@ class _SupervisedRC2(RC2):
         self._python_work += python_work
         counts = self.oracle.accum_stats()
         work = self._python_work + counts["propagations"] + _CONFLICT_WORK * counts["conflicts"]
-        if not self._supervisor(work, self.cost):
+        if not self._callback(work, self.cost):
             raise _Stopped

@@ -96,24 +96,24 @@ class _Bounds:
         return self._annealer.best_non_horn
 
     @property
-    def _open(self) -> bool:
+    def _unfinished(self) -> bool:
         return self._lower < self._upper and not self._limit.reached
 
     def anneal_until(self, visits: float) -> None:
-        while self._annealer.work < visits and self._open:
+        while self._annealer.work < visits and self._unfinished:
             next(self._slices)
 
     def test_for_perfect_renaming(self) -> None:
         """The test cannot pause, so it gets a thread, which the limit may leave to run out."""
-        if not self._open:
+        if not self._unfinished:
             return
         pool = ThreadPoolExecutor(1)
         test = pool.submit(perfect_renaming, self._formula)
         pool.shutdown(wait=False)
         self._anneal_briefly()
-        while self._open and not test.done():
+        while self._unfinished and not test.done():
             wait([test], _POLL_SECONDS)
-        if self._open:
+        if self._unfinished:
             self._lower = int(test.result() is None)
             self._adopt_optimum(test.result())
 
@@ -121,18 +121,18 @@ class _Bounds:
         """Anneal, and then run RC2 in this process if it has a chance to finish soon."""
         formula = self._formula
         self._anneal_briefly()
-        # RC2 finds one core for each non-Horn clause, and passes most switches to each call.
-        hopeful = self._upper * formula.clauses // 2 <= _BRIEF_PROPAGATIONS
-        if self._open and hopeful and hard_clause_count(formula) <= _LARGEST_IN_PROCESS:
+        # RC2 finds one core for each non-Horn clause, and passes most selectors to each call.
+        feasible = self._upper * formula.clauses // 2 <= _BRIEF_PROPAGATIONS
+        if self._unfinished and feasible and hard_clause_count(formula) <= _LARGEST_IN_PROCESS:
             from estimator.maxsat import rc2
 
-            self._adopt_optimum(rc2.solve(formula, self._supervise_briefly))
+            self._adopt_optimum(rc2.solve(formula, self._on_brief_progress))
 
     def run_rc2_to_the_end(self) -> None:
-        if self._open:
+        if self._unfinished:
             from estimator.maxsat import rc2
 
-            self._adopt_optimum(rc2.solve_in_worker(self._formula, self._supervise_and_anneal))
+            self._adopt_optimum(rc2.solve_in_worker(self._formula, self._on_worker_progress))
 
     def renaming(self) -> Renaming:
         """The result, recounted by code that no search shares."""
@@ -145,14 +145,14 @@ class _Bounds:
     def _anneal_briefly(self) -> None:
         self.anneal_until(min(_BRIEF_VISITS, _FIRST_VISITS_A_LITERAL * len(self._formula.literals)))
 
-    def _supervise_briefly(self, work: int, lower_bound: int) -> bool:
+    def _on_brief_progress(self, work: int, lower_bound: int) -> bool:
         self._lower = max(self._lower, lower_bound)
-        return work < _BRIEF_PROPAGATIONS and self._open
+        return work < _BRIEF_PROPAGATIONS and self._unfinished
 
-    def _supervise_and_anneal(self, work: int, lower_bound: int) -> bool:
+    def _on_worker_progress(self, work: int, lower_bound: int) -> bool:
         self._lower = max(self._lower, lower_bound)
         self.anneal_until(_VISITS_A_PROPAGATION * work)
-        return self._open
+        return self._unfinished
 
     def _adopt_optimum(self, flipped: Int8s | None) -> None:
         """The lower bound is the optimum's value already: RC2 reports it before its last call."""

@@ -8,7 +8,7 @@ import numpy as np
 from rich.console import Console
 
 from estimator.literature.jumps.study import FOLDS, Study
-from estimator.literature.jumps.subtrees import Survey
+from estimator.literature.jumps.subtrees import SubtreeModels
 from estimator.report.documents import to_json
 from estimator.report.figures import new_figure
 from estimator.report.tables import plain_table, print_wrapped
@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 _SHOWN = 8
 
 
-def print_study(console: Console, study: Study, surveys: Sequence[Survey], heuristic: str) -> None:
+def print_study(
+    console: Console, study: Study, surveys: Sequence[SubtreeModels], heuristic: str
+) -> None:
     left_out = Counter(s.status for s in surveys if s.status != "SAT" and s.error is None)
     words = {"UNSAT": "unsatisfiable", "UNKNOWN": "not finished"}
     print_wrapped(
@@ -58,7 +60,7 @@ def print_study(console: Console, study: Study, surveys: Sequence[Survey], heuri
     )
 
 
-def study_json(study: Study, surveys: Sequence[Survey], heuristic: str) -> str:
+def study_json(study: Study, surveys: Sequence[SubtreeModels], heuristic: str) -> str:
     files = [
         {"path": s.path, "error": s.error}
         if s.error

@@ -1,10 +1,10 @@
 """Structs: named state that Python and compiled code share.
 
-    class Trail(Struct):
+    class Stack(Struct):
         literals: Int32s
         size: int
 
-    trail = Trail(literals=np.zeros(8, np.int32))    # numbers that are left out start at 0
+    stack = Stack(literals=np.zeros(8, np.int32))    # numbers that are left out start at 0
 
 A field is an `int`, a `float`, one of the array types below, or another struct. Compiled code
 receives one pointer, where a namedtuple of arrays would pass seven words an array, and it may

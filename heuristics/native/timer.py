@@ -1,4 +1,4 @@
-"""Time slices for kernels, which must return to Python now and then to hear of limits."""
+"""Time slices for kernels, which must return to Python now and then to check limits."""
 
 from heuristics.native.jit import helper
 from heuristics.native.machine import nanoseconds
@@ -6,7 +6,7 @@ from heuristics.native.structs import Struct
 
 SLICE = 3_000_000  # nanoseconds
 
-_QUICK = 20_000  # While readings come sooner than this, ever more rounds pass between them.
+_QUICK = 20_000  # While clock readings are closer than this, the stride between them doubles.
 _LONGEST_STRIDE = 32
 
 

@@ -1,1 +1,1 @@
-"""What a heuristic reads: clauses, propagation, tallies and the Horn test."""
+"""What a heuristic reads: clauses, propagation, occurrence counts and the Horn test."""

@@ -7,7 +7,7 @@ from heuristics.native.structs import Int8s, Int32s, Struct, aligned
 from heuristics.node.clauses import Clauses
 from heuristics.node.snapshots import LayoutBuilder
 
-# Bits, so that the values of a clause's literals can be or-ed together.
+# Bit flags, so that the values of a clause's literals can be or-ed together.
 FREE, FALSE, TRUE = 0, 1, 2
 
 SATISFIED_BIT = 1 << 30
@@ -21,7 +21,7 @@ class Assignment(Struct):
 
     trail: Int32s  # the literals that the current step has made true
     size: int
-    propagated: int  # trail[:propagated] has had its consequences drawn
+    propagated: int  # trail[:propagated] has been propagated
 
 
 def make_assignment(clauses: Clauses, layout: LayoutBuilder) -> Assignment:
@@ -51,7 +51,7 @@ def assign(assignment: Assignment, lit: int) -> bool:
 
 @helper
 def assign_units(assignment: Assignment) -> bool:
-    """Assign the input's unit clauses; return False if they clash or a clause is empty."""
+    """Assign the input's unit clauses; return False if they conflict or a clause is empty."""
     clauses = assignment.clauses
     consistent = not clauses.has_empty
     for position in range(clauses.unit_count):
@@ -83,9 +83,9 @@ def _propagate_longs(assignment: Assignment, false: int) -> bool:
     clauses, open_count = assignment.clauses, assignment.open
     true = false ^ 1
     for entry in range(clauses.long_starts[true], clauses.long_starts[true + 1]):
-        open_count[clauses.long_holders[entry]] |= SATISFIED_BIT
+        open_count[clauses.long_occurrences[entry]] |= SATISFIED_BIT
     for entry in range(clauses.long_starts[false], clauses.long_starts[false + 1]):
-        clause = clauses.long_holders[entry]
+        clause = clauses.long_occurrences[entry]
         open_count[clause] -= 1
         if open_count[clause] == 1:
             # The last literal may be false already, and still waiting on the trail.

@@ -1,16 +1,16 @@
 """The best variable of a large formula, found without a pass over all of them.
 
 A step changes the scores of the variables that share a clause with one that it has assigned.
-Variables lie in blocks, each block's best rating is inherited, and only blocks that hold such a
-variable are rated again.
+Variables lie in blocks, each block's best rating is part of the node's state, and only blocks
+that hold such a variable are rated again.
 """
 
 import numpy as np
 
 from heuristics.native.jit import helper
 from heuristics.native.structs import Int8s, Int32s, Int64s, Struct, aligned
-from heuristics.node.choice import last_maximum, lesser_literal, maximum, rate_by_product
-from heuristics.node.counts import DEAD, catch_up
+from heuristics.node.counts import DEAD, update_counts
+from heuristics.node.ratings import last_maximum, less_reducing_literal, maximum, rate_by_product
 from heuristics.node.sizes import SizeScores, score_span
 from heuristics.node.snapshots import LayoutBuilder
 
@@ -28,7 +28,7 @@ class BlockMaxima(Struct):
 
 
 def make_block_maxima(scores: SizeScores, layout: LayoutBuilder) -> BlockMaxima:
-    blocks = -(-scores.choice.variables // BLOCK)
+    blocks = -(-scores.ratings.variables // BLOCK)
     maxima = BlockMaxima(
         scores=scores,
         blocks=blocks,
@@ -41,36 +41,36 @@ def make_block_maxima(scores: SizeScores, layout: LayoutBuilder) -> BlockMaxima:
 
 
 @helper
-def leading_literal(maxima: BlockMaxima) -> int:
+def best_literal_by_blocks(maxima: BlockMaxima) -> int:
     """What `best_literal` would return after all variables had been rated by their products."""
-    counts, choice = maxima.scores.counts, maxima.scores.choice
+    counts, ratings = maxima.scores.counts, maxima.scores.ratings
     if not (maxima.rated and _mark_neighbours(maxima)):
         for block in range(maxima.blocks):
             _mark(maxima, 2 * BLOCK * block)
-    catch_up(counts)
+    update_counts(counts)
     for position in range(maxima.stale_count):
         block = maxima.stale[position]
-        maxima.best[block] = maximum(choice.rating_bits, BLOCK * block, _rate(maxima, block))
+        maxima.best[block] = maximum(ratings.rating_bits, BLOCK * block, _rate(maxima, block))
         maxima.is_stale[block] = False
     maxima.stale_count, maxima.rated = 0, True
     block = last_maximum(maxima.best, 0, maxima.blocks)
     stop = _rate(maxima, block)  # Its scores may be those of another node.
-    return lesser_literal(choice, last_maximum(choice.rating_bits, BLOCK * block, stop))
+    return less_reducing_literal(ratings, last_maximum(ratings.rating_bits, BLOCK * block, stop))
 
 
 @helper
 def _rate(maxima: BlockMaxima, block: int) -> int:
     """Rate a block's variables, and return where they end."""
-    choice = maxima.scores.choice
-    stop = min(BLOCK * block + BLOCK, choice.variables)
+    ratings = maxima.scores.ratings
+    stop = min(BLOCK * block + BLOCK, ratings.variables)
     score_span(maxima.scores, BLOCK * block, stop)
-    rate_by_product(choice, BLOCK * block, stop)
+    rate_by_product(ratings, BLOCK * block, stop)
     return stop
 
 
 @helper
 def _mark_neighbours(maxima: BlockMaxima) -> bool:
-    """Return False on giving up, because long clauses make it dearer than marking every block."""
+    """Mark the blocks that changed; return False if that would cost more than rating all."""
     counts = maxima.scores.counts
     assignment, clauses = counts.assignment, counts.assignment.clauses
     budget = clauses.variables
@@ -83,7 +83,7 @@ def _mark_neighbours(maxima: BlockMaxima) -> bool:
         for entry in range(2 * ternary_starts[first], 2 * ternary_starts[first + 2]):
             _mark(maxima, clauses.ternary_others[entry])
         for entry in range(clauses.long_starts[first], clauses.long_starts[first + 2]):
-            clause = clauses.long_holders[entry]
+            clause = clauses.long_occurrences[entry]
             if counts.marks[clause] != DEAD:
                 budget -= clauses.bounds[clause + 1] - clauses.bounds[clause]
                 if budget < 0:

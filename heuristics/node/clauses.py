@@ -1,7 +1,7 @@
 """A formula's clauses, indexed by literal. They never change, and all threads share them.
 
 A binary or ternary clause has no identity and no state: a literal's list holds the clause's other
-literals, and their values say all there is to know. Only longer clauses are numbered.
+literals, and their values give its state. Only longer clauses are numbered.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ class Clauses(Struct):
     ternary_starts: Int32s
     ternary_others: Int32s  # an entry is the two other literals, at 2 * position
     long_starts: Int32s
-    long_holders: Int32s  # an entry is the number of a long clause
+    long_occurrences: Int32s  # an entry is the number of a long clause
 
     # The clauses themselves.
     binaries: Int32s  # pairs of literals
@@ -44,7 +44,7 @@ def index_clauses(variables: int, literals: Int32s, starts: Int32s) -> Clauses:
     triples = ternaries.reshape(-1, 3)
     ternary_others = triples[:, [1, 2, 0, 2, 0, 1]].reshape(-1, 2)[order].ravel()
     long_starts, order = _group(longs, variables)
-    long_holders = np.repeat(np.arange(len(long_sizes), dtype=np.int32), long_sizes)[order]
+    long_occurrences = np.repeat(np.arange(len(long_sizes), dtype=np.int32), long_sizes)[order]
     return Clauses(
         variables=variables,
         has_empty=bool((sizes == 0).any()),
@@ -55,7 +55,7 @@ def index_clauses(variables: int, literals: Int32s, starts: Int32s) -> Clauses:
         ternary_starts=ternary_starts,
         ternary_others=ternary_others,
         long_starts=long_starts,
-        long_holders=long_holders,
+        long_occurrences=long_occurrences,
         binaries=binaries,
         ternaries=ternaries,
         longs=longs,

@@ -1,10 +1,10 @@
 """Sums over the live clauses of each literal, kept up to date instead of recounted.
 
-Each free literal carries a mark of 0 or 1, and a live clause adds table[k] to the load of its
+Each free literal carries a mark of 0 or 1, and a live clause adds table[k] to the sum of its
 literal l, where k is the number of marks on its *other* literals. With every free literal marked,
 k + 1 is the clause's size; with only the positive ones marked, k tells whether it is Horn. One
-routine, `remark`, serves both. Loads are integers, so they are exact in any order of updates.
-The load of an assigned literal means nothing.
+routine, `set_mark`, serves both. Sums are integers, so they are exact in any order of updates.
+The sum of an assigned literal is undefined.
 """
 
 from collections.abc import Sequence
@@ -23,24 +23,24 @@ DEAD = -1
 class OccurrenceCounts(Struct):
     assignment: Assignment
     mark: Int8s  # literal -> 0 or 1 if free, 0 if false, _TRUE_MARK if true
-    load: Int64s
+    sums: Int64s
     marks: Int32s  # long clause -> the marks on its literals, or DEAD once it is satisfied
     table: Int64s
-    change: Int64s  # mark of a ternary clause's third literal -> what a remark adds to a load
+    change: Int64s  # mark of a ternary clause's third literal -> what `set_mark` adds to a sum
     flat: int  # the table is constant from this entry on
 
 
 def make_counts(
     assignment: Assignment, layout: LayoutBuilder, mark: Int8s, table: Sequence[int]
 ) -> OccurrenceCounts:
-    """The tally of the whole formula. The table's last entry also stands for all later ones."""
+    """The counts of the whole formula. The table's last entry also stands for all later ones."""
     clauses, flat = assignment.clauses, len(table) - 1
     entries = np.zeros(2 * _TRUE_MARK + 1, np.int64)
     entries[:_TRUE_MARK] = [table[min(k, flat)] for k in range(_TRUE_MARK)]
     counts = OccurrenceCounts(
         assignment=assignment,
         mark=mark,
-        load=np.zeros(len(mark), np.int64),
+        sums=np.zeros(len(mark), np.int64),
         table=entries,
         change=aligned(_TRUE_MARK + 1, np.int64),
         flat=flat,
@@ -50,7 +50,7 @@ def make_counts(
         _add_clauses(counts, literals, bounds, np.empty_like(bounds))
     counts.marks = np.empty(len(clauses.bounds) - 1, np.int32)
     _add_clauses(counts, clauses.longs, clauses.bounds, counts.marks)
-    layout.register(counts, "mark", "load", "marks")
+    layout.register(counts, "mark", "sums", "marks")
     return counts
 
 
@@ -62,48 +62,48 @@ def _add_clauses(counts: OccurrenceCounts, literals: Int32s, bounds: Int32s, mar
             total += counts.mark[literals[position]]
         for position in range(bounds[clause], bounds[clause + 1]):
             lit = literals[position]
-            counts.load[lit] += counts.table[min(total - counts.mark[lit], counts.flat)]
+            counts.sums[lit] += counts.table[min(total - counts.mark[lit], counts.flat)]
         marks[clause] = total
 
 
 @helper
-def catch_up(counts: OccurrenceCounts) -> None:
+def update_counts(counts: OccurrenceCounts) -> None:
     """Account for the literals of this step. Refuted nodes, half of all, never get here."""
     assignment = counts.assignment
     for position in range(assignment.size):
-        remark(counts, assignment.trail[position], _TRUE_MARK, True)
+        set_mark(counts, assignment.trail[position], _TRUE_MARK, True)
     for position in range(assignment.size):
         false = assignment.trail[position] ^ 1
         if counts.mark[false]:
             # Its binary clauses have made their other literals true.
-            remark(counts, false, 0, False)
+            set_mark(counts, false, 0, False)
 
 
 @helper
-def remark(counts: OccurrenceCounts, lit: int, new: int, with_binaries: bool) -> None:
-    """Change the mark of a literal and the loads of its clause-mates."""
-    clauses, mark, load, table = counts.assignment.clauses, counts.mark, counts.load, counts.table
+def set_mark(counts: OccurrenceCounts, lit: int, new: int, with_binaries: bool) -> None:
+    """Change the mark of a literal and the sums of the literals that share a clause with it."""
+    clauses, mark, sums, table = counts.assignment.clauses, counts.mark, counts.sums, counts.table
     old, change = mark[lit], counts.change
     change[0], change[1] = table[new] - table[old], table[new + 1] - table[old + 1]
     if with_binaries:
         alone = change[0]
         for entry in range(clauses.binary_starts[lit], clauses.binary_starts[lit + 1]):
-            load[clauses.binary_others[entry]] += alone
+            sums[clauses.binary_others[entry]] += alone
     for entry in range(clauses.ternary_starts[lit], clauses.ternary_starts[lit + 1]):
         y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
-        load[y] += change[mark[z]]
-        load[z] += change[mark[y]]
-    own_load = load[lit]
+        sums[y] += change[mark[z]]
+        sums[z] += change[mark[y]]
+    own_sum = sums[lit]
     for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
-        clause = clauses.long_holders[entry]
+        clause = clauses.long_occurrences[entry]
         if counts.marks[clause] != DEAD:
-            _remark_long(counts, clause, old, new)
-    load[lit] = own_load  # A literal's load does not depend on its own mark.
+            _set_mark_in_long(counts, clause, old, new)
+    sums[lit] = own_sum  # A literal's sum does not depend on its own mark.
     mark[lit] = new
 
 
 @helper
-def _remark_long(counts: OccurrenceCounts, clause: int, old: int, new: int) -> None:
+def _set_mark_in_long(counts: OccurrenceCounts, clause: int, old: int, new: int) -> None:
     clauses, table, flat = counts.assignment.clauses, counts.table, counts.flat
     before = counts.marks[clause]
     after = DEAD if new == _TRUE_MARK else before + new - old
@@ -116,4 +116,4 @@ def _remark_long(counts: OccurrenceCounts, clause: int, old: int, new: int) -> N
         marked += table[min(max(after - 1, 0), flat)]
     for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
         y = clauses.longs[position]
-        counts.load[y] += marked if counts.mark[y] else unmarked
+        counts.sums[y] += marked if counts.mark[y] else unmarked

@@ -1,10 +1,11 @@
 """The exact test whether the live clauses are renamable Horn.
 
 A renaming calls one literal of each variable positive, and is Horn if no clause holds two
-positive literals. That is a 2-SAT problem: a positive literal makes the negations of its
-clause-mates positive. It is solved by propagation, without writing the 2-SAT clauses down.
+positive literals. That is a 2-SAT problem: a positive literal makes the negations of the
+other literals in its clauses positive. It is solved by propagation, without writing the 2-SAT
+clauses down.
 
-A variable for which both choices propagate to a clash is a witness that no renaming exists.
+A variable for which both choices propagate to a conflict is a witness that no renaming exists.
 The witness passes from parent to child, and nearly always fails again within a few clauses, so
 the usual node costs two short propagations and not a pass over the formula.
 """
@@ -16,7 +17,7 @@ from heuristics.native.structs import Int8s, Int32s, Struct, aligned
 from heuristics.node.assignment import FREE, SATISFIED_BIT, TRUE, Assignment
 from heuristics.node.snapshots import LayoutBuilder
 
-_CLASH, _CLOSED, _UNFINISHED = 0, 1, 2
+_CONFLICT, _CONSISTENT, _UNFINISHED = 0, 1, 2
 _FIRST_BUDGET = 4096
 
 
@@ -26,7 +27,7 @@ class HornTest(Struct):
     positive: Int8s  # literal -> 1 if the renaming so far makes it positive
     chosen: Int32s  # those literals
     size: int
-    waiting: Int32s  # a stack of those whose clauses are still to be visited
+    pending: Int32s  # a stack of those whose clauses are still to be visited
 
 
 def make_horn_test(assignment: Assignment, layout: LayoutBuilder) -> HornTest:
@@ -35,14 +36,14 @@ def make_horn_test(assignment: Assignment, layout: LayoutBuilder) -> HornTest:
         assignment=assignment,
         positive=aligned(literals, np.int8),
         chosen=aligned(literals + 1, np.int32),
-        waiting=aligned(literals + 1, np.int32),
+        pending=aligned(literals + 1, np.int32),
     )
     layout.register(test, "witness")
     return test
 
 
 def horn_model(test: HornTest) -> Int8s:
-    """The truth of each variable, after the test has succeeded.
+    """The value of each variable, after the test has succeeded.
 
     A live clause has two free literals or more and at most one positive, so making every
     positive literal false satisfies it.
@@ -55,7 +56,7 @@ def horn_model(test: HornTest) -> Int8s:
 def is_renamable_horn(test: HornTest) -> bool:
     value, positive = test.assignment.value, test.positive
     variables = test.assignment.clauses.variables
-    _retract(test, 0)
+    _backtrack(test, 0)
     var = test.witness
     for _ in range(variables):
         undecided = value[2 * var] | positive[2 * var] | positive[2 * var + 1] == 0
@@ -68,57 +69,57 @@ def is_renamable_horn(test: HornTest) -> bool:
 
 @helper
 def _orient(test: HornTest, lit: int) -> bool:
-    """Keep a choice for this variable that closes without a clash, if there is one.
+    """Keep a choice for this variable that propagates without a conflict, if there is one.
 
-    The two choices take turns under a doubling budget, so the loser never costs much more than
-    the winner and the whole test stays linear.
+    The two choices take turns under a doubling budget, so the one that is dropped never costs
+    much more than the one that is kept, and the whole test stays linear.
     """
     start, budget = test.size, _FIRST_BUDGET
-    other_clashed = False
+    other_failed = False
     while True:
-        outcome = _spread(test, lit, budget)
-        if outcome == _CLOSED:
+        outcome = _propagate(test, lit, budget)
+        if outcome == _CONSISTENT:
             return True
-        _retract(test, start)
-        if outcome == _CLASH and other_clashed:
+        _backtrack(test, start)
+        if outcome == _CONFLICT and other_failed:
             return False
-        if not other_clashed:
+        if not other_failed:
             lit ^= 1
-        other_clashed |= outcome == _CLASH
+        other_failed |= outcome == _CONFLICT
         budget *= 2
 
 
 @helper
-def _spread(test: HornTest, first: int, budget: int) -> int:
+def _propagate(test: HornTest, first: int, budget: int) -> int:
     """Make a literal positive, with all that follows.
 
-    Going depth-first matters: in an at-most-one constraint, breadth-first visits a square of
-    clauses before it gets to the clash.
+    Going depth-first matters: in an at-most-one constraint, breadth-first visits quadratically
+    many clauses before it gets to the conflict.
     """
-    chosen, waiting = test.chosen, test.waiting
+    chosen, pending = test.chosen, test.pending
     start, top = test.size, 0
     test.size = _make_positive(test, start, first, True)
     while True:
         for position in range(start, test.size):
             if test.positive[chosen[position] ^ 1]:
-                return _CLASH
-            waiting[top] = chosen[position]
+                return _CONFLICT
+            pending[top] = chosen[position]
             top += 1
         if budget < 0:
             return _UNFINISHED
         if top == 0:
-            return _CLOSED
+            return _CONSISTENT
         top -= 1
         start = test.size
-        budget = _visit_clauses(test, waiting[top], budget)
+        budget = _visit_clauses(test, pending[top], budget)
 
 
 @helper
 def _visit_clauses(test: HornTest, lit: int, budget: int) -> int:
-    """Make the negations of a positive literal's clause-mates positive; return the budget left.
+    """Propagate a positive literal through its clauses; return the budget left.
 
-    Work is paid for before it is done. Otherwise each variable near a huge clause or a very
-    frequent literal would cost a pass over it.
+    The budget is charged before the work is done. Otherwise each variable near a huge clause or a
+    very frequent literal would cost a pass over it.
     """
     assignment, size = test.assignment, test.size
     clauses, value = assignment.clauses, assignment.value
@@ -135,7 +136,7 @@ def _visit_clauses(test: HornTest, lit: int, budget: int) -> int:
         size = _make_positive(test, size, y ^ 1, live & (value[y] == FREE))
         size = _make_positive(test, size, z ^ 1, live & (value[z] == FREE))
     for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
-        clause = clauses.long_holders[entry]
+        clause = clauses.long_occurrences[entry]
         if assignment.open[clause] < SATISFIED_BIT:
             budget -= _entries(clauses.bounds, clause)
             if budget < 0:
@@ -162,7 +163,7 @@ def _make_positive(test: HornTest, size: int, lit: int, wanted: bool) -> int:
 
 
 @helper
-def _retract(test: HornTest, size: int) -> None:
+def _backtrack(test: HornTest, size: int) -> None:
     for position in range(size, test.size):
         test.positive[test.chosen[position]] = 0
     test.size = size

@@ -2,7 +2,7 @@
 
 Nothing is ever undone. A walker returns to a node by restoring a copy of its state, which for
 the formulas that look-ahead can solve is a few kilobytes and cheaper than undoing. It also makes
-the step a function of the path by construction: a sibling leaves no trace.
+the step a function of the path by construction: no state of a sibling remains.
 """
 
 import numpy as np
@@ -33,13 +33,13 @@ class Snapshots(Struct):
 
 
 class LayoutBuilder:
-    """Collects what is inherited while the parts of a tree are built."""
+    """Collects the memory that makes up a node's state, while a walker is built."""
 
     def __init__(self) -> None:
         self._spans: list[tuple[np.ndarray, Int64s | None]] = []
 
     def register(self, struct: Struct, *fields: str) -> None:
-        """Pass these numbers and arrays on from parent to child."""
+        """Make these numbers and arrays part of the state."""
         for field in fields:
             value = getattr(struct, field)
             array = value if isinstance(value, np.ndarray) else struct.cell(field)
@@ -47,7 +47,7 @@ class LayoutBuilder:
                 self._spans.append((array, None))
 
     def register_prefix(self, struct: Struct, array: str, count: str) -> None:
-        """Pass on a count, and that many elements of an array."""
+        """Make a count, and that many elements of an array, part of the state."""
         self.register(struct, count)
         self._spans.append((getattr(struct, array), struct.cell(count)))
 

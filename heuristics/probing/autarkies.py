@@ -26,7 +26,7 @@ def take_autarkies(probes: Probes) -> int:
             for position in range(2 * residual.variables_end):
                 lit = 2 * residual.variables[position >> 1] + (position & 1)
                 # Where two autarkies disagree, the earlier has satisfied all clauses concerned.
-                if has_lane(probes.truth, lit, lane):
+                if has_lane(probes.implied, lit, lane):
                     assign(residual.assignment, lit)
     propagate(residual.assignment)
     refresh(residual)
@@ -54,6 +54,6 @@ def _shortening(probes: Probes) -> Lanes:
 def _shortened(probes: Probes, literals: Int32s, start: int, stop: int) -> Lanes:
     false = true = lanes_of(0)
     for position in range(start, stop):
-        false |= row(probes.truth, literals[position] ^ 1)
-        true |= row(probes.truth, literals[position])
+        false |= row(probes.implied, literals[position] ^ 1)
+        true |= row(probes.implied, literals[position])
     return false & ~true

@@ -1,11 +1,11 @@
-"""Adaptive double look-ahead (Heule and van Maaren, 2007): probe again under promising probes.
+"""Adaptive double look-ahead (Heule and van Maaren, 2007): probe again under the best probes.
 
 A probe that implies much, and yet has not failed, is assumed in a copy of the best 64 lanes. If
 the failed literals found under it refute it, it has failed after all. Each word of the lanes
 holds such a copy, so four probes are tried at once.
 
-The trigger says how much is promising. It rises to the best probe of a try that refutes none,
-sinks a little at each node, and passes from parent to child.
+Only a probe that scores above the trigger is tried. The trigger rises to the best score of a try
+that refutes no probe, decays at each node, and passes from parent to child.
 """
 
 import numpy as np
@@ -18,34 +18,34 @@ from heuristics.node.assignment import FREE
 from heuristics.node.proof_log import LEMMA, record
 from heuristics.node.snapshots import LayoutBuilder
 from heuristics.probing.lanes import Probes, has_lane, make_probes, sweep
-from heuristics.probing.reasoning import Reasoner, force, reason
+from heuristics.probing.prober import Prober, force, probe
 from heuristics.probing.reduction import implied_weight
 from heuristics.probing.residual import refresh
 from heuristics.probing.weights import Weights
 
-_STRAGGLERS = 8
+_MAX_GROWING = 8
 
 
 class DoubleLook(Struct):
-    reasoner: Reasoner
+    prober: Prober
     weights: Weights
     inner: Probes
-    promise: Float32s  # one of the first 64 lanes -> the weight of what it implies
+    score: Float32s  # one of the first 64 lanes -> the weight of what it implies
     picks: Int64s  # word of the inner lanes -> the outer lane that it assumes
     trigger: float
-    sinking: float
+    trigger_decay: float
 
 
 def make_double_look(
-    reasoner: Reasoner, weights: Weights, layout: LayoutBuilder, sinking: float
+    prober: Prober, weights: Weights, layout: LayoutBuilder, trigger_decay: float
 ) -> DoubleLook:
     double = DoubleLook(
-        reasoner=reasoner,
+        prober=prober,
         weights=weights,
-        inner=make_probes(weights.residual, _STRAGGLERS),
-        promise=aligned(64, np.float32),
+        inner=make_probes(weights.residual, _MAX_GROWING),
+        score=aligned(64, np.float32),
         picks=aligned(WORDS, np.int64),
-        sinking=sinking,
+        trigger_decay=trigger_decay,
     )
     layout.register(double, "trigger")
     return double
@@ -54,64 +54,64 @@ def make_double_look(
 @Routine
 def double_look(double: DoubleLook) -> int:
     """Assign what double look-ahead proves; return 0 at a conflict."""
-    reasoner, probes = double.reasoner, double.reasoner.probes
-    double.trigger *= double.sinking
+    prober, probes = double.prober, double.prober.probes
+    double.trigger *= double.trigger_decay
     while True:
-        promise = _pick(double)
-        if promise <= double.trigger:
+        score = _pick(double)
+        if score <= double.trigger:
             return 1
         _copy_lanes(double)
         refuted = _try_picks(double)
         if refuted == 0:
-            double.trigger = promise
+            double.trigger = score
             return 1
         for word in range(WORDS):
-            if refuted >> word & 1 and not force(reasoner, probes.assumed[double.picks[word]] ^ 1):
+            if refuted >> word & 1 and not force(prober, probes.assumed[double.picks[word]] ^ 1):
                 return 0
-        if not reason(reasoner):
+        if not probe(prober):
             return 0
         refresh(probes.residual)
 
 
 @helper
 def _pick(double: DoubleLook) -> float:
-    """Pick the most promising probes, and return the promise of the first."""
-    probes, promise = double.reasoner.probes, double.promise
-    put(promise, 0, implied_weight(probes, 0, double.weights.weight))
+    """Pick the probes with the highest scores, and return the highest."""
+    probes, score = double.prober.probes, double.score
+    put(score, 0, implied_weight(probes, 0, double.weights.weight))
     count = min(probes.count, 64)
     for lane in range(count):
-        promise[lane] *= probes.residual.assignment.value[probes.assumed[lane]] == FREE
+        score[lane] *= probes.residual.assignment.value[probes.assumed[lane]] == FREE
     highest = np.float32(0)
     for word in range(WORDS):
         best = 0
         for lane in range(count):
-            best = lane if promise[lane] > promise[best] else best
-        double.picks[word] = best if word == 0 or promise[best] > 0 else double.picks[0]
-        highest = max(highest, promise[best])
-        promise[best] = 0
+            best = lane if score[lane] > score[best] else best
+        double.picks[word] = best if word == 0 or score[best] > 0 else double.picks[0]
+        highest = max(highest, score[best])
+        score[best] = 0
     return float(highest)
 
 
 @helper
 def _copy_lanes(double: DoubleLook) -> None:
     """Start each word from the outer lanes, with what its pick implies true throughout."""
-    outer, inner, residual = double.reasoner.probes, double.inner, double.inner.residual
+    outer, inner, residual = double.prober.probes, double.inner, double.inner.residual
     picks = row(double.picks, 0)
     for position in range(residual.variables_end):
         var = residual.variables[position]
         put(inner.seen, var, lanes_of(0))
         for lit in (2 * var, 2 * var + 1):
-            lanes = lanes_of(outer.truth[WORDS * lit])
-            put(inner.truth, lit, lanes | spread_bits(lanes, picks))
+            lanes = lanes_of(outer.implied[WORDS * lit])
+            put(inner.implied, lit, lanes | spread_bits(lanes, picks))
     put(inner.alive, 0, lanes_of(outer.alive[0]))
 
 
 @helper
 def _try_picks(double: DoubleLook) -> int:
     """Run the inner lanes; return a bit for each word whose pick is refuted."""
-    inner, assumed = double.inner, double.reasoner.probes.assumed
+    inner, assumed = double.inner, double.prober.probes.assumed
     refuted = 0
-    for _ in range(double.reasoner.sweep_limit):
+    for _ in range(double.prober.sweep_limit):
         failed = sweep(inner)
         forced = False
         for word in range(WORDS):
@@ -124,8 +124,8 @@ def _try_picks(double: DoubleLook) -> int:
             while lanes:
                 lit = assumed[lowest_bit(lanes)] ^ 1
                 lanes &= lanes - 1
-                record(double.reasoner.log, LEMMA, assumed[pick] ^ 1, lit)
-                inner.truth[WORDS * lit + word] = -1
+                record(double.prober.log, LEMMA, assumed[pick] ^ 1, lit)
+                inner.implied[WORDS * lit + word] = -1
                 forced = True
         if not (forced or inner.growing):
             break

@@ -20,24 +20,24 @@ BATCH = LANES // 2  # variables that are probed together
 
 class Probes(Struct):
     residual: Residual
-    truth: Int64s  # literal -> the lanes in which it is true
+    implied: Int64s  # literal -> the lanes in which it is true
     assumed: Int32s  # lane -> its literal; lanes 2i and 2i + 1 belong to one variable
     count: int  # lanes in use
     alive: Int64s  # one row: the lanes in use that have not failed
-    seen: Int64s  # variable -> the lanes in which it had a value at the last review
+    seen: Int64s  # variable -> the lanes in which it had a value at the last check
     growing: int  # whether the last sweep has left work for another
-    stragglers: int  # the lanes that may still be gaining literals when that is no longer so
+    max_growing: int  # sweeping stops once no more lanes than this are gaining literals
 
 
-def make_probes(residual: Residual, stragglers: int) -> Probes:
+def make_probes(residual: Residual, max_growing: int) -> Probes:
     variables = residual.assignment.clauses.variables
     return Probes(
         residual=residual,
-        truth=aligned(2 * WORDS * variables, np.int64),
+        implied=aligned(2 * WORDS * variables, np.int64),
         assumed=aligned(LANES, np.int32),
         alive=aligned(WORDS, np.int64),
         seen=aligned(WORDS * variables, np.int64),
-        stragglers=stragglers,
+        max_growing=max_growing,
     )
 
 
@@ -54,10 +54,10 @@ def has_lane(words: Int64s, index: int, lane: int) -> bool:
 @helper
 def start_probes(probes: Probes, variables: Int32s, start: int, stop: int) -> None:
     """Give two lanes to each free one of variables[start:stop], at most BATCH of them."""
-    residual, truth = probes.residual, probes.truth
+    residual, implied = probes.residual, probes.implied
     for position in range(residual.variables_end):
-        put(truth, 2 * residual.variables[position], lanes_of(0))
-        put(truth, 2 * residual.variables[position] + 1, lanes_of(0))
+        put(implied, 2 * residual.variables[position], lanes_of(0))
+        put(implied, 2 * residual.variables[position] + 1, lanes_of(0))
         put(probes.seen, residual.variables[position], lanes_of(0))
     put(probes.alive, 0, lanes_of(0))
     lane = 0
@@ -65,7 +65,7 @@ def start_probes(probes: Probes, variables: Int32s, start: int, stop: int) -> No
         if residual.assignment.value[2 * variables[position]] == FREE:
             for lit in (2 * variables[position], 2 * variables[position] + 1):
                 probes.assumed[lane] = lit
-                set_lane(truth, lit, lane)
+                set_lane(implied, lit, lane)
                 set_lane(probes.alive, 0, lane)
                 lane += 1
     probes.count = lane
@@ -76,74 +76,74 @@ def sweep(probes: Probes) -> Lanes:
     """Propagate a little further, and return the lanes that have failed by it.
 
     Binary clauses do most of the work, so they are swept twice, and in both directions because
-    a circuit lists its gates in order. Long clauses do the least, and wait for the rest to settle.
+    a circuit lists its gates in order. Long clauses do the least, and are swept at the fixpoint.
     """
-    residual, truth = probes.residual, probes.truth
-    _sweep_binaries(residual, truth, True)
-    _sweep_ternaries(residual, truth)
-    _sweep_binaries(residual, truth, False)
-    failed = _review(probes)
+    residual, implied = probes.residual, probes.implied
+    _sweep_binaries(residual, implied, True)
+    _sweep_ternaries(residual, implied)
+    _sweep_binaries(residual, implied, False)
+    failed = _check_lanes(probes)
     if residual.longs_end and not probes.growing:
-        _sweep_longs(residual, truth)
-        failed |= _review(probes)
+        _sweep_longs(residual, implied)
+        failed |= _check_lanes(probes)
     return failed
 
 
 @helper
-def _review(probes: Probes) -> Lanes:
+def _check_lanes(probes: Probes) -> Lanes:
     """Take out and return the lanes that hold a literal and its negation, and set `growing`."""
-    residual, truth = probes.residual, probes.truth
+    residual, implied = probes.residual, probes.implied
     failed = grown = lanes_of(0)
     for position in range(residual.variables_end):
         var = residual.variables[position]
-        true, false = row(truth, 2 * var), row(truth, 2 * var + 1)
+        true, false = row(implied, 2 * var), row(implied, 2 * var + 1)
         failed |= true & false
         grown |= (true | false) & ~row(probes.seen, var)
         put(probes.seen, var, true | false)
     alive = row(probes.alive, 0)
     put(probes.alive, 0, alive & ~failed)
-    probes.growing = lane_count(grown & alive & ~failed) > probes.stragglers
+    probes.growing = lane_count(grown & alive & ~failed) > probes.max_growing
     return alive & failed
 
 
 @helper
-def _imply(truth: Int64s, lit: int, lanes: Lanes) -> None:
-    put(truth, lit, row(truth, lit) | lanes)
+def _imply(implied: Int64s, lit: int, lanes: Lanes) -> None:
+    put(implied, lit, row(implied, lit) | lanes)
 
 
 @helper
-def _sweep_binaries(residual: Residual, truth: Int64s, forward: bool) -> None:
+def _sweep_binaries(residual: Residual, implied: Int64s, forward: bool) -> None:
     binaries, end = residual.binaries, residual.binaries_end
     for step in range(0, end, 2):
         position = step if forward else end - 2 - step
         x, y = binaries[position], binaries[position + 1]
-        x_false, y_false = row(truth, x ^ 1), row(truth, y ^ 1)
-        _imply(truth, x, y_false)
-        _imply(truth, y, x_false)
+        x_false, y_false = row(implied, x ^ 1), row(implied, y ^ 1)
+        _imply(implied, x, y_false)
+        _imply(implied, y, x_false)
 
 
 @helper
-def _sweep_ternaries(residual: Residual, truth: Int64s) -> None:
+def _sweep_ternaries(residual: Residual, implied: Int64s) -> None:
     ternaries = residual.ternaries
     for position in range(0, residual.ternaries_end, 3):
         x, y, z = ternaries[position], ternaries[position + 1], ternaries[position + 2]
-        x_false, y_false, z_false = row(truth, x ^ 1), row(truth, y ^ 1), row(truth, z ^ 1)
-        _imply(truth, x, y_false & z_false)
-        _imply(truth, y, x_false & z_false)
-        _imply(truth, z, x_false & y_false)
+        x_false, y_false, z_false = row(implied, x ^ 1), row(implied, y ^ 1), row(implied, z ^ 1)
+        _imply(implied, x, y_false & z_false)
+        _imply(implied, y, x_false & z_false)
+        _imply(implied, z, x_false & y_false)
 
 
 @helper
-def _sweep_longs(residual: Residual, truth: Int64s) -> None:
+def _sweep_longs(residual: Residual, implied: Int64s) -> None:
     longs, position = residual.longs, 0
     while position < residual.longs_end:
         stop = position + 1 + longs[position]
         empty = unit = lanes_of(-1)  # lanes with no literal left, and with at most one
         for entry in range(position + 1, stop):
-            false = row(truth, longs[entry] ^ 1)
+            false = row(implied, longs[entry] ^ 1)
             unit = empty | (unit & false)
             empty &= false
         for entry in range(position + 1, stop):
             lit = longs[entry]
-            _imply(truth, lit, empty | (unit & ~row(truth, lit ^ 1)))
+            _imply(implied, lit, empty | (unit & ~row(implied, lit ^ 1)))
         position = stop

@@ -1,4 +1,4 @@
-"""The look-ahead at a node: preselect, probe and reason, and then branch on the best probe."""
+"""The look-ahead at a node: preselect, probe, and then branch on the best probe."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from heuristics.native.structs import Float32s, Struct
 from heuristics.node.assignment import FREE
 from heuristics.probing.lanes import BATCH, Probes, start_probes
 from heuristics.probing.preselection import Ranking, rank
-from heuristics.probing.reasoning import Reasoner, reason
+from heuristics.probing.prober import Prober, probe
 from heuristics.probing.residual import refresh
 
 _MOST_ROUNDS = 8  # of new candidates, after probing has assigned all the old ones
@@ -16,7 +16,7 @@ _MOST_ROUNDS = 8  # of new candidates, after probing has assigned all the old on
 class LookAhead(Struct):
     probes: Probes
     ranking: Ranking
-    reasoner: Reasoner
+    prober: Prober
     double: Closure  # optional
     autarkies: Closure  # optional
     candidates: int  # variables to probe
@@ -34,7 +34,7 @@ def look_ahead(look: LookAhead) -> int:
         count = min(ranking.size, look.candidates)
         for start in range((count - 1) // BATCH * BATCH, -1, -BATCH):
             start_probes(look.probes, ranking.order, start, min(start + BATCH, count))
-            if not reason(look.reasoner):
+            if not probe(look.prober):
                 return 0
             refresh(residual)
         if count and look.double.function and not call(look.double):

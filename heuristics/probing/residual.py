@@ -49,7 +49,7 @@ def make_residual(assignment: Assignment, layout: LayoutBuilder) -> Residual:
 
 @helper
 def refresh(residual: Residual) -> None:
-    """Catch up with the assignment, which must be propagated and free of conflict.
+    """Filter the arrays by the assignment, which must be propagated and free of conflict.
 
     The loops write every clause and advance only past those they keep, because whether a clause
     survives is a branch that the processor cannot predict.

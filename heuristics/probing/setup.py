@@ -15,18 +15,18 @@ from heuristics.probing.double_look import double_look, make_double_look
 from heuristics.probing.lanes import make_probes
 from heuristics.probing.lookahead import LookAhead
 from heuristics.probing.preselection import make_ranking
-from heuristics.probing.reasoning import Reasoner
+from heuristics.probing.prober import Prober
 from heuristics.probing.residual import make_residual
 from heuristics.probing.weights import make_weights
 from heuristics.table import DECAY, GAMMA
 
-# Sweeps of one batch: enough for small formulas to settle, and few enough on huge ones that a
+# Sweeps of one batch: enough for a fixpoint on small formulas, and few enough on huge ones that a
 # step stays within about a second.
 _MOST_SWEEPS, _FEWEST_SWEEPS = 64, 3
 _SWEPT_LITERALS = 20_000_000
 
-# The last lanes to settle are the ones that double look-ahead goes on with, so it need not wait.
-_STRAGGLERS = 16
+# Double look-ahead goes on with the lanes that take longest, so sweeping need not wait for them.
+_MAX_GROWING = 16
 
 
 def make_look_ahead(
@@ -36,9 +36,9 @@ def make_look_ahead(
     clauses = assignment.clauses
     literals = len(clauses.binaries) + len(clauses.ternaries) + len(clauses.longs)
     residual = make_residual(assignment, layout)
-    probes = make_probes(residual, _STRAGGLERS if constants["double"] else 0)
+    probes = make_probes(residual, _MAX_GROWING if constants["double"] else 0)
     weights = make_weights(residual, constants.get("gamma", GAMMA), constants.get("decay", DECAY))
-    reasoner = Reasoner(
+    prober = Prober(
         probes=probes,
         log=log,
         sweep_limit=min(max(_SWEPT_LITERALS // (literals + 1), _FEWEST_SWEEPS), _MOST_SWEEPS),
@@ -47,13 +47,13 @@ def make_look_ahead(
     )
     double = autarkies = Closure()
     if constants["double"]:
-        double = double_look.bind(make_double_look(reasoner, weights, layout, constants["double"]))
+        double = double_look.bind(make_double_look(prober, weights, layout, constants["double"]))
     if constants["autarky"]:
         autarkies = take_autarkies.bind(probes)
     return LookAhead(
         probes=probes,
         ranking=make_ranking(weights, max(1, int(constants.get("level", 1)))),
-        reasoner=reasoner,
+        prober=prober,
         double=double,
         autarkies=autarkies,
         candidates=constants["candidates"],

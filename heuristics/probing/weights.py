@@ -17,8 +17,8 @@ from heuristics.probing.residual import Residual
 # Added to each h / mu, which a pure literal would otherwise turn into 0 for all its clauses.
 FLOOR = 0.02
 # Products over long clauses are kept in this range, so that they neither vanish nor overflow.
-LIGHTEST, HEAVIEST = 1e-12, 1e12
-_LARGEST = 1e3  # for a weight: HEAVIEST times eight of them still fits a float32
+MIN_PRODUCT, MAX_PRODUCT = 1e-12, 1e12
+_MAX_WEIGHT = 1e3  # for a weight: MAX_PRODUCT times eight of them still fits a float32
 
 
 class Weights(Struct):
@@ -35,18 +35,18 @@ def make_weights(residual: Residual, gamma: float, decay: float) -> Weights:
 
 
 @helper
-def weigh(weights: Weights, level: int) -> None:
+def compute_weights(weights: Weights, level: int) -> None:
     """Compute the weights of the residual formula at a level."""
     residual, weight = weights.residual, weights.weight
     for position in range(residual.variables_end):
         var = residual.variables[position]
         weight[2 * var] = weight[2 * var + 1] = 1
     for _ in range(level):
-        _deepen(weights)
+        _next_level(weights)
 
 
 @helper
-def _deepen(weights: Weights) -> None:
+def _next_level(weights: Weights) -> None:
     """Go from one level to the next."""
     residual, h = weights.residual, weights.h
     for position in range(residual.variables_end):
@@ -82,7 +82,7 @@ def _add_long_clauses(weights: Weights) -> None:
         product = 1 / (decay * decay * decay)
         for entry in range(position + 1, stop):
             product *= decay * weight[longs[entry]]
-        total = np.float32(min(max(product, LIGHTEST), HEAVIEST))
+        total = np.float32(min(max(product, MIN_PRODUCT), MAX_PRODUCT))
         for entry in range(position + 1, stop):
             h[longs[entry]] += total / weight[longs[entry]]
         position = stop
@@ -100,7 +100,7 @@ def _normalise(weights: Weights) -> None:
         variables[end] = var
         end += both > 0
     residual.variables_end = end
-    scale, floor, cap = np.float32(2 * end / total), np.float32(FLOOR), np.float32(_LARGEST)
+    scale, floor, cap = np.float32(2 * end / total), np.float32(FLOOR), np.float32(_MAX_WEIGHT)
     for position in range(end):
         var = variables[position]
         weight[2 * var] = min(h[2 * var + 1] * scale + floor, cap)

@@ -26,9 +26,7 @@ class Context:
 
     def __init__(self, clauses: Clauses, renamer: Renamer) -> None:
         self.clauses, self.renamer = clauses, renamer
-        self.layout = (
-            LayoutBuilder()
-        )  # State that adapts along a path must be left to the children here.
+        self.layout = LayoutBuilder()  # All state that changes along a path is registered here.
         self.assignment = make_assignment(clauses, self.layout)
         self.log = ProofLog()
         self.callbacks: list[Callback] = []

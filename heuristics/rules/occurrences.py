@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from heuristics.native.jit import Closure, Routine
-from heuristics.node.block_maxima import BlockMaxima, leading_literal, make_block_maxima
-from heuristics.node.choice import best_literal, rate_by_product
+from heuristics.node.block_maxima import BlockMaxima, best_literal_by_blocks, make_block_maxima
+from heuristics.node.ratings import best_literal, rate_by_product
 from heuristics.node.sizes import UNIT, SizeScores, score_by_size
 from heuristics.rules.context import Context
 
@@ -49,22 +49,22 @@ def _by_products(context: Context, weight: Callable[[int], float]) -> Closure:
 @Routine
 def _choose(scores: SizeScores) -> int:
     score_by_size(scores)
-    rate_by_product(scores.choice, 0, scores.choice.variables)
-    return best_literal(scores.choice)
+    rate_by_product(scores.ratings, 0, scores.ratings.variables)
+    return best_literal(scores.ratings)
 
 
 @Routine
 def _choose_among_many(maxima: BlockMaxima) -> int:
-    return leading_literal(maxima)
+    return best_literal_by_blocks(maxima)
 
 
 @Routine
 def _choose_rounded(scores: SizeScores) -> int:
     score_by_size(scores)
-    choice = scores.choice
-    for lit in range(2 * choice.variables):
-        choice.score[lit] /= UNIT
-    rate_by_product(choice, 0, choice.variables)
-    for var in range(choice.variables):
-        choice.rating[var] = np.floor(choice.rating[var])
-    return best_literal(choice)
+    ratings = scores.ratings
+    for lit in range(2 * ratings.variables):
+        ratings.score[lit] /= UNIT
+    rate_by_product(ratings, 0, ratings.variables)
+    for var in range(ratings.variables):
+        ratings.rating[var] = np.floor(ratings.rating[var])
+    return best_literal(ratings)

@@ -15,7 +15,7 @@ from heuristics.probing.reduction import implied_weight
 from heuristics.rules.context import Context
 
 
-class Quality(Struct):
+class PropagationRule(Struct):
     look: LookAhead
     per_ternary: float
     weight: Float32s
@@ -23,19 +23,19 @@ class Quality(Struct):
 
 def propagations(context: Context, per_ternary: float) -> Closure:
     weight = aligned(2 * context.clauses.variables, np.float32)
-    return _choose.bind(Quality(look=context.look, per_ternary=per_ternary, weight=weight))
+    return _choose.bind(PropagationRule(look=context.look, per_ternary=per_ternary, weight=weight))
 
 
 @Routine
-def _choose(quality: Quality) -> int:
-    look, weight = quality.look, quality.weight
+def _choose(rule: PropagationRule) -> int:
+    look, weight = rule.look, rule.weight
     residual = look.probes.residual
     for position in range(residual.variables_end):
         var = residual.variables[position]
         weight[2 * var] = weight[2 * var + 1] = 1
-    if quality.per_ternary:
+    if rule.per_ternary:
         for position in range(residual.ternaries_end):
-            weight[residual.ternaries[position] ^ 1] += quality.per_ternary
+            weight[residual.ternaries[position] ^ 1] += rule.per_ternary
     for word in range(scored_words(look)):
         put(look.reduction, word, implied_weight(look.probes, word, weight))
     return best_probe(look, True)

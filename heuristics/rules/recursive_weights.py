@@ -11,28 +11,28 @@ from heuristics.native.structs import Struct
 from heuristics.native.vectors import put
 from heuristics.probing.lookahead import LookAhead, best_probe, scored_words
 from heuristics.probing.reduction import new_binaries, shortened_products, shortened_sums
-from heuristics.probing.weights import weigh
+from heuristics.probing.weights import compute_weights
 from heuristics.rules.context import Context
 
 
-class Measure(Struct):
+class WeightRule(Struct):
     look: LookAhead
     level: int
 
 
 def products(context: Context, level: int, **_: float) -> Closure:
     """The other constants have gone into the look-ahead's weights, which this shares."""
-    return _choose_by_products.bind(Measure(look=context.look, level=level))
+    return _choose_by_products.bind(WeightRule(look=context.look, level=level))
 
 
 def sums(context: Context, **_: float) -> Closure:
-    return _choose_by_sums.bind(Measure(look=context.look, level=1))
+    return _choose_by_sums.bind(WeightRule(look=context.look, level=1))
 
 
 @Routine
-def _choose_by_products(measure: Measure) -> int:
-    look, weights = measure.look, measure.look.ranking.weights
-    weigh(weights, measure.level)
+def _choose_by_products(rule: WeightRule) -> int:
+    look, weights = rule.look, rule.look.ranking.weights
+    compute_weights(weights, rule.level)
     for word in range(scored_words(look)):
         short = new_binaries(look.probes, word, weights.weight, False)
         long = shortened_products(look.probes, word, weights.weight, weights.decay)
@@ -41,9 +41,9 @@ def _choose_by_products(measure: Measure) -> int:
 
 
 @Routine
-def _choose_by_sums(measure: Measure) -> int:
-    look, weights = measure.look, measure.look.ranking.weights
-    weigh(weights, measure.level)
+def _choose_by_sums(rule: WeightRule) -> int:
+    look, weights = rule.look, rule.look.ranking.weights
+    compute_weights(weights, rule.level)
     for word in range(scored_words(look)):
         short = new_binaries(look.probes, word, weights.weight, True)
         long = shortened_sums(look.probes, word, weights.weight, weights.decay, False)

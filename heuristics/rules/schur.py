@@ -16,7 +16,7 @@ from heuristics.probing.residual import Residual
 from heuristics.rules.context import Context
 
 
-class Occurrences(Struct):
+class SchurRule(Struct):
     look: LookAhead
     decay: float
     opposed: Float32s  # literal -> the live clauses that hold its negation
@@ -24,16 +24,16 @@ class Occurrences(Struct):
 
 def schur(context: Context, decay: float) -> Closure:
     opposed = aligned(2 * context.clauses.variables, np.float32)
-    return _choose.bind(Occurrences(look=context.look, decay=decay, opposed=opposed))
+    return _choose.bind(SchurRule(look=context.look, decay=decay, opposed=opposed))
 
 
 @Routine
-def _choose(occurrences: Occurrences) -> int:
-    look, opposed = occurrences.look, occurrences.opposed
+def _choose(rule: SchurRule) -> int:
+    look, opposed = rule.look, rule.opposed
     _count(look.probes.residual, opposed)
     for word in range(scored_words(look)):
         short = new_binaries(look.probes, word, opposed, True)
-        long = shortened_sums(look.probes, word, opposed, occurrences.decay, True)
+        long = shortened_sums(look.probes, word, opposed, rule.decay, True)
         put(look.reduction, word, short + long)
     return best_probe(look, False)
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from estimator.errors import OutputError
-from estimator.formats import dimacs, spelling
+from estimator.formats import dimacs
 from estimator.formats.icnf import write_icnf
 from estimator.formats.output import atomic_output
 from tests.oracles import dimacs_of, formula_of, small_formulas
@@ -28,7 +28,7 @@ def interrupt(stream):
 def test_written_text_is_what_python_would_spell(clauses, cubes):
     formula, plain, incremental = formula_of(clauses), io.BytesIO(), io.BytesIO()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(spelling, "CHUNK", 5)
+        patch.setattr("estimator.formats.rows.CHUNK", 5)
         dimacs.write_dimacs(plain, formula.written, formula.variables, ["a\r1 0"])
         write_icnf(incremental, formula, cubes)
     assert plain.getvalue().decode() == "c a\nc 1 0\n" + dimacs_of(clauses)

@@ -1,6 +1,6 @@
 """The two-step selection: an unsatisfied clause, then a variable in it."""
 
-from estimator.literature.chsat.cost import Cost
+from estimator.literature.chsat.cost import CostState
 from estimator.literature.chsat.variants import VariableRule
 from heuristics.native.jit import helper
 from heuristics.native.machine import scramble
@@ -13,8 +13,8 @@ class Chooser(Struct):
 
 
 @helper
-def choose_clause(chooser: Chooser, cost: Cost) -> int:
-    """Any unsatisfied clause of the lowest rank. The clause rule lies in the ranks."""
+def choose_clause(chooser: Chooser, cost: CostState) -> int:
+    """Any unsatisfied clause of the lowest rank. The ranks encode the clause rule."""
     by_rank = cost.by_rank
     while by_rank.starts[cost.lowest_rank] == by_rank.ends[cost.lowest_rank]:
         cost.lowest_rank += 1
@@ -24,10 +24,10 @@ def choose_clause(chooser: Chooser, cost: Cost) -> int:
 
 
 @helper
-def choose_literal(chooser: Chooser, cost: Cost, clause: int, fixed: Int8s) -> int:
+def choose_literal(chooser: Chooser, cost: CostState, clause: int, fixed: Int8s) -> int:
     """A literal of the clause outside the partial assignment, which is consistent and has one."""
     rule = chooser.rule
-    blind = rule == VariableRule.RANDOM or (
+    at_random = rule == VariableRule.RANDOM or (
         rule == VariableRule.RANDOM_WALK and _below(chooser, 2) == 0
     )
     best = best_gain = ties = 0
@@ -36,7 +36,7 @@ def choose_literal(chooser: Chooser, cost: Cost, clause: int, fixed: Int8s) -> i
         lit = cost.literals[position]
         if fixed[lit >> 1]:
             continue
-        gain = 0 if blind else cost.gain[lit >> 1]
+        gain = 0 if at_random else cost.gain[lit >> 1]
         if rule == VariableRule.FIRST_IMPROVING and gain > 0:
             return lit
         if ties == 0 or gain > best_gain:

@@ -1,11 +1,11 @@
 """The complete assignment I, the clauses that it leaves unsatisfied, and what each flip gains."""
 
-from estimator.literature.chsat.lists import Lists, push, reserve
+from estimator.literature.chsat.lists import GrowingLists, push, reserve
 from heuristics.native.jit import helper
 from heuristics.native.structs import Int8s, Int32s, Int64s, Struct
 
 
-class Cost(Struct):
+class CostState(Struct):
     is_true: Int8s  # literal -> its value in I
     gain: Int32s  # variable -> how many fewer clauses are unsatisfied once it is flipped
     unsatisfied: int  # the paper's cost(I)
@@ -13,30 +13,30 @@ class Cost(Struct):
     clauses: int  # the input's, then the nogoods
     literals: Int32s  # clause c is literals[starts[c] : starts[c + 1]]
     starts: Int64s
-    ranks: Int32s  # clause -> its turn under the clause rule, lowest first
+    ranks: Int32s  # clause -> its priority under the clause rule, lowest first
     true_count: Int32s  # clause -> its true literals
-    true_xor: Int32s  # clause -> the xor of their variables, which names a sole one
-    holders: Lists  # literal -> its clauses
+    true_xor: Int32s  # clause -> the xor of their variables, which is the variable if there is one
+    occurrences: GrowingLists  # literal -> its clauses
 
-    by_rank: Lists  # rank -> its unsatisfied clauses
+    by_rank: GrowingLists  # rank -> its unsatisfied clauses
     places: Int32s  # unsatisfied clause -> its offset in that list
     lowest_rank: int  # no lower rank has an unsatisfied clause
 
-    crowded: int  # whether some list has no room for another clause
+    full: int  # whether some list has no room for another clause
     work: int  # clauses and literals visited
 
 
 @helper
-def enter_clause(cost: Cost, clause: int) -> None:
-    """Count in a clause whose literals and rank are stored."""
+def enter_clause(cost: CostState, clause: int) -> None:
+    """Add to the counts a clause whose literals and rank are stored."""
     count = xor = 0
     for position in range(cost.starts[clause], cost.starts[clause + 1]):
         lit = cost.literals[position]
-        push(cost.holders, lit, clause)
-        cost.crowded |= reserve(cost.holders, lit)
+        push(cost.occurrences, lit, clause)
+        cost.full |= reserve(cost.occurrences, lit)
         count += cost.is_true[lit]
         xor ^= (lit >> 1) * cost.is_true[lit]
-    cost.crowded |= reserve(cost.by_rank, cost.ranks[clause])
+    cost.full |= reserve(cost.by_rank, cost.ranks[clause])
     cost.true_count[clause], cost.true_xor[clause] = count, xor
     if count == 0:
         _now_unsatisfied(cost, clause)
@@ -45,12 +45,12 @@ def enter_clause(cost: Cost, clause: int) -> None:
 
 
 @helper
-def flip(cost: Cost, lit: int) -> None:
+def flip(cost: CostState, lit: int) -> None:
     """Make a false literal true."""
-    holders, var = cost.holders, lit >> 1
+    occurrences, var = cost.occurrences, lit >> 1
     cost.is_true[lit], cost.is_true[lit ^ 1] = True, False
-    for entry in range(holders.starts[lit], holders.ends[lit]):
-        clause = holders.items[entry]
+    for entry in range(occurrences.starts[lit], occurrences.ends[lit]):
+        clause = occurrences.items[entry]
         if cost.true_count[clause] == 0:
             _now_satisfied(cost, clause)
             cost.gain[var] -= 1
@@ -58,8 +58,8 @@ def flip(cost: Cost, lit: int) -> None:
             cost.gain[cost.true_xor[clause]] += 1
         cost.true_count[clause] += 1
         cost.true_xor[clause] ^= var
-    for entry in range(holders.starts[lit ^ 1], holders.ends[lit ^ 1]):
-        clause = holders.items[entry]
+    for entry in range(occurrences.starts[lit ^ 1], occurrences.ends[lit ^ 1]):
+        clause = occurrences.items[entry]
         cost.true_count[clause] -= 1
         cost.true_xor[clause] ^= var
         if cost.true_count[clause] == 0:
@@ -67,11 +67,11 @@ def flip(cost: Cost, lit: int) -> None:
             cost.gain[var] += 1
         elif cost.true_count[clause] == 1:
             cost.gain[cost.true_xor[clause]] -= 1
-    cost.work += holders.ends[lit] - holders.starts[lit]
+    cost.work += occurrences.ends[lit] - occurrences.starts[lit]
 
 
 @helper
-def _now_unsatisfied(cost: Cost, clause: int) -> None:
+def _now_unsatisfied(cost: CostState, clause: int) -> None:
     by_rank, rank = cost.by_rank, cost.ranks[clause]
     cost.places[clause] = by_rank.ends[rank] - by_rank.starts[rank]
     push(by_rank, rank, clause)
@@ -80,7 +80,7 @@ def _now_unsatisfied(cost: Cost, clause: int) -> None:
 
 
 @helper
-def _now_satisfied(cost: Cost, clause: int) -> None:
+def _now_satisfied(cost: CostState, clause: int) -> None:
     by_rank, rank = cost.by_rank, cost.ranks[clause]
     by_rank.ends[rank] -= 1
     last = by_rank.items[by_rank.ends[rank]]
@@ -90,7 +90,7 @@ def _now_satisfied(cost: Cost, clause: int) -> None:
 
 
 @helper
-def _change_cost(cost: Cost, clause: int, change: int) -> None:
+def _change_cost(cost: CostState, clause: int, change: int) -> None:
     cost.unsatisfied += change
     for position in range(cost.starts[clause], cost.starts[clause + 1]):
         cost.gain[cost.literals[position] >> 1] += change

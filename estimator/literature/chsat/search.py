@@ -7,7 +7,7 @@ but not all: two variables can force each other.
 """
 
 from estimator.literature.chsat.choose import Chooser, choose_clause, choose_literal
-from estimator.literature.chsat.cost import Cost, enter_clause, flip
+from estimator.literature.chsat.cost import CostState, enter_clause, flip
 from heuristics.native.jit import helper, kernel
 from heuristics.native.structs import Int8s, Int32s, Struct
 
@@ -16,9 +16,9 @@ PAUSED, SATISFIED, REFUTED, MUST_GROW = range(4)
 _OUTSIDE, _CHOSEN, _FORCED = range(3)
 
 
-class Search(Struct):
+class ChsatSearch(Struct):
     variables: int
-    cost: Cost
+    cost: CostState
     chooser: Chooser
     partial: Int32s  # the literals of the partial assignment PS, all true in I
     size: int
@@ -30,7 +30,7 @@ class Search(Struct):
 
 
 @kernel
-def advance(search: Search, until_work: int) -> int:
+def advance(search: ChsatSearch, until_work: int) -> int:
     cost = search.cost
     while cost.unsatisfied:
         if cost.work >= until_work:
@@ -45,26 +45,26 @@ def advance(search: Search, until_work: int) -> int:
             _extend(search, lit, _CHOSEN)
         elif _is_consistent(search, lit ^ 1):
             _extend(search, lit ^ 1, _FORCED)
-        elif not _abandon(search):
+        elif not _record_nogood(search):
             return REFUTED
     return SATISFIED
 
 
 @helper
-def _has_room(search: Search) -> bool:
+def _has_room(search: ChsatSearch) -> bool:
     """Whether the next nogood will fit, whatever it is."""
     cost = search.cost
     fits = cost.starts[cost.clauses] + search.variables <= search.literal_capacity
-    return fits and cost.clauses < search.clause_capacity and not cost.crowded
+    return fits and cost.clauses < search.clause_capacity and not cost.full
 
 
 @helper
-def _is_consistent(search: Search, lit: int) -> bool:
+def _is_consistent(search: ChsatSearch, lit: int) -> bool:
     """Whether PS can take a literal without falsifying a clause."""
-    cost, holders, lost = search.cost, search.cost.holders, lit ^ 1
-    cost.work += holders.ends[lost] - holders.starts[lost]
-    for entry in range(holders.starts[lost], holders.ends[lost]):
-        clause = holders.items[entry]
+    cost, occurrences, lost = search.cost, search.cost.occurrences, lit ^ 1
+    cost.work += occurrences.ends[lost] - occurrences.starts[lost]
+    for entry in range(occurrences.starts[lost], occurrences.ends[lost]):
+        clause = occurrences.items[entry]
         # PS is a part of I, so only a clause with no other literal true in I is at risk.
         if cost.true_count[clause] == cost.is_true[lost] and _is_last(search, clause, lost):
             return False
@@ -72,7 +72,7 @@ def _is_consistent(search: Search, lit: int) -> bool:
 
 
 @helper
-def _is_last(search: Search, clause: int, lit: int) -> bool:
+def _is_last(search: ChsatSearch, clause: int, lit: int) -> bool:
     """Whether all the clause's other variables are in PS."""
     cost = search.cost
     for position in range(cost.starts[clause], cost.starts[clause + 1]):
@@ -84,14 +84,14 @@ def _is_last(search: Search, clause: int, lit: int) -> bool:
 
 
 @helper
-def _extend(search: Search, lit: int, mark: int) -> None:
+def _extend(search: ChsatSearch, lit: int, mark: int) -> None:
     search.partial[search.size] = lit
     search.size += 1
     search.fixed[lit >> 1] = mark
 
 
 @helper
-def _abandon(search: Search) -> bool:
+def _record_nogood(search: ChsatSearch) -> bool:
     """Record PS as a nogood and empty it. False means that the nogood is the empty clause."""
     cost, clause = search.cost, search.cost.clauses
     end = start = cost.starts[clause]

@@ -6,8 +6,15 @@ import numpy as np
 
 from estimator.formats.drat import END, ProofWriter
 from estimator.formula import Formula
-from estimator.literature.chsat.cost import Cost
-from estimator.literature.chsat.search import MUST_GROW, PAUSED, REFUTED, SATISFIED, Search, advance
+from estimator.literature.chsat.cost import CostState
+from estimator.literature.chsat.search import (
+    MUST_GROW,
+    PAUSED,
+    REFUTED,
+    SATISFIED,
+    ChsatSearch,
+    advance,
+)
 from estimator.literature.chsat.tables import lay_out, new_search
 from estimator.literature.chsat.variants import DEFAULT, DEFAULT_MEMORY, find_variant
 from estimator.runtime.limit import Limit
@@ -27,7 +34,7 @@ def solve_chsat(
 ) -> Answer:
     """Decide a formula. `nodes` counts iterations.
 
-    No nogood can be forgotten, so the answer is UNKNOWN once they would add more than `memory`
+    No nogood can be deleted, so the answer is UNKNOWN once they would add more than `memory`
     bytes to the tables that the formula itself needs.
     """
     search = new_search(formula, find_variant(variant), seed)
@@ -40,11 +47,11 @@ def solve_chsat(
         if proof is not None:
             _write_nogoods(cost, clauses, proof)
         return Answer("UNSAT", None, search.iterations, statistics)
-    note = f"the nogoods reached their cap of {memory / 2**20:g} MiB" * (outcome == MUST_GROW)
-    return Answer("UNKNOWN", None, search.iterations, statistics, note)
+    reason = f"the nogoods reached their cap of {memory / 2**20:g} MiB" * (outcome == MUST_GROW)
+    return Answer("UNKNOWN", None, search.iterations, statistics, reason)
 
 
-def _run(search: Search, limit: Limit, memory: int) -> int:
+def _run(search: ChsatSearch, limit: Limit, memory: int) -> int:
     most_bytes = memory + (lay_out(search, math.inf) or 0)
     outcome = PAUSED
     while outcome == PAUSED and not limit.reached:
@@ -54,7 +61,7 @@ def _run(search: Search, limit: Limit, memory: int) -> int:
     return outcome
 
 
-def _write_nogoods(cost: Cost, first: int, proof: ProofWriter) -> None:
+def _write_nogoods(cost: CostState, first: int, proof: ProofWriter) -> None:
     """Each nogood follows from the clauses before it by unit propagation."""
     starts = cost.starts[first : cost.clauses + 1]
     literals = cost.literals[starts[0] : starts[-1]]

@@ -1,33 +1,33 @@
-"""The paper's future work: look-ahead is on only for as long as it pays.
+"""The paper's future work: look-ahead is on only while it is the faster mode.
 
-The search runs in cycles: a trial without look-ahead, a trial with it, and a longer stretch in
-the mode that won. Look-ahead learns better clauses, so it wins unless its conflicts cost over
+The search runs in cycles: a trial without look-ahead, a trial with it, and a longer run in
+the better mode. Look-ahead learns better clauses, so it wins unless its conflicts cost over
 2.5 times the work. All is counted in work, not seconds, so a run can be repeated.
 """
 
 from collections.abc import Generator, Iterator
 
-from estimator.literature.hybrid.search import Search
+from estimator.literature.hybrid.search import HybridSearch
 from estimator.literature.hybrid.versions import Scope
 
 _FIRST_TRIAL = 1_000_000  # work
 _TRIAL_GROWTH = 2
-_TRIALS_PER_STRETCH = 10
+_TRIALS_PER_RUN = 10
 _CONFLICT_WORTH = 2.5  # of a conflict with look-ahead, in conflicts without
 
 
-def adapt(search: Search) -> Iterator[None]:
+def adapt(search: HybridSearch) -> Iterator[None]:
     """Sets the look-ahead's scope. Step it once before each call of the search."""
     trial = float(_FIRST_TRIAL)
     while True:
         plain = yield from _run_with(search, Scope.NONE, trial)
         probing = yield from _run_with(search, Scope.PARTIAL, trial)
         winner = Scope.PARTIAL if _CONFLICT_WORTH * probing > plain else Scope.NONE
-        yield from _run_with(search, winner, _TRIALS_PER_STRETCH * trial)
+        yield from _run_with(search, winner, _TRIALS_PER_RUN * trial)
         trial *= _TRIAL_GROWTH
 
 
-def _run_with(search: Search, scope: Scope, work: float) -> Generator[None, None, float]:
+def _run_with(search: HybridSearch, scope: Scope, work: float) -> Generator[None, None, float]:
     """Wait until that much work is done in one mode; return its conflicts per unit of work."""
     if scope != search.look.scope:
         search.look.scope = scope

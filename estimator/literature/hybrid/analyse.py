@@ -3,7 +3,7 @@
 import numpy as np
 
 from estimator.literature.hybrid.arena import SIZE, Arena, bump_clause
-from estimator.literature.hybrid.order import Order, bump_variable
+from estimator.literature.hybrid.heap import VariableHeap, bump_variable
 from estimator.literature.hybrid.trail import NO_CLAUSE, Trail
 from heuristics.native.jit import helper
 from heuristics.native.structs import Int8s, Int32s, Struct
@@ -36,7 +36,7 @@ def new_lemma(variables: int) -> Lemma:
 
 @helper
 def resolve_to_first_uip(
-    lemma: Lemma, trail: Trail, arena: Arena, order: Order, clause: int
+    lemma: Lemma, trail: Trail, arena: Arena, order: VariableHeap, clause: int
 ) -> None:
     """Resolve a falsified clause with reasons until one literal of the current level is left."""
     lemma.size, lemma.marked_count = 1, 0

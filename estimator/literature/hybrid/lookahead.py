@@ -1,13 +1,13 @@
 """The paper's Algorithm 4, one probe at a time.
 
 A round probes both values of each candidate. The search treats a probe like any decision, so
-a failed literal goes through conflict analysis and backjumps. That voids the round's scores:
+a failed literal goes through conflict analysis and backjumps. That invalidates the round's scores:
 rounds repeat until one passes without a failure, and its best variable is the decision.
 """
 
 import numpy as np
 
-from estimator.literature.hybrid.order import Order, pop_most_active, reinsert
+from estimator.literature.hybrid.heap import VariableHeap, pop_most_active, reinsert
 from estimator.literature.hybrid.reduction import reduction_quality
 from estimator.literature.hybrid.trail import FREE, Trail
 from estimator.literature.hybrid.versions import Direction, Scope, Score, Version
@@ -18,7 +18,7 @@ from heuristics.native.structs import Int8s, Int32s, Struct
 NO_LITERAL = -1
 
 
-class Lookahead(Struct):
+class ProbeRound(Struct):
     scope: int
     score: int
     direction: int
@@ -35,8 +35,8 @@ class Lookahead(Struct):
     best_score: float
 
 
-def new_lookahead(variables: int, version: Version, seed: int) -> Lookahead:
-    return Lookahead(
+def new_probe_round(variables: int, version: Version, seed: int) -> ProbeRound:
+    return ProbeRound(
         scope=version.scope,
         score=version.score,
         direction=version.direction,
@@ -49,7 +49,7 @@ def new_lookahead(variables: int, version: Version, seed: int) -> Lookahead:
 
 
 @helper
-def most_active_free(order: Order, trail: Trail) -> int:
+def most_active_free(order: VariableHeap, trail: Trail) -> int:
     """Take it out of the heap. There must be one."""
     while True:
         var = pop_most_active(order)
@@ -58,7 +58,7 @@ def most_active_free(order: Order, trail: Trail) -> int:
 
 
 @helper
-def start_round(look: Lookahead, order: Order, trail: Trail) -> None:
+def start_round(look: ProbeRound, order: VariableHeap, trail: Trail) -> None:
     count = ((trail.variables - trail.size) * look.scope + 99) // 100
     for rank in range(count):
         look.pending[count - 1 - rank] = most_active_free(order, trail)
@@ -71,7 +71,7 @@ def start_round(look: Lookahead, order: Order, trail: Trail) -> None:
 
 
 @helper
-def next_probe(look: Lookahead, trail: Trail) -> int:
+def next_probe(look: ProbeRound, trail: Trail) -> int:
     """The positive literal of the next candidate that is still free, or NO_LITERAL."""
     while look.pending_count:
         look.pending_count -= 1
@@ -83,7 +83,7 @@ def next_probe(look: Lookahead, trail: Trail) -> int:
 
 
 @helper
-def score_probe(look: Lookahead, order: Order, trail: Trail) -> int:
+def score_probe(look: ProbeRound, order: VariableHeap, trail: Trail) -> int:
     """Record a probe that met no conflict. Return its negation if that is still to be probed."""
     quality = reduction_quality(trail, look.weights)
     if not look.probe & 1:
@@ -99,7 +99,7 @@ def score_probe(look: Lookahead, order: Order, trail: Trail) -> int:
 
 
 @helper
-def queue_freed(look: Lookahead, order: Order, trail: Trail, old_size: int) -> None:
+def queue_freed(look: ProbeRound, order: VariableHeap, trail: Trail, old_size: int) -> None:
     """After a backjump, probe first the freed variables that are as active as the candidates."""
     if look.scope != Scope.PARTIAL:
         return
@@ -113,7 +113,7 @@ def queue_freed(look: Lookahead, order: Order, trail: Trail, old_size: int) -> N
 
 
 @helper
-def directed_best(look: Lookahead) -> int:
+def directed_best(look: ProbeRound) -> int:
     """The decision that a valid, finished round leads to (section 3.3)."""
     positive = look.best & ~1
     if look.direction == Direction.NEGATIVE:

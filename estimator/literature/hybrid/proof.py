@@ -5,14 +5,14 @@ from heuristics.native.jit import helper
 from heuristics.native.structs import Int32s, Struct
 
 
-class ProofLog(Struct):
+class DratBuffer(Struct):
     enabled: int
     records: Int32s
     size: int
 
 
 @helper
-def log_lemma(log: ProofLog, literals: Int32s, start: int, size: int) -> None:
+def log_lemma(log: DratBuffer, literals: Int32s, start: int, size: int) -> None:
     if log.enabled:
         for offset in range(size):
             log.records[log.size + offset] = literals[start + offset]
@@ -21,7 +21,7 @@ def log_lemma(log: ProofLog, literals: Int32s, start: int, size: int) -> None:
 
 
 @helper
-def log_deletion(log: ProofLog, literals: Int32s, start: int, size: int) -> None:
+def log_deletion(log: DratBuffer, literals: Int32s, start: int, size: int) -> None:
     if log.enabled:
         log.records[log.size] = DELETE
         log.size += 1

@@ -1,7 +1,7 @@
 """When to restart, how many learned clauses to keep, and whether to look ahead."""
 
 from estimator.literature.hybrid.adaptive import adapt
-from estimator.literature.hybrid.search import Search
+from estimator.literature.hybrid.search import HybridSearch
 
 _FIRST_RUN = 100  # conflicts before the first restart
 _RUN_GROWTH = 1.5
@@ -10,10 +10,10 @@ _LEARNED_GROWTH = 1.1
 _FEWEST_LEARNED = 20
 
 
-class Schedule:
+class RestartSchedule:
     """Geometric restarts, as in the paper's MiniSat. Each one allows more learned clauses."""
 
-    def __init__(self, search: Search, clauses: int, adaptive: bool) -> None:
+    def __init__(self, search: HybridSearch, clauses: int, adaptive: bool) -> None:
         self._search = search
         self._adaptation = adapt(search) if adaptive else None
         self._run = self.next_event = _FIRST_RUN
@@ -29,7 +29,7 @@ class Schedule:
             search.restart_due = True
             search.max_learned = int(search.max_learned * _LEARNED_GROWTH)
 
-    def note_forgetting(self) -> None:
-        """Binary clauses and reasons are never forgotten, so they must not fill the allowance."""
+    def after_deletion(self) -> None:
+        """Binary clauses and reasons are never deleted, so the limit must stay above them."""
         search = self._search
         search.max_learned = max(search.max_learned, search.arena.learned * 4 // 3 + 1)

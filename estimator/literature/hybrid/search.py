@@ -2,9 +2,10 @@
 
 from estimator.literature.hybrid.analyse import Lemma, minimise, resolve_to_first_uip
 from estimator.literature.hybrid.arena import HEADER, Arena, append_clause, decay_clauses
+from estimator.literature.hybrid.heap import VariableHeap, decay_variables
 from estimator.literature.hybrid.lookahead import (
     NO_LITERAL,
-    Lookahead,
+    ProbeRound,
     directed_best,
     most_active_free,
     next_probe,
@@ -12,8 +13,7 @@ from estimator.literature.hybrid.lookahead import (
     score_probe,
     start_round,
 )
-from estimator.literature.hybrid.order import Order, decay_variables
-from estimator.literature.hybrid.proof import ProofLog, log_lemma
+from estimator.literature.hybrid.proof import DratBuffer, log_lemma
 from estimator.literature.hybrid.propagate import propagate
 from estimator.literature.hybrid.reduction import weigh_by_ternaries
 from estimator.literature.hybrid.trail import NO_CLAUSE, Trail, backtrack, imply, open_level
@@ -22,19 +22,19 @@ from estimator.literature.hybrid.watches import Watches, watch_learned
 from heuristics.native.jit import helper, kernel
 from heuristics.native.structs import Struct
 
-PAUSED, SATISFIED, REFUTED, MUST_FORGET, MUST_GROW = range(5)
+PAUSED, SATISFIED, REFUTED, MUST_DELETE, MUST_GROW = range(5)
 
 _HEAP_WORK = 8  # a variable's way out of the heap and back, in watches
 
 
-class Search(Struct):
+class HybridSearch(Struct):
     trail: Trail
     arena: Arena
     watches: Watches
-    order: Order
+    order: VariableHeap
     lemma: Lemma
-    look: Lookahead
-    log: ProofLog
+    look: ProbeRound
+    log: DratBuffer
     restart_due: int
     max_learned: int
     work: int  # mostly watches visited: a clock that is the same in every run
@@ -45,7 +45,7 @@ class Search(Struct):
 
 
 @kernel
-def advance(search: Search, until_work: int, until_conflicts: int) -> int:
+def advance(search: HybridSearch, until_work: int, until_conflicts: int) -> int:
     """Search until either count is reached, the formula is decided, or Python is needed."""
     trail, arena, look = search.trail, search.arena, search.look
     while search.work < until_work and search.conflicts < until_conflicts:
@@ -68,21 +68,21 @@ def advance(search: Search, until_work: int, until_conflicts: int) -> int:
                 backtrack(trail, search.order, 0)
             search.restart_due = look.valid = False
         elif arena.learned >= search.max_learned + trail.size:
-            return MUST_FORGET
+            return MUST_DELETE
         else:
             _probe_or_decide(search)
     return PAUSED
 
 
 @helper
-def _start_probe(search: Search) -> None:
+def _start_probe(search: HybridSearch) -> None:
     if search.look.probe != NO_LITERAL:
         search.probes += 1
         open_level(search.trail, search.look.probe)
 
 
 @helper
-def _probe_or_decide(search: Search) -> None:
+def _probe_or_decide(search: HybridSearch) -> None:
     trail, look = search.trail, search.look
     if look.scope == Scope.NONE:
         decision = 2 * most_active_free(search.order, trail) + 1
@@ -105,7 +105,7 @@ def _probe_or_decide(search: Search) -> None:
 
 
 @helper
-def _learn(search: Search, conflict: int) -> None:
+def _learn(search: HybridSearch, conflict: int) -> None:
     """Learn from a conflict, jump back, and assert the lemma (the paper's Algorithm 5)."""
     trail, arena, lemma, look = search.trail, search.arena, search.lemma, search.look
     resolve_to_first_uip(lemma, trail, arena, search.order, conflict)

@@ -6,17 +6,17 @@ from estimator.formats.drat import ProofWriter
 from estimator.formula import Formula
 from estimator.literature.hybrid.analyse import new_lemma
 from estimator.literature.hybrid.arena import HEADER, MAX_WORDS, Arena, append_clause, resize
-from estimator.literature.hybrid.forget import forget
-from estimator.literature.hybrid.lookahead import new_lookahead
-from estimator.literature.hybrid.order import new_order
-from estimator.literature.hybrid.proof import ProofLog
-from estimator.literature.hybrid.schedule import Schedule
+from estimator.literature.hybrid.deletion import delete_clauses
+from estimator.literature.hybrid.heap import new_heap
+from estimator.literature.hybrid.lookahead import new_probe_round
+from estimator.literature.hybrid.proof import DratBuffer
+from estimator.literature.hybrid.schedule import RestartSchedule
 from estimator.literature.hybrid.search import (
-    MUST_FORGET,
+    MUST_DELETE,
     MUST_GROW,
     REFUTED,
     SATISFIED,
-    Search,
+    HybridSearch,
     advance,
 )
 from estimator.literature.hybrid.trail import FALSE, FREE, NO_CLAUSE, TRUE, Trail, imply, new_trail
@@ -45,19 +45,19 @@ def solve_hybrid(
     search = _new_search(formula, chosen, seed, logging=proof is not None)
     if _load(search.arena, search.trail, formula.literals, formula.starts):
         fit_pool(search.watches, search.arena)
-        schedule = Schedule(search, len(formula.starts) - 1, chosen.adaptive)
-        status, note = _run(search, schedule, limit, proof)
+        schedule = RestartSchedule(search, len(formula.starts) - 1, chosen.adaptive)
+        status, reason = _run(search, schedule, limit, proof)
     else:
-        status, note = "UNSAT", ""
+        status, reason = "UNSAT", ""
     if status == "UNSAT" and proof is not None:
         proof.write_lemma([])
-    truth = (search.trail.values[::2] == TRUE).astype(np.int8) if status == "SAT" else None
+    model = (search.trail.values[::2] == TRUE).astype(np.int8) if status == "SAT" else None
     statistics = {name: getattr(search, name) for name in _COUNTERS}
-    return Answer(status, truth, search.decisions, statistics, note)
+    return Answer(status, model, search.decisions, statistics, reason)
 
 
 def _run(
-    search: Search, schedule: Schedule, limit: Limit, proof: ProofWriter | None
+    search: HybridSearch, schedule: RestartSchedule, limit: Limit, proof: ProofWriter | None
 ) -> tuple[Status, str]:
     while not limit.reached:
         schedule.update()
@@ -67,40 +67,40 @@ def _run(
             return "SAT", ""
         if outcome == REFUTED:
             return "UNSAT", ""
-        if outcome == MUST_FORGET:
-            forget(search.arena, search.trail, search.log)
+        if outcome == MUST_DELETE:
+            delete_clauses(search.arena, search.trail, search.log)
             _flush(search.log, proof)
             rewatch(search.watches, search.arena)
-            schedule.note_forgetting()
+            schedule.after_deletion()
         elif outcome == MUST_GROW and not _grow(search):
             return "UNKNOWN", "the learned clauses no longer fit in memory"
     return "UNKNOWN", ""
 
 
-def _new_search(formula: Formula, version: Version, seed: int, logging: bool) -> Search:
+def _new_search(formula: Formula, version: Version, seed: int, logging: bool) -> HybridSearch:
     variables = len(formula.names)
-    search = Search(
+    search = HybridSearch(
         trail=new_trail(variables),
         arena=Arena(increment=1.0),
         watches=new_watches(variables),
-        order=new_order(variables),
+        order=new_heap(variables),
         lemma=new_lemma(variables),
-        look=new_lookahead(variables, version, seed),
-        log=ProofLog(enabled=logging),
+        look=new_probe_round(variables, version, seed),
+        log=DratBuffer(enabled=logging),
     )
     words = len(formula.literals) + HEADER * len(formula.starts)
     _reserve(search, words + words // 4 + 2 * variables)
     return search
 
 
-def _reserve(search: Search, words: int) -> None:
+def _reserve(search: HybridSearch, words: int) -> None:
     resize(search.arena, words)
     # Between flushes, the log gets clauses that fit in the arena, and units of two records each.
     records = words + 2 * search.trail.variables if search.log.enabled else 0
     search.log.records = np.empty(records, np.int32)
 
 
-def _grow(search: Search) -> bool:
+def _grow(search: HybridSearch) -> bool:
     if search.arena.capacity == MAX_WORDS:
         return False
     try:
@@ -111,7 +111,7 @@ def _grow(search: Search) -> bool:
     return True
 
 
-def _flush(log: ProofLog, proof: ProofWriter | None) -> None:
+def _flush(log: DratBuffer, proof: ProofWriter | None) -> None:
     if proof is not None:
         proof.write_records(log.records[: log.size])
         log.size = 0

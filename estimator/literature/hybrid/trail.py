@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from estimator.literature.hybrid.order import Order, reinsert
+from estimator.literature.hybrid.heap import VariableHeap, reinsert
 from heuristics.native.jit import helper
 from heuristics.native.structs import Int8s, Int32s, Struct
 
@@ -52,7 +52,7 @@ def open_level(trail: Trail, lit: int) -> None:
 
 
 @helper
-def backtrack(trail: Trail, order: Order, level: int) -> None:
+def backtrack(trail: Trail, order: VariableHeap, level: int) -> None:
     """Return to a lower level. The freed literals stay readable past the end of the trail."""
     kept = trail.level_ends[level]
     for position in range(kept, trail.size):

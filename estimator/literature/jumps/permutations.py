@@ -1,6 +1,6 @@
 """Orders of the 2^d subtrees at depth d, and what they cost.
 
-A subtree's number spells its path in binary, with the root's decision first and 1 for right.
+A subtree's number is its path in binary, with the root's decision first and 1 for right.
 From Heule and van Maaren's distribution jumping, and sections 3.5 and 4 of Mijnders, de Wilde and
 Heule, "Symbiosis of Search and Heuristics for Random 3-SAT".
 """
@@ -40,7 +40,7 @@ def alds(depth: int) -> Order:
 
 def measured(family: Family, depth: int) -> Order:
     """By the all-subtrees distribution."""
-    return _by_falling(all_subtrees(family, depth), depth)
+    return _descending(all_subtrees(family, depth), depth)
 
 
 def greedy(family: Family, depth: int) -> Order:
@@ -59,7 +59,7 @@ def linear(family: Family, depth: int) -> Order:
         np.clip(a + b * np.arange(depth), 0.01, 0.99)
         for a, b in itertools.product(_STARTS, _SLOPES)
     )
-    orders = (_by_falling(goal_probabilities(model.tolist()), depth) for model in models)
+    orders = (_descending(goal_probabilities(model.tolist()), depth) for model in models)
     return min(orders, key=lambda order: int(first_visits(order, family).sum()))
 
 
@@ -105,7 +105,7 @@ def heuristic_probabilities(family: Family, depth: int) -> list[float]:
     return probabilities
 
 
-def _by_falling(merit: NDArray[np.intp] | NDArray[np.float64], depth: int) -> Order:
+def _descending(scores: NDArray[np.intp] | NDArray[np.float64], depth: int) -> Order:
     """Equal subtrees stay in the order of ALDS."""
     start = alds(depth)
-    return start[np.argsort(-merit[start], kind="stable")]
+    return start[np.argsort(-scores[start], kind="stable")]

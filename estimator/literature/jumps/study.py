@@ -1,4 +1,4 @@
-"""Comparing orders on a family. A learned order is judged on formulas that it has not seen."""
+"""Comparing orders on a family. A learned order is evaluated on held-out formulas."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ _RESAMPLES = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Judged:
+class OrderResult:
     name: str
     order: Order  # a learned one: from all formulas
     visits: NDArray[np.intp]  # formula -> subtrees visited until a model
@@ -32,9 +32,9 @@ class Study:
     all_subtrees: NDArray[np.intp]
     first_subtree: NDArray[np.intp]  # under DFS
     heuristic_probabilities: list[float]
-    orders: list[Judged]  # without the learned ones, if there is only one formula
+    orders: list[OrderResult]  # without the learned ones, if there is only one formula
 
-    def best(self, name: str | None = None) -> Judged:
+    def best(self, name: str | None = None) -> OrderResult:
         """The order of that name, or else the cheapest."""
         eligible = [order for order in self.orders if name in (None, order.name)]
         if not eligible:
@@ -49,14 +49,17 @@ def study(family: Family, depth: int, seed: int = 0) -> Study:
     baseline = first_visits(permutations.dfs(depth), family)
     fold = rng.permutation(len(family)) % FOLDS
 
-    def judged(name: str, order: Order, visits: NDArray[np.intp]) -> Judged:
+    def evaluated(name: str, order: Order, visits: NDArray[np.intp]) -> OrderResult:
         low, high = speedup_interval(baseline, visits, seed)
         training = first_visits(order, family).mean() / len(order) if name in LEARNED else None
         speedup = baseline.sum() / visits.sum()
-        return Judged(name, order, visits, visits.mean() / len(order), speedup, low, high, training)
+        return OrderResult(
+            name, order, visits, visits.mean() / len(order), speedup, low, high, training
+        )
 
     orders = [
-        judged(name, make(depth), first_visits(make(depth), family)) for name, make in FIXED.items()
+        evaluated(name, make(depth), first_visits(make(depth), family))
+        for name, make in FIXED.items()
     ]
     for name, learn in LEARNED.items() if len(family) > 1 else ():
         visits = np.zeros(len(family), np.intp)
@@ -66,7 +69,7 @@ def study(family: Family, depth: int, seed: int = 0) -> Study:
                 for mask in (fold == held_out, fold != held_out)
             )
             visits[fold == held_out] = first_visits(learn(seen, depth), unseen)
-        orders.append(judged(name, learn(family, depth), visits))
+        orders.append(evaluated(name, learn(family, depth), visits))
     return Study(
         depth=depth,
         formulas=len(family),

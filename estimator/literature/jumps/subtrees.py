@@ -19,7 +19,7 @@ from heuristics.tree import Tree
 
 
 @dataclass(frozen=True)
-class Survey:
+class SubtreeModels:
     path: str
     status: Status = "UNKNOWN"  # SAT only if all subtrees were searched
     subtrees: tuple[int, ...] = ()  # those with a model, numbered from 0, left to right
@@ -27,19 +27,19 @@ class Survey:
     warnings: tuple[str, ...] = ()
 
 
-def survey_files(
+def search_files(
     paths: Sequence[str],
     options: SolveOptions,
     depth: int,
     limit: Limit,
     seconds: float | None,
     progress: Progress,
-) -> list[Survey]:
-    """Survey each file for at most `seconds`, one to a thread."""
-    done: dict[int, Survey] = {}
+) -> list[SubtreeModels]:
+    """Search each file for at most `seconds`, one to a thread."""
+    done: dict[int, SubtreeModels] = {}
 
     def work(index: int, shared: Limit) -> None:
-        done[index] = _survey_file(paths[index], options, depth, shared.within(seconds))
+        done[index] = _search_file(paths[index], options, depth, shared.within(seconds))
 
     def poll() -> None:
         progress.update(
@@ -47,18 +47,18 @@ def survey_files(
         )
 
     run_each(range(len(paths)), work, options.jobs, limit, poll)
-    return [done.get(index, Survey(path)) for index, path in enumerate(paths)]
+    return [done.get(index, SubtreeModels(path)) for index, path in enumerate(paths)]
 
 
-def _survey_file(path: str, options: SolveOptions, depth: int, limit: Limit) -> Survey:
+def _search_file(path: str, options: SolveOptions, depth: int, limit: Limit) -> SubtreeModels:
     try:
         trees = TreeFactory(load(path, strict=options.strict), options.seed, limit)
     except InputError as error:
-        return Survey(path, error=str(error))
+        return SubtreeModels(path, error=str(error))
     assert options.heuristic is not None
     found = _subtrees_with_models(trees, trees.tree(options.heuristic), options, depth, limit)
     status: Status = "UNKNOWN" if found is None else "SAT" if found else "UNSAT"
-    return Survey(path, status, tuple(found or ()), warnings=trees.formula.warnings)
+    return SubtreeModels(path, status, tuple(found or ()), warnings=trees.formula.warnings)
 
 
 def _subtrees_with_models(

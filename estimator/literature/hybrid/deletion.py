@@ -1,15 +1,15 @@
-"""Clause deletion: the less active half of the learned clauses, and those satisfied for good."""
+"""Clause deletion: the less active half of the learned clauses, and those satisfied at level 0."""
 
 import numpy as np
 
 from estimator.literature.hybrid.arena import ACTIVITY, HEADER, SIZE, WATCHED, Arena, next_clause
-from estimator.literature.hybrid.proof import ProofLog, log_deletion
+from estimator.literature.hybrid.proof import DratBuffer, log_deletion
 from estimator.literature.hybrid.trail import TRUE, Trail
 from heuristics.native.jit import helper, kernel
 from heuristics.native.structs import Float32s
 
 
-def forget(arena: Arena, trail: Trail, log: ProofLog) -> None:
+def delete_clauses(arena: Arena, trail: Trail, log: DratBuffer) -> None:
     """Clauses move, so the watches must be laid out again afterwards."""
     activities = np.empty(arena.learned, np.float32)
     _gather_activities(arena, activities)
@@ -27,16 +27,16 @@ def _gather_activities(arena: Arena, activities: Float32s) -> None:
 
 
 @kernel
-def _compact(arena: Arena, trail: Trail, log: ProofLog, median: float) -> None:
+def _compact(arena: Arena, trail: Trail, log: DratBuffer, median: float) -> None:
     words, input_end = arena.words, arena.input_end
     clause, end = HEADER, 0
     while clause < arena.end:
         size, first, learned = words[clause + SIZE], words[clause], clause > input_end
         is_reason = trail.values[first] == TRUE and trail.reasons[first >> 1] == clause
-        is_idle = learned and size > WATCHED and arena.floats[clause + ACTIVITY] <= median
+        is_inactive = learned and size > WATCHED and arena.floats[clause + ACTIVITY] <= median
         if is_reason:
             trail.reasons[first >> 1] = end + HEADER
-        if is_reason or not (is_idle or _is_settled(arena, trail, clause)):
+        if is_reason or not (is_inactive or _is_satisfied_at_root(arena, trail, clause)):
             for position in range(clause - HEADER, clause + size):
                 words[end] = words[position]
                 end += 1
@@ -50,7 +50,7 @@ def _compact(arena: Arena, trail: Trail, log: ProofLog, median: float) -> None:
 
 
 @helper
-def _is_settled(arena: Arena, trail: Trail, clause: int) -> bool:
+def _is_satisfied_at_root(arena: Arena, trail: Trail, clause: int) -> bool:
     """Whether a literal of the clause is true at level 0."""
     if (trail.level_ends[0] if trail.level else trail.size) == 0:
         return False

@@ -10,7 +10,7 @@ _RESCALE_AT = 1e100
 _ABSENT = -1
 
 
-class Order(Struct):
+class VariableHeap(Struct):
     """The heap holds every free variable. Assigned ones leave it when they reach the top."""
 
     variables: int
@@ -21,8 +21,8 @@ class Order(Struct):
     position: Int32s  # variable -> its place in the heap, or _ABSENT
 
 
-def new_order(variables: int) -> Order:
-    return Order(
+def new_heap(variables: int) -> VariableHeap:
+    return VariableHeap(
         variables=variables,
         activity=np.zeros(variables),
         increment=1.0,
@@ -33,14 +33,14 @@ def new_order(variables: int) -> Order:
 
 
 @helper
-def bump_variable(order: Order, var: int) -> None:
+def bump_variable(order: VariableHeap, var: int) -> None:
     order.activity[var] += order.increment
     if order.position[var] != _ABSENT:
         _sift_up(order, var, order.position[var])
 
 
 @helper
-def decay_variables(order: Order) -> None:
+def decay_variables(order: VariableHeap) -> None:
     order.increment /= _DECAY
     if order.increment > _RESCALE_AT:
         order.increment /= _RESCALE_AT
@@ -49,14 +49,14 @@ def decay_variables(order: Order) -> None:
 
 
 @helper
-def reinsert(order: Order, var: int) -> None:
+def reinsert(order: VariableHeap, var: int) -> None:
     if order.position[var] == _ABSENT:
         order.size += 1
         _sift_up(order, var, order.size - 1)
 
 
 @helper
-def pop_most_active(order: Order) -> int:
+def pop_most_active(order: VariableHeap) -> int:
     heap, activity = order.heap, order.activity
     order.size -= 1
     top, last, size = heap[0], heap[order.size], order.size
@@ -76,7 +76,7 @@ def pop_most_active(order: Order) -> int:
 
 
 @helper
-def _sift_up(order: Order, var: int, place: int) -> None:
+def _sift_up(order: VariableHeap, var: int, place: int) -> None:
     while place > 0:
         above = (place - 1) >> 1
         parent = order.heap[above]

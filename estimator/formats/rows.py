@@ -9,7 +9,7 @@ from heuristics.native.jit import helper, kernel
 from heuristics.native.structs import Bytes, Int32s
 
 WIDEST = len("-2147483647 ")
-CHUNK = 1 << 18  # numbers spelled between two writes
+CHUNK = 1 << 18  # numbers formatted between two writes
 
 _ZERO, _MINUS, _SPACE, _NEWLINE = b"0- \n"
 
@@ -23,7 +23,7 @@ def write_rows(stream: IO[bytes], numbers: Int32s, prefix: bytes = b"") -> None:
     """Write a line up to each 0, with a prefix before it. The last number must be a 0."""
     text = np.empty(min(len(numbers), CHUNK) * WIDEST, np.uint8)
     for start in range(0, len(numbers), CHUNK):
-        lines = text[: _spell(numbers[start : start + CHUNK], text)].tobytes()
+        lines = text[: _format_rows(numbers[start : start + CHUNK], text)].tobytes()
         if prefix:
             lines = lines.replace(b"\n", b"\n" + prefix)
             lines = lines.removesuffix(prefix) if start + CHUNK >= len(numbers) else lines
@@ -38,18 +38,18 @@ def write_comments(stream: IO[bytes], comments: Iterable[str]) -> None:
 
 
 @kernel
-def _spell(numbers: Int32s, text: Bytes) -> int:
+def _format_rows(numbers: Int32s, text: Bytes) -> int:
     size = 0
     for number in numbers:
         text[size] = _MINUS
-        size = spell_number(abs(number), text, size + (number < 0))
+        size = format_number(abs(number), text, size + (number < 0))
         text[size] = _SPACE if number else _NEWLINE
         size += 1
     return size
 
 
 @helper
-def spell_number(number: int, text: Bytes, start: int) -> int:
+def format_number(number: int, text: Bytes, start: int) -> int:
     """Put the digits of a number that is not negative at text[start]; return where they end."""
     end, power = start + 1, 10
     while power <= number:

@@ -8,39 +8,39 @@ from heuristics.native.structs import Float64s, Int64s, Struct, aligned
 INELIGIBLE = -1.0
 
 
-class Choice(Struct):
+class Ratings(Struct):
     variables: int
-    score: Float64s  # literal -> how much the formula needs it; making it false reduces that much
-    rating: Float64s  # variable -> its merit, or INELIGIBLE
+    score: Float64s  # literal -> how much making it false reduces the formula
+    rating: Float64s  # variable -> its combined score, or INELIGIBLE
     rating_bits: Int64s  # the same memory: LLVM vectorises the maximum of integers, not of floats
 
 
-def make_choice(variables: int) -> Choice:
+def make_ratings(variables: int) -> Ratings:
     rating = aligned(variables, np.float64)
     score = aligned(2 * variables, np.float64)
-    return Choice(
+    return Ratings(
         variables=variables, score=score, rating=rating, rating_bits=rating.view(np.int64)
     )
 
 
 @helper
-def rate_by_product(choice: Choice, start: int, stop: int) -> None:
+def rate_by_product(ratings: Ratings, start: int, stop: int) -> None:
     """Rate those of these variables that have any score by score(x) * score(-x)."""
-    score, rating = choice.score, choice.rating
+    score, rating = ratings.score, ratings.rating
     for var in range(start, stop):
         positive, negative = score[2 * var], score[2 * var + 1]
         rating[var] = positive * negative if positive + negative > 0 else INELIGIBLE
 
 
 @helper
-def best_literal(choice: Choice) -> int:
+def best_literal(ratings: Ratings) -> int:
     """Of the best-rated variable, the highest on a tie, the literal that reduces less."""
-    return lesser_literal(choice, last_maximum(choice.rating_bits, 0, choice.variables))
+    return less_reducing_literal(ratings, last_maximum(ratings.rating_bits, 0, ratings.variables))
 
 
 @helper
-def lesser_literal(choice: Choice, var: int) -> int:
-    return 2 * var + (choice.score[2 * var + 1] > choice.score[2 * var])
+def less_reducing_literal(ratings: Ratings, var: int) -> int:
+    return 2 * var + (ratings.score[2 * var + 1] > ratings.score[2 * var])
 
 
 @helper
@@ -53,7 +53,7 @@ def maximum(numbers: Int64s, start: int, stop: int) -> int:
 
 @helper
 def last_maximum(numbers: Int64s, start: int, stop: int) -> int:
-    """Where the greatest of numbers[start:stop] stands last."""
+    """The last position of the maximum of numbers[start:stop]."""
     best, position = maximum(numbers, start, stop), stop - 1
     while numbers[position] != best:
         position -= 1
