@@ -8,9 +8,10 @@ from hypothesis import given
 import estimator
 from benchmarks import families
 from estimator.maxsat.renaming import exact_flips
-from heuristics import cursor, occurrences
+from heuristics import cursor
 from heuristics.names import BadName, parse
 from heuristics.probing.weights import FLOOR
+from heuristics.rules import occurrences
 from heuristics.table import TABLE
 from tests import reference
 from tests.oracles import random_clauses, satisfiable, small_formulas

@@ -13,12 +13,13 @@ from estimator.literature.chsat.solve import solve_chsat
 from estimator.literature.chsat.tables import lay_out, new_search
 from estimator.literature.chsat.variants import DEFAULT, VARIANTS, find_variant
 from estimator.runtime.limit import Limit
-from tests import engines, oracles
+from tests import oracles
+from tests.literature import deciding
 from tests.oracles import formula_of, random_clauses
 
 
 def assert_right(clauses, **options):
-    engines.assert_decides(solve_chsat, clauses, **options)
+    deciding.assert_decides(solve_chsat, clauses, **options)
 
 
 @given(oracles.small_formulas())
@@ -35,7 +36,7 @@ def test_formulas_that_need_nogoods(variant):
         assert_right(random_clauses(rng, 10, 45, sizes=(2, 3, 5)), variant=variant, seed=seed)
 
 
-@pytest.mark.parametrize("clauses", engines.TRIVIAL_FORMULAS)
+@pytest.mark.parametrize("clauses", deciding.TRIVIAL_FORMULAS)
 def test_trivial_formulas(clauses):
     assert_right(clauses)
 
@@ -96,7 +97,7 @@ def test_the_memory_cap_gives_no_answer():
 
 def test_a_limit_ends_the_search():
     formula, stream = formula_of(random_clauses(random.Random(0), 100, 600)), io.BytesIO()
-    answer = solve_chsat(formula, engines.FewPolls(20), proof=ProofWriter(stream, formula.names))
+    answer = solve_chsat(formula, deciding.FewPolls(20), proof=ProofWriter(stream, formula.names))
     assert (answer.status, answer.note, stream.getvalue()) == ("UNKNOWN", "", b"")
     assert answer.nodes > 0
 

@@ -15,16 +15,17 @@ from estimator.literature.hybrid.versions import (
     VERSIONS,
     find_version,
 )
-from tests import engines, oracles
+from tests import oracles
+from tests.literature import deciding
 from tests.oracles import formula_of, random_clauses
 
 
 def solved(clauses, version, **options):
-    return engines.solved(solve_hybrid, clauses, version=version, **options)
+    return deciding.solved(solve_hybrid, clauses, version=version, **options)
 
 
 def assert_right(clauses, version):
-    engines.assert_decides(solve_hybrid, clauses, version=version)
+    deciding.assert_decides(solve_hybrid, clauses, version=version)
 
 
 def unsatisfiable_3sat(variables, seed=0):
@@ -45,7 +46,7 @@ def test_formulas_that_need_search(version):
         assert_right(random_clauses(rng, 25, 130, sizes=(2, 3, 4, 5, 7)), version)
 
 
-@pytest.mark.parametrize("clauses", engines.TRIVIAL_FORMULAS)
+@pytest.mark.parametrize("clauses", deciding.TRIVIAL_FORMULAS)
 def test_trivial_formulas(clauses):
     assert_right(clauses, DEFAULT)
 
@@ -136,7 +137,7 @@ def test_a_long_clause_and_a_deep_path():
 
 
 def test_a_limit_ends_the_search():
-    answer = solve_hybrid(formula_of(unsatisfiable_3sat(600)), engines.FewPolls(50))
+    answer = solve_hybrid(formula_of(unsatisfiable_3sat(600)), deciding.FewPolls(50))
     assert (answer.status, answer.truth) == ("UNKNOWN", None)
     assert answer.statistics["conflicts"] > 0
 

@@ -4,13 +4,14 @@ import pytest
 from hypothesis import given
 
 from benchmarks.hidden_horn import hidden_horn
-from estimator.engines import slur
+from estimator.literature import slur
 from estimator.literature.slur import solve_slur
-from tests import engines, oracles
+from tests import oracles
+from tests.literature import deciding
 
 
 def assert_never_wrong(clauses, seed=0):
-    answer, proof = engines.solved(solve_slur, clauses, seed=seed)
+    answer, proof = deciding.solved(solve_slur, clauses, seed=seed)
     assert answer.status != "UNSAT" or oracles.refutes(proof, clauses)
     assert (answer.status == "UNKNOWN") == ("gave up" in answer.note)
     return answer.status
@@ -27,16 +28,16 @@ def test_all_three_outcomes_are_sound():
     assert set(map(assert_never_wrong, formulas)) == {"SAT", "UNSAT", "UNKNOWN"}
 
 
-@pytest.mark.parametrize("clauses", engines.TRIVIAL_FORMULAS)
+@pytest.mark.parametrize("clauses", deciding.TRIVIAL_FORMULAS)
 def test_trivial_formulas(clauses):
-    engines.assert_decides(solve_slur, clauses)
+    deciding.assert_decides(solve_slur, clauses)
 
 
 @pytest.mark.parametrize("facts", [0, 3])
 def test_it_decides_every_hidden_horn_formula(facts):
     for seed in range(150):
         clauses = hidden_horn(40, 120, facts=facts, seed=seed)
-        engines.assert_decides(solve_slur, clauses, seed=seed)
+        deciding.assert_decides(solve_slur, clauses, seed=seed)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -52,7 +53,7 @@ def test_a_long_clause():
 
 def test_a_limit_ends_the_search(monkeypatch):
     monkeypatch.setattr(slur, "_WORK_PER_CALL", 1)
-    answer = solve_slur(oracles.formula_of([list(range(1, 50))]), engines.FewPolls(3))
+    answer = solve_slur(oracles.formula_of([list(range(1, 50))]), deciding.FewPolls(3))
     assert (answer.status, answer.nodes, answer.note) == ("UNKNOWN", 3, "")
 
 
