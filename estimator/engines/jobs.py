@@ -14,7 +14,7 @@ from estimator.literature.chsat.variants import find_variant
 from estimator.literature.hybrid.versions import find_version
 from estimator.options import CubeOptions, EstimateOptions, HornOptions, SolveOptions, StatusOptions
 from estimator.results import Estimate, HornResult, RunStatus, Solution, Split
-from estimator.runtime.limit import Limit
+from estimator.runtime.limit import CompilerBusy, Limit
 from estimator.runtime.progress import SILENT, Progress
 
 
@@ -25,20 +25,37 @@ def run_estimate(
     from estimator.selection.tuning import tune
 
     limit = limit.within(options.budget)
-    return (tune if options.tune else compare)(
-        load(source, strict=options.strict), options, limit, progress
-    )
+    with limit.bounding_compiler_waits():
+        formula = load(source, strict=options.strict)
+        return (tune if options.tune else compare)(formula, options, limit, progress)
 
 
 def run_solve(
     source: Source, options: SolveOptions, limit: Limit, progress: Progress = SILENT
 ) -> Solution:
+    limit = limit.within(options.timeout)
+    try:
+        with limit.bounding_compiler_waits():
+            return _solve(source, options, limit, progress)
+    except CompilerBusy as error:
+        return Solution(
+            status="UNKNOWN",
+            model=None,
+            engine=options.engine,
+            heuristic=None,
+            nodes=0,
+            seconds=0.0,
+            selection_seconds=0.0,
+            reason=str(error),
+        )
+
+
+def _solve(source: Source, options: SolveOptions, limit: Limit, progress: Progress) -> Solution:
     from estimator.engines.solve import run
     from estimator.search.job import Job
 
     if options.variant is not None:
         (find_version if options.engine == "hybrid" else find_variant)(options.variant)
-    limit = limit.within(options.timeout)
     with Outputs(source, options.cube_file) as outputs:
         outputs.reserve(options.journal)
         proof = outputs.open(options.proof, Content.PROOF)
@@ -80,7 +97,7 @@ def run_horn(
     from estimator.maxsat.renaming import best_renaming, count_non_horn
 
     limit = limit.within(options.timeout)
-    with Outputs(source) as outputs:
+    with limit.bounding_compiler_waits(), Outputs(source) as outputs:
         wcnf = outputs.open(options.wcnf, Content.WCNF)
         renamed = outputs.open(options.renamed, Content.DIMACS)
         progress.update("renaming")

@@ -52,7 +52,7 @@ def solve_in_worker(formula: Formula, callback: ProgressCallback) -> Int8s | Non
 
     Glucose looks at its budget only when it restarts, which it may put off for seconds.
     """
-    progress = _Progress(0, 0)
+    progress = _SearchState(0, 0)
     with contextlib.suppress(WorkerLost), Worker(_work, formula) as worker:
         while callback(*progress):
             message = worker.receive(_POLL_SECONDS)
@@ -62,14 +62,14 @@ def solve_in_worker(formula: Formula, callback: ProgressCallback) -> Int8s | Non
     return None
 
 
-class _Progress(NamedTuple):
+class _SearchState(NamedTuple):
     work: int
     lower_bound: int
 
 
 def _work(channel: Connection, formula: Formula) -> None:
     def report(work: int, lower_bound: int) -> bool:
-        channel.send(_Progress(work, lower_bound))
+        channel.send(_SearchState(work, lower_bound))
         return True
 
     channel.send(_solve(formula, report))

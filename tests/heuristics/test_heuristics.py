@@ -75,9 +75,11 @@ def test_mrh_exact_branches_outside_a_maximum_renaming():
 def test_a_path_ends_exactly_at_a_conflict_or_a_horn_formula(name):
     for seed in range(30):
         clauses = threshold_clauses(seed, 20)
-        for decisions, true, outcome in nodes_of(clauses, name):
+        nodes = list(nodes_of(clauses, name))
+        assert any(outcome == SATISFIED for *_, outcome in nodes) == satisfiable(clauses)
+        for decisions, true, outcome in nodes:
             if outcome == REFUTED:
-                assumed = [[lit] for lit in decisions]
+                assumed = [[lit] for lit in decisions]  # An autarky may exclude some models.
                 assert "autarky" in name or not satisfiable(clauses + assumed)
             else:
                 live, implied = propagate(clean(clauses), true)
@@ -99,7 +101,7 @@ def test_probing_finds_all_failed_literals_and_branches_on_the_best_probe(base):
     assert branchings > 25
 
 
-def test_each_part_of_the_reasoning_proves_more():
+def test_each_part_of_probing_proves_more():
     formulas = [families.adder_miter(4), *(threshold_clauses(seed, 30) for seed in range(12))]
 
     def size(settings):
@@ -154,7 +156,7 @@ def test_node_counts_equal_the_reference(shared):
         ("jw+probe:candidates=9:base=3", "jw+probe:base=3:candidates=9"),
     ],
 )
-def test_names_have_one_spelling(text, name):
+def test_names_have_one_canonical_form(text, name):
     assert parse(text).name == name
     assert parse(name) == parse(text)
 

@@ -63,7 +63,7 @@ def test_drat_trim_accepts_proofs_with_deletions(version, drat_trim, tmp_path):
     assert b"s VERIFIED" in check.stdout
 
 
-def test_forgetting_keeps_the_reasons_of_units():
+def test_clause_deletion_keeps_the_reasons_of_units():
     units = [[101], [-101, 102], [-102, 103], [102, 1, 2]]
     clauses = units + [[*clause, -103] for clause in unsatisfiable_3sat(90)]
     _, proof = solved(clauses, PLAIN)

@@ -60,6 +60,6 @@ def test_a_limit_ends_the_search(monkeypatch):
 def test_the_generator_hides_a_horn_formula():
     clauses = hidden_horn(200, seed=1)
     assert sum(sum(lit > 0 for lit in clause) > 1 for clause in clauses) > len(clauses) / 4
-    # Lewis: a renaming exists exactly if all pairs of clause-mates, as clauses, are satisfiable.
+    # Lewis: a renaming exists exactly if all pairs from one clause, as clauses, are satisfiable.
     assert oracles.satisfiable([[a, b] for c in clauses for a in c for b in c if a < b])
     assert clauses == hidden_horn(200, seed=1) != hidden_horn(200, seed=2)

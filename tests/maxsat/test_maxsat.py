@@ -142,13 +142,13 @@ def test_a_worker_finds_the_same_optimum_and_bounds():
 def test_ctrl_c_during_rc2_is_pythons_to_handle():
     sent = []
 
-    def supervisor(work, bound):
+    def callback(work, bound):
         if bound == 20 and not sent:
             sent.append(os.kill(os.getpid(), signal.SIGINT))
         return True
 
     with pytest.raises(KeyboardInterrupt):
-        rc2.solve(formula_of(families.random_ksat(3, 200)), supervisor)
+        rc2.solve(formula_of(families.random_ksat(3, 200)), callback)
     assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
 
 

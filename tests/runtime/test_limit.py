@@ -1,5 +1,7 @@
 import contextlib
 import math
+import subprocess
+import sys
 import threading
 from types import SimpleNamespace
 
@@ -9,6 +11,7 @@ from numba.extending import overload
 
 from estimator.runtime.limit import CompilerBusy, Limit
 from heuristics.native import clock
+from heuristics.native.fingerprint import ROOT
 from heuristics.native.jit import Routine, helper, kernel
 from heuristics.native.structs import Struct
 
@@ -106,3 +109,22 @@ def test_waiting_for_the_compiler_ends_with_the_limit(decorator):
         pytest.raises(CompilerBusy),
     ):
         uncached(decorator, function)
+
+
+HOST_PROGRAM = """
+import numba, estimator
+from tests.runtime.test_limit import another_thread_compiling
+numba.njit(lambda: 0)()
+with another_thread_compiling():
+    print(estimator.solve([[1]], timeout=0.1).status)
+    for job, keyword in ((estimator.estimate, "time"), (estimator.horn, "timeout")):
+        try:
+            job([[1]], **{keyword: 0.1})
+        except estimator.EstimateError as error:
+            print(type(error).__name__)
+"""
+
+
+def test_jobs_end_though_the_host_program_never_frees_the_compiler():
+    output = subprocess.check_output([sys.executable, "-c", HOST_PROGRAM], cwd=ROOT, timeout=300)
+    assert output.split() == [b"UNKNOWN", b"CompilerBusy", b"CompilerBusy"]
