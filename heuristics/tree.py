@@ -14,7 +14,7 @@ from heuristics.node.horn import horn_model, make_horn_test
 from heuristics.node.snapshots import Snapshots, make_snapshots, save
 from heuristics.probing.lookahead import look_ahead
 from heuristics.probing.setup import make_look_ahead
-from heuristics.rules.context import Context, Renamer
+from heuristics.rules.context import Context, RenamingSource
 from heuristics.step import Node, Stages, step
 
 
@@ -22,7 +22,7 @@ from heuristics.step import Node, Stages, step
 class Tree:
     clauses: Clauses
     heuristic: Heuristic
-    renamer: Renamer
+    renamer: RenamingSource
 
 
 class Walker:

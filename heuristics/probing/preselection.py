@@ -1,4 +1,4 @@
-"""Which variables are worth probing: those whose two literals both compute_weights much."""
+"""Which variables are worth probing: those whose two literals both have a high weight."""
 
 import numpy as np
 

@@ -13,7 +13,7 @@ from heuristics.node.snapshots import LayoutBuilder
 from heuristics.probing.lookahead import LookAhead
 
 
-class Renamer(Protocol):
+class RenamingSource(Protocol):
     """Supplies maximum Horn renamings, as 1 for each flipped variable and 0 for the others."""
 
     def at_root(self) -> Int8s: ...
@@ -24,7 +24,7 @@ class Renamer(Protocol):
 class Context:
     look: LookAhead  # present if the heuristic probes
 
-    def __init__(self, clauses: Clauses, renamer: Renamer) -> None:
+    def __init__(self, clauses: Clauses, renamer: RenamingSource) -> None:
         self.clauses, self.renamer = clauses, renamer
         self.layout = LayoutBuilder()  # All state that changes along a path is registered here.
         self.assignment = make_assignment(clauses, self.layout)
