@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 from rich.console import Console
 
+import estimator
 from benchmarks import families
 from estimator.cli.terminal import Terminal
 from estimator.report.tables import print_wrapped
@@ -73,7 +74,7 @@ def test_a_timeout_is_unknown_and_leaves_no_proof(run, write, tmp_path):
     path = write(families.pigeonhole(15))
     done = run("solve", path, "--engine", "lookahead", "--timeout", 0.2, "--proof", tmp_path / "p")
     assert (done.code, done.out.splitlines()[-1]) == (0, "s UNKNOWN")
-    assert "c nodes: " in done.out
+    assert "c engine: lookahead" in done.out
     assert os.listdir(tmp_path) == ["f.cnf"]
 
 
@@ -134,7 +135,12 @@ def test_one_bad_file_does_not_stop_the_others(run, tmp_path):
         (["solve", SMALL, "--jobs", "0"], "jobs"),
         (["solve", SMALL, "--order", "bfs"], "dfs, lds, ilds, dds, alds"),
         (["solve", SMALL, "--engine", "hybrid", "--heuristic", "w3"], "takes no heuristic"),
-        (["solve", SMALL, "--engine", "hybrid", "--variant", "x"], "adaptive"),
+        (["solve", "absent.cnf", "--engine", "hybrid", "--variant", "x"], "adaptive"),
+        (["solve", SMALL, "--part", "1/2", "--journal", "no/j"], "could disagree"),
+        (["status", SMALL], "JOURNAL"),
+        ([SMALL, SMALL, "--cube-file", "c"], "give one FILE"),
+        ([SMALL, "--heuristics", "w3", "--cube-file", "c"], "is for the plan"),
+        (["cube", SMALL, "--cube-file", "c", "-o", "no/c"], "with --forecast"),
         (["jumps", SMALL, "--depth", "99"], "from 1 to 16"),
     ],
 )
@@ -187,6 +193,21 @@ def test_a_variant_is_no_heuristic_and_decisions_are_printed_once(run, write):
     )
 
 
+def test_version(run):
+    done = run("--version")
+    assert (done.code, done.out) == (0, f"sat-estimate {estimator.__version__}\n")
+
+
+def test_the_detail_of_progress_is_not_cut_off(monkeypatch, capfd):
+    for name, value in {"FORCE_COLOR": "1", "COLUMNS": "80", "TERM": "xterm"}.items():
+        monkeypatch.setenv(name, value)
+    detail = "best so far: cube-and-conquer by jw+probe, 3.1e12 years"
+    with Terminal(quiet=False) as terminal:
+        terminal.subject = "12/34 a-rather-long-name.cnf"
+        terminal.update("sampling cubes", 0.5, detail)
+    assert detail in capfd.readouterr().err
+
+
 def test_wrapped_lines_end_without_spaces():
     text = io.StringIO()
     print_wrapped(Console(file=text, width=12), "one two three four five")
@@ -207,7 +228,7 @@ def test_compilation_does_not_bring_a_line_of_progress_forward(monkeypatch, capf
     assert capfd.readouterr().err == "estimate: late\n"
 
 
-@pytest.mark.parametrize("command", ["", "solve", "horn", "jumps", "cube"])
+@pytest.mark.parametrize("command", ["", "solve", "status", "horn", "jumps", "cube"])
 def test_help_gives_examples_and_loads_nothing_heavy(command):
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "estimator", *command.split(), "--help"],

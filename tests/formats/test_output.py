@@ -1,3 +1,6 @@
+import contextlib
+import errno
+import gzip
 import io
 import os
 import stat
@@ -98,3 +101,52 @@ def test_standard_output_keeps_its_order(capfd, name):
     write(name)
     print(" after")
     assert capfd.readouterr().out == "before new after\n"
+
+
+def no_space(*_):
+    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+
+@pytest.mark.parametrize("name", ["plain", "x.gz", "x.bz2", "x.xz"])
+@pytest.mark.parametrize("call", ["write", "fsync", "replace"])
+def test_a_disk_that_fills_at_the_very_end_leaves_the_old_file(tmp_path, monkeypatch, name, call):
+    def fill(stream):
+        stream.flush()
+        stream.write(b"more" * (name == "plain"))  # A compressor still holds its last block.
+        patch.setattr(os, call, no_space)
+
+    (path := tmp_path / name).write_bytes(b"old")
+    with pytest.raises(OutputError, match="No space"), monkeypatch.context() as patch:
+        write(path, then=fill)
+    assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], b"old")
+
+
+def test_a_failure_to_close_is_reported(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "fsync", os.close)
+    with pytest.raises(OutputError, match="cannot be written"):
+        write(tmp_path / "file")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_failed_write_is_not_forgotten_when_space_returns(tmp_path, monkeypatch):
+    def lose_a_block(stream):
+        with monkeypatch.context() as patch, contextlib.suppress(OutputError):
+            patch.setattr(os, "write", no_space)
+            stream.write(bytes(1 << 20))
+
+    with pytest.raises(OutputError, match="No space"):
+        write(tmp_path / "file", then=lose_a_block)
+    assert not list(tmp_path.iterdir())
+
+
+def test_short_writes_are_continued(tmp_path, monkeypatch):
+    whole = os.write
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "write", lambda descriptor, data: whole(descriptor, data[:3]))
+        write(tmp_path / "x.gz", b"text" * 99)
+    assert gzip.decompress((tmp_path / "x.gz").read_bytes()) == b"text" * 99
+
+
+def test_an_output_knows_its_folder(tmp_path):
+    with atomic_output(tmp_path / "file") as file, atomic_output(os.devnull) as device:
+        assert (file.folder, device.folder) == (str(tmp_path.resolve()), None)
