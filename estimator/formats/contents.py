@@ -49,11 +49,11 @@ def content_of(path: str) -> Content | None:
 
 def _classify(blocks: Iterator[bytes], path: str) -> Content | None:
     head, pieces = peek(_without_comments(blocks, path), _HEAD)
-    head = head.lstrip()
+    head, is_cut = head.lstrip().removesuffix(b"-"), len(head) == _HEAD
     for content, start in _STARTS.items():
         if re.match(start, head, re.I):
             return content
-    if not _CLAUSE.match(head):
+    if not _CLAUSE.match(head + b" 0" * is_cut):
         return None
     # Unlike a formula, a DRAT proof deletes clauses or ends with the empty one.
     tail = b"0 "

@@ -93,6 +93,11 @@ def _command(value: object) -> tuple[str, ...]:
     return command
 
 
+def _address(value: object) -> str:
+    _require(text(value).isprintable() and text(value).strip())
+    return text(value)
+
+
 def _part(value: object) -> tuple[int, int]:
     index, parts = map(int, value.split("/")) if isinstance(value, str) else several(value)
     parts = _integer(parts, 1, 2**31)
@@ -109,7 +114,7 @@ def _paths(value: object) -> tuple[str, ...]:
 FLAG = Kind("", "True or False", _flag)
 SECONDS = Kind("S", "a number of seconds", _seconds, float)
 NAME = Kind("NAME", "a name", text)
-ADDRESS = Kind("ADDRESS", "an address such as tcp://head:8786", text)
+ADDRESS = Kind("ADDRESS", "an address such as tcp://head:8786", _address)
 FILE = Kind("FILE", "a file's name", path)
 FILES = Kind("FILE", "the names of one or more files", _paths)
 COMMAND = Kind("COMMAND", "a command, with its quotes closed", _command)

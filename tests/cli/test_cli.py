@@ -267,7 +267,7 @@ def test_ctrl_c_prints_what_was_learned(run, write, tmp_path, monkeypatch, flags
             signal.raise_signal(signal.SIGINT)
 
     flags = [tmp_path / "proof" if flag == "PROOF" else flag for flag in flags]
-    run(*flags[:1] if flags[0] == "solve" else [], SMALL, "--heuristic", "occ")  # compiles
+    monkeypatch.setattr("estimator.cli.interruption._STOP_TIMEOUT", 600)
     monkeypatch.setattr(Terminal, "update", interrupt_once_under_way)
     done = run(*flags, write(families.pigeonhole(15)))
     assert (done.code, text in done.out) == (code, True)

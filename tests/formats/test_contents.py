@@ -10,6 +10,7 @@ CASES = {
     "utf-16": ("c x\r\np cnf 1 1\r\n1 0".encode("utf-16"), Content.DIMACS),
     "long comments": (b"c " + b"word " * 500_000 + b"\np cnf 1 1\n1 0\n", Content.DIMACS),
     "no header": (b"c x\n1 -2 0 c d 1\n2 0\n", Content.CLAUSES),
+    "long first clause": (b"1 -2 " * 99_999 + b"0\n", Content.CLAUSES),
     "comment in a clause": (b"1\nc x\n2 0\n", Content.CLAUSES),
     "zeros on their own lines": (b"1 2\n0\n-1\n0\n", Content.CLAUSES),
     "satlib's ending": (b"1 2 0\n%\n0\n", Content.CLAUSES),

@@ -5,6 +5,7 @@ import io
 import json
 import math
 import shutil
+import signal
 import subprocess
 from dataclasses import replace
 from xml.etree import ElementTree
@@ -13,6 +14,7 @@ import pytest
 
 from estimator import Estimate, Forecast, Interval, PathStatistics, Plan, RunStatus, Split
 from estimator.report import plans, plots
+from tests.conquering import eventually
 
 HOUR = 3600
 
@@ -169,6 +171,18 @@ def test_a_shell_reads_the_command_back(path, word):
     assert ("standard input" in plans.invitation(path)) == (word == b"-")
 
 
+def test_ctrl_c_prints_the_plan_so_far(run, monkeypatch):
+    def until_interrupted(source, options, limit, progress):
+        signal.raise_signal(signal.SIGINT)
+        eventually(lambda: limit.reached)
+        return ESTIMATE
+
+    monkeypatch.setattr("estimator.cli.compare.run_estimate", until_interrupted)
+    monkeypatch.setattr("estimator.cli.interruption._STOP_TIMEOUT", 600)
+    done = run("f.cnf")
+    assert (done.code, done.out.splitlines()[-1]) == (130, f"  {COMMAND}")
+
+
 def test_every_export_has_the_plan(shown):
     files = (replace(ESTIMATE, path="a.cnf"), replace(ESTIMATE, path="b.cnf", plan=None))
     planned, unplanned = json.loads(shown("--json", files=files))["files"]
@@ -222,7 +236,7 @@ def test_a_forecast_of_cubes_shows_the_best_few_rows_and_the_plan(run, monkeypat
     *lines, command = run("cube", "f.cnf", "--forecast").out.splitlines()
     assert command.startswith("  estimate solve f.cnf --engine cube")
     assert max(map(len, lines)) <= 80
-    assert lines[3].split() == "no split - 1 1,200 900 ms > 10 s unknown".split(" ")  # noqa: SIM905
+    assert " ".join(lines[3].split()) == "no split - 1 1,200 900 ms > 10 s unknown"
     assert (lines[4].endswith("42-170 days"), lines[5].endswith("unknown")) == (True, True)
     assert "--json has 4 more rows." in " ".join(lines)
     document = json.loads(run("cube", "f.cnf", "--forecast", "--json").out)
