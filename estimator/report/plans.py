@@ -79,7 +79,7 @@ def _wall_times(plan: Plan, log10_cpu: float, cores: int) -> str:
 
     here = spread(cores, _LEAST_SECONDS_HERE)
     cluster = spread(_CLUSTER_CORES, _LEAST_SECONDS_ON_A_CLUSTER)
-    start = f"{units.duration(here)} on this machine's {units.plural(cores, 'core')}"
+    start = f"{units.duration(here)} on this machine ({units.plural(cores, 'core')})"
     if cluster >= here and cores < _CLUSTER_CORES:
         return f"{start}; no less on {_CLUSTER_CORES:,} cores"
     text = f"{start}; {units.duration(cluster)} on {_CLUSTER_CORES:,} cores"

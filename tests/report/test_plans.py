@@ -123,7 +123,7 @@ def test_the_table_ends_with_the_plan_and_its_command_in_one_line(shown):
     text = " ".join(lines)
     assert "Plan: cube-and-conquer by w3, 1e9 cubes at 3,000 free variables." in text
     assert "CPU time: 83 days (90% interval: 42-170 days)." in text
-    assert "10 days on this machine's 8 cores; 2 h on 1,000 cores." in text
+    assert "10 days on this machine (8 cores); 2 h on 1,000 cores." in text
     assert "tried for 45 s, with no answer. The plan is an upper bound" in text
     assert (text.count("unsettled"), text.count("unknown"), "e100" in text) == (1, 2, False)
     assert [line.split()[0] for line in lines[:8] if "~" in line] == ["occ"]
@@ -132,10 +132,10 @@ def test_the_table_ends_with_the_plan_and_its_command_in_one_line(shown):
 @pytest.mark.parametrize(
     ("changes", "text"),
     [
-        ({"log10_cubes": math.log10(4)}, "21 days on this machine's 8 cores; no less on 1,000"),
+        ({"log10_cubes": math.log10(4)}, "21 days on this machine (8 cores); no less on 1,000"),
         ({"log10_cubes": 2.0}, "20 h on 1,000 cores, of which its cubes can use 100."),
-        ({"log10_seconds": seconds(400)}, "50 s on this machine's 8 cores; 10 s on 1,000 cores."),
-        ({"log10_seconds": seconds(0.5)}, "500 ms on this machine's 8 cores; no less on"),
+        ({"log10_seconds": seconds(400)}, "50 s on this machine (8 cores); 10 s on 1,000 cores."),
+        ({"log10_seconds": seconds(0.5)}, "500 ms on this machine (8 cores); no less on"),
         ({"engine": "lookahead", "log10_cubes": None}, "Plan: look-ahead by w3. CPU"),
         ({"engine": "cdcl"}, "CDCL alone does not spread"),
         ({"log10_seconds": None, "reason": "no cube ended"}, "CPU time unknown: no cube ended."),
