@@ -113,6 +113,14 @@ class Estimate(_Result):
     plan: Plan | None = None  # None if only look-ahead trees were asked about
 
 
+@dataclass(frozen=True)
+class Failure:
+    """One of several files, which has no Estimate."""
+
+    path: str
+    error: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class HornResult(_Result):
     """The best renaming that was found."""

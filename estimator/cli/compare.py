@@ -16,8 +16,8 @@ from estimator.formats.output import Output, Outputs
 from estimator.formats.source import expand
 from estimator.options import EstimateOptions
 from estimator.report import documents, exports, figures, plots, tables
-from estimator.report.comparisons import Comparisons, Failure
-from estimator.results import Estimate
+from estimator.report.comparisons import Comparisons
+from estimator.results import Estimate, Failure
 from estimator.runtime.limit import Limit
 from estimator.selection.choice import best_overall
 

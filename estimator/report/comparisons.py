@@ -6,17 +6,10 @@ from dataclasses import dataclass
 from estimator import units
 from estimator.report.plans import STATUS_WORDS
 from estimator.results import Estimate, Forecast
+from estimator.results import Failure as Failure
 
 MISSING, UNKNOWN = "-", "unknown"
 COLUMNS = ("heuristic", "paths", "min", "max", "mean", "median", "Knuth", "nodes", "time")
-
-
-@dataclass(frozen=True)
-class Failure:
-    """A file that could not be read."""
-
-    path: str
-    error: str
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from estimator.report.comparisons import Comparisons, Failure
-from estimator.results import Estimate, Forecast
+from estimator.report.comparisons import Comparisons
+from estimator.results import Estimate, Failure, Forecast
 
 FORMAT = 1
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 
 from estimator.report import comparisons as content
 from estimator.report import plans
-from estimator.report.comparisons import Comparisons, Failure
+from estimator.report.comparisons import Comparisons
 from estimator.report.text import for_csv, for_latex, for_markdown
-from estimator.results import Estimate, Forecast, Interval
+from estimator.results import Estimate, Failure, Forecast, Interval
 
 _PATH_FIELDS = ("count", "min", "max", "mean", "median", "log10_knuth_nodes")
 _CSV_HEADER = (

@@ -8,7 +8,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 import tomllib
 from pathlib import Path
 
@@ -19,7 +18,6 @@ import estimator
 from benchmarks import families
 from estimator.cli.terminal import Terminal
 from estimator.report.tables import print_wrapped
-from estimator.runtime.limit import _CompilerTime
 from tests.oracles import dimacs_of, refutes, satisfies
 
 PROJECT = Path(__file__).resolve().parents[2]
@@ -214,18 +212,13 @@ def test_wrapped_lines_end_without_spaces():
     assert text.getvalue() == "one two\nthree four\nfive\n"
 
 
-def test_compilation_does_not_bring_a_line_of_progress_forward(monkeypatch, capfd):
-    now = [time.monotonic()]
-    monkeypatch.setattr("estimator.runtime.limit._compiler_time", compiler := _CompilerTime())
-    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+def test_a_log_gets_a_line_of_progress_only_now_and_then(monkeypatch, capfd):
+    now = [0.0]
+    monkeypatch.setattr("estimator.cli.terminal.clock", lambda: now[0])
     terminal = Terminal(quiet=False)
-    compiler.on_start(None)
-    now[0] += 60
-    compiler.on_end(None)
-    terminal.update("early")
-    now[0] += 60
-    terminal.update("late")
-    assert capfd.readouterr().err == "estimate: late\n"
+    for now[0], activity in ((9, "early"), (11, "late"), (12, "soon after")):
+        terminal.update(activity, 0.5, "4.2 h left")
+    assert capfd.readouterr().err == "estimate: late, 50%, 4.2 h left\n"
 
 
 @pytest.mark.parametrize("command", ["", "solve", "status", "horn", "jumps", "cube"])
