@@ -153,7 +153,7 @@ class Split(_Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Solution(_Result):
-    """A verdict. A model has been checked against the input, and names every variable."""
+    """An answer. A model has been checked against the input, and names every variable."""
 
     status: Status
     model: tuple[int, ...] | None = field(repr=False)
