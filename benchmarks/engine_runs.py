@@ -28,8 +28,8 @@ def run_engine(
     start = time.process_time()
     answer = engine(formula, Limit(timeout), **options)
     seconds = time.process_time() - start
-    if answer.truth is not None:
-        formula.checked_model(answer.truth)
+    if answer.model is not None:
+        formula.checked_model(answer.model)
     return Run(answer.status, seconds, answer.nodes)
 
 

@@ -25,8 +25,6 @@ ENGINES = ("auto", "lookahead", "cube", "cdcl", "hybrid", "chsat", "slur")
 
 MOST_CUBES = 5_000_000  # A split is held in memory.
 HORN_SECONDS = 60.0
-_USUAL_SECONDS = 9.0  # with start-up, an answer in about ten
-_TUNING_SECONDS = 60.0
 
 # The engines that take an option. Under auto, giving the option implies the first of them.
 _TREE = ("lookahead", "cube")
@@ -148,17 +146,14 @@ class EstimateOptions(ConquerOptions):
         return not self.heuristics and self._by_forecast
 
     @property
-    def budget(self) -> float | None:
-        """Seconds a formula, or None where the number of samples alone sets the effort."""
-        if self.time is not None:
-            return self.time
-        return _TUNING_SECONDS if self.tune else None if self.samples else _USUAL_SECONDS
+    def spreads(self) -> bool:
+        """Whether one formula can be sampled by many workers. Fixed numbers of paths cannot."""
+        return self._by_forecast and not self.samples
 
     @property
     def candidates(self) -> tuple[Heuristic, ...]:
         """A race drops losers early, so it can afford more candidates than equal sampling."""
-        races = not self.samples and self._by_forecast
-        names = (*DEFAULT_CANDIDATES, *(RACE_CANDIDATES if races else ()))
+        names = (*DEFAULT_CANDIDATES, *(RACE_CANDIDATES if self.spreads else ()))
         return self.heuristics or heuristics_named(names)
 
 
@@ -226,11 +221,6 @@ class CubeOptions(TreeOptions):
     def splits(self) -> bool:
         """Whether the cubes themselves are wanted."""
         return self.output is not None or not self.forecast
-
-    @property
-    def budget(self) -> float | None:
-        """Seconds of sampling, or None for a small share of the time that conquering will take."""
-        return _USUAL_SECONDS if self.time is None and self.forecast else self.time
 
 
 @dataclass(frozen=True, kw_only=True)

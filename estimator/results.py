@@ -57,7 +57,7 @@ class Forecast(_Result):
     log10_nodes_by_depth: tuple[float, ...] = field(default=(), repr=False)
 
 
-class _OpenInterval(TypedDict):
+class OpenInterval(TypedDict):
     estimate: float
     low: float
     high: float | None
@@ -73,8 +73,8 @@ class CubeForecast(TypedDict):
     sampled: int
     unfinished: int  # If any sample was, the estimates are lower bounds and `high` is None.
     split_seconds: float
-    log10_seconds: _OpenInterval  # the solver's CPU time on all cubes
-    log10_total_seconds: _OpenInterval  # that and the splitting
+    log10_seconds: OpenInterval  # the solver's CPU time on all cubes
+    log10_total_seconds: OpenInterval  # that and the splitting
     rough: bool  # the intervals rest on too little to be shown
 
 

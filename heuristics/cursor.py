@@ -1,58 +1,65 @@
-"""A place in a tree together with the way back up.
+"""A place in a tree, and snapshots of nodes to return to.
 
-Snapshots of some ancestors lie on a stack, which forgets its oldest when memory runs out. Any
-other ancestor is rebuilt by walking down from the nearest one above it: a step depends only on its
-path, so that gives the very same node.
+Snapshots lie in a cache that is keyed by a hash of the node's path. A node without one is rebuilt
+from its deepest ancestor that has one: a step depends only on its path, so that gives the very
+same node.
 """
 
 import numpy as np
 
 from heuristics.native.jit import helper, kernel
-from heuristics.native.machine import nanoseconds
-from heuristics.native.structs import Int32s, Struct, aligned
+from heuristics.native.machine import nanoseconds, scramble
+from heuristics.native.structs import Int32s, Int64s, Struct, aligned
 from heuristics.node.snapshots import Snapshots, make_snapshots, restore, save
 from heuristics.step import Node, enter_child, enter_root
 
 _MEMORY = 128 << 20
 _LARGE = 256 << 10  # bytes; a snapshot of more can cost as much as many steps
+_KEY_MASK = (1 << 62) - 1
 
 
 class Cursor(Struct):
     node: Node
     depth: int
     decisions: Int32s  # depth -> the literal taken there
+    keys: Int64s  # depth -> a hash of the assumptions and of the decisions above it
     outcome: int  # what the step returned for this node
 
-    snapshots: Snapshots  # a ring
-    depths: Int32s  # slot -> the depth of the ancestor that it holds
-    top: int  # the slot of the deepest
-    held: int
-    sparing: int  # whether to skip snapshots while walking down again is cheaper
+    snapshots: Snapshots
+    slot_keys: Int64s  # slot -> the key of the node that it holds
+    slot_outcomes: Int32s
+    # Slots go by depth, which keeps a depth-first walk in the processor's cache. A walk that
+    # jumps between branches sets this, and they go by key.
+    random_access: int
+    large: int  # whether to skip snapshots while walking down again is cheaper
     next_snapshot: int  # the time before which none is worth its cost
 
 
-def make_cursor(node: Node) -> Cursor:
+def make_cursor(node: Node, slots: int = 0) -> Cursor:
+    """With room for at least `slots` snapshots, as far as memory allows."""
     levels = node.assignment.clauses.variables + 1
-    snapshots = make_snapshots(node.layout, levels, _MEMORY)
+    snapshots = make_snapshots(node.layout, max(levels, slots), _MEMORY)
     return Cursor(
         node=node,
         decisions=aligned(levels, np.int32),
+        keys=aligned(levels + 1, np.int64),
         snapshots=snapshots,
-        depths=aligned(snapshots.slots, np.int32),
-        sparing=node.layout.capacity > _LARGE,
+        slot_keys=aligned(snapshots.slots, np.int64),
+        slot_outcomes=aligned(snapshots.slots, np.int32),
+        large=node.layout.capacity > _LARGE,
     )
 
 
 @kernel
 def to_root(cursor: Cursor) -> None:
-    cursor.depth = cursor.held = 0
-    cursor.top = cursor.snapshots.slots - 1
+    cursor.depth, cursor.keys[0] = 0, _root_key(cursor.node)
     cursor.outcome = enter_root(cursor.node)
 
 
 @kernel
 def descend(cursor: Cursor, lit: int) -> None:
     cursor.decisions[cursor.depth] = lit
+    cursor.keys[cursor.depth + 1] = scramble(cursor.keys[cursor.depth] + lit)
     cursor.depth += 1
     cursor.outcome = enter_child(cursor.node, lit)
 
@@ -60,37 +67,60 @@ def descend(cursor: Cursor, lit: int) -> None:
 @kernel
 def remember(cursor: Cursor) -> None:
     """Prepare for a later return to this node."""
-    start = nanoseconds() if cursor.sparing else 0
-    if start < cursor.next_snapshot or _deepest_held(cursor) == cursor.depth:
+    start = nanoseconds() if cursor.large else 0
+    slot = _slot(cursor, cursor.depth)
+    if start < cursor.next_snapshot or cursor.slot_keys[slot] == cursor.keys[cursor.depth]:
         return
-    cursor.top = cursor.top + 1 if cursor.top + 1 < cursor.snapshots.slots else 0
-    cursor.held = min(cursor.held + 1, cursor.snapshots.slots)
-    cursor.depths[cursor.top] = cursor.depth
-    save(cursor.snapshots, cursor.top)
-    if cursor.sparing:
+    cursor.slot_keys[slot], cursor.slot_outcomes[slot] = cursor.keys[cursor.depth], cursor.outcome
+    save(cursor.snapshots, slot)
+    if cursor.large:
         end = nanoseconds()
         cursor.next_snapshot = end + (end - start)
 
 
 @kernel
 def back_to(cursor: Cursor, depth: int) -> None:
-    """Return to an ancestor, in order to descend from it. `outcome` is not restored."""
-    while _deepest_held(cursor) > depth:
-        cursor.top = (cursor.top or cursor.snapshots.slots) - 1
-        cursor.held -= 1
+    """Return to an ancestor."""
     log = cursor.node.log
     logging, log.enabled = log.enabled, False  # The log has seen these nodes.
-    if cursor.held:
-        restore(cursor.snapshots, cursor.top)
-        cursor.depth = _deepest_held(cursor)
-    else:
-        to_root(cursor)
+    _restore_nearest(cursor, depth)
     while cursor.depth < depth:
         remember(cursor)
         descend(cursor, cursor.decisions[cursor.depth])
     log.enabled = logging
 
 
+@kernel
+def approach(cursor: Cursor, path: Int32s) -> None:
+    """Go to the deepest node on a path that has a snapshot, or else to the root."""
+    cursor.keys[0] = _root_key(cursor.node)
+    for depth in range(len(path)):
+        cursor.decisions[depth] = path[depth]
+        cursor.keys[depth + 1] = scramble(cursor.keys[depth] + path[depth])
+    _restore_nearest(cursor, len(path))
+
+
 @helper
-def _deepest_held(cursor: Cursor) -> int:
-    return cursor.depths[cursor.top] if cursor.held else -1
+def _restore_nearest(cursor: Cursor, depth: int) -> None:
+    while depth >= 0:
+        slot = _slot(cursor, depth)
+        if cursor.slot_keys[slot] == cursor.keys[depth]:
+            restore(cursor.snapshots, slot)
+            cursor.depth, cursor.outcome = depth, cursor.slot_outcomes[slot]
+            return
+        depth -= 1
+    to_root(cursor)
+
+
+@helper
+def _slot(cursor: Cursor, depth: int) -> int:
+    slot = cursor.keys[depth] & _KEY_MASK if cursor.random_access else depth
+    return slot if slot < cursor.snapshots.slots else slot % cursor.snapshots.slots
+
+
+@helper
+def _root_key(node: Node) -> int:
+    key = 0
+    for position in range(node.assumption_count):
+        key = scramble(key + node.assumptions[position])
+    return scramble(~key - 1)

@@ -1,1 +1,1 @@
-"""Solving cubes in worker processes, here or on a Dask cluster."""
+"""CDCL solvers in worker processes: those of python-sat, and other programs."""

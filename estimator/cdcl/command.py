@@ -1,93 +1,85 @@
-"""Conquering with the user's own solver, which gets each cube as a DIMACS file."""
+"""The user's own solver, which gets each cube as a DIMACS file."""
 
-import contextlib
 import os
 import re
-import signal
-import subprocess
-import tempfile
-import threading
-from collections.abc import Iterator
-from typing import IO
+import time
 
-from estimator.cdcl.work import Emit, Fate, Finding, Recipe, dense, lines
-from estimator.cubes.cover import Cube
+from estimator.cdcl.problem import Cube, Problem, SolverError, lines
+from estimator.cdcl.programs import Checker, Exit, Workspace, workspace
 
-_PLACEHOLDER = "{}"
+_FORMULA, _PROOF, _RESULT = "{}", "{proof}", "{result}"
+# These print a model only to a result file, which they take as their second argument.
+_MINISAT_FAMILY = re.compile(r"minisat|glucose|maple", re.IGNORECASE)
+_VERDICT = re.compile(rb"^(?:s[ \t]+)?((?:UN)?SATISFIABLE|UNKNOWN|INDETERMINATE)\s*$", re.MULTILINE)
 _EXIT_CODES = {b"SATISFIABLE": (0, 10), b"UNSATISFIABLE": (0, 20)}
-_LONGEST_TIMER = 1e9
-# It leads the solver's process group, and its input ends when this process does, even by SIGKILL.
-_GUARD = 'read _; rm -f -- "$0"; kill -s KILL 0'
+_OUT_OF_MEMORY = re.compile(rb"out.of.memory|bad_alloc|MemoryError", re.IGNORECASE)
 
 
-class CommandConqueror:
-    def __init__(self, recipe: Recipe, _: Emit) -> None:
-        self._problem, self._command = recipe.problem, recipe.command
-        self._text = lines(recipe.problem.clauses())
+class CommandSolver:
+    """With a checker, a cube counts as refuted only once the solver's proof is accepted."""
+
+    def __init__(self, problem: Problem, command: tuple[str, ...], checker: Checker | None) -> None:
+        self._problem, self._checker = problem, checker
+        self._command = _completed(command, proves=checker is not None)
+        self._text = lines(problem.clauses())
         self._clauses = self._text.count(b"\n")
 
-    def renew(self, forced: bool) -> None:
+    def restart(self) -> None:
         """Every cube gets a new process anyway."""
 
-    def solve(self, cube: Cube, seconds: float) -> Finding:
-        try:
-            with _guarded_file() as (path, group), tempfile.TemporaryFile() as output:
-                with open(path, "wb") as file:
-                    clauses = self._clauses + len(cube)
-                    file.write(b"p cnf %d %d\n" % (self._problem.variables, clauses))
-                    file.writelines((self._text, lines([lit] for lit in dense(cube))))
-                code = self._run(path, group, output, seconds)
-                output.seek(0)
-                return Finding(Fate.TIMED_OUT) if code is None else self._read(output, code)
-        except OSError as error:
-            return Finding(Fate.FAILED, cause=f"the solver cannot be run: {error.strerror}")
+    def solve(self, cube: Cube, seconds: float) -> bytes | bool:
+        """A model; or else whether the cube was refuted within so many seconds."""
+        with workspace() as space:
+            with space.formula.open("wb") as file:
+                counts = len(self._problem.names), self._clauses + len(cube)
+                units = lines([lit] for lit in self._problem.dense(cube))
+                file.writelines((b"p cnf %d %d\n" % counts, self._text, units))
+            end = time.monotonic() + seconds
+            ended = space.run(self._words(space), lambda: time.monotonic() > end)
+            if ended is None:
+                return False
+            if _verdict(ended) == b"SATISFIABLE":
+                return self._model(ended, space)
+            if self._checker:
+                self._checker.verify(space)
+            return True
 
-    def _run(self, path: str, group: int, output: IO[bytes], seconds: float) -> int | None:
-        """The solver's exit code, or None if its time ran out."""
-        command = [word.replace(_PLACEHOLDER, path) for word in self._command]
-        command += [path] * (command == list(self._command))
-        quiet, late = subprocess.DEVNULL, threading.Event()
-        solver = subprocess.Popen(
-            command, stdin=quiet, stdout=output, stderr=quiet, process_group=group
-        )
+    def _words(self, space: Workspace) -> list[str]:
+        paths = {_FORMULA: space.formula, _PROOF: space.proof, _RESULT: space.folder / "result"}
+        pattern = "|".join(map(re.escape, paths))
+        return [re.sub(pattern, lambda found: str(paths[found[0]]), w) for w in self._command]
 
-        def end() -> None:
-            late.set()
-            solver.kill()
-
-        timer = threading.Timer(min(seconds, _LONGEST_TIMER), end)
-        timer.start()
-        code = solver.wait()
-        timer.cancel()
-        return None if late.is_set() else code
-
-    def _read(self, output: IO[bytes], code: int) -> Finding:
-        """Believe only one `s` line, and an exit code that agrees with it."""
-        verdicts, model = set(), []
-        for line in output:
-            if line.startswith(b"s "):
-                verdicts.add(line[2:].strip())
-            elif line.startswith(b"v "):
-                model += [int(word) for word in line.split() if re.fullmatch(rb"-?\d{1,10}", word)]
-        verdict = verdicts.pop() if len(verdicts) == 1 else b""
-        if code < 0:
-            return Finding(Fate.FAILED, cause=f"the solver crashed ({signal.strsignal(-code)})")
-        if verdict == b"UNKNOWN":
-            return Finding(Fate.FAILED, cause="the solver answered UNKNOWN")
-        if code not in _EXIT_CODES.get(verdict, ()):
-            cause = f"the solver exited with {code}, and printed no `s` line that agrees with it"
-            return Finding(Fate.FAILED, cause=cause)
-        if verdict == b"SATISFIABLE":
-            return Finding(Fate.SATISFIED, self._problem.truth(model))
-        return Finding(Fate.REFUTED)
+    def _model(self, ended: Exit, space: Workspace) -> bytes:
+        rows = re.findall(rb"^v[ \t].*", ended.output, re.MULTILINE)
+        if not rows and (space.folder / "result").exists():
+            rows = (space.folder / "result").read_bytes().splitlines()
+        if not rows:
+            raise SolverError("the solver answered SATISFIABLE, but printed no model")
+        words = (word for row in rows for word in row.split())
+        return self._problem.model(int(w) for w in words if re.fullmatch(rb"-?\d{1,10}", w))
 
 
-@contextlib.contextmanager
-def _guarded_file() -> Iterator[tuple[str, int]]:
-    """A temporary file and a process group, neither of which outlasts the block or the process."""
-    descriptor, path = tempfile.mkstemp(".cnf", "cube-")
-    os.close(descriptor)
-    with subprocess.Popen(
-        ["/bin/sh", "-c", _GUARD, path], stdin=subprocess.PIPE, process_group=0
-    ) as guard:
-        yield path, guard.pid
+def _completed(command: tuple[str, ...], proves: bool) -> tuple[str, ...]:
+    """With the files that the user has not placed, where solvers usually take them."""
+
+    def lacks(placeholder: str) -> bool:
+        return not any(placeholder in word for word in command)
+
+    added = [_FORMULA] * lacks(_FORMULA)
+    if proves and lacks(_PROOF):
+        added.append(_PROOF)
+    elif added and lacks(_RESULT) and _MINISAT_FAMILY.match(os.path.basename(command[0])):
+        added.append(_RESULT)
+    return (*command, *added)
+
+
+def _verdict(ended: Exit) -> bytes:
+    """Believe only one verdict, and an exit code that agrees with it."""
+    verdicts = set(_VERDICT.findall(ended.output))
+    verdict = verdicts.pop() if len(verdicts) == 1 else b""
+    if ended.code in _EXIT_CODES.get(verdict, ()):
+        return verdict
+    crashed = ended.code < 0 or bool(_OUT_OF_MEMORY.search(ended.errors))
+    if crashed or verdict in (b"UNKNOWN", b"INDETERMINATE"):
+        raise SolverError(f"the solver {ended}", crashed)
+    raise SolverError(f"the solver printed no `s` line that agrees with its exit code: it {ended}")

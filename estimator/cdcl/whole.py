@@ -2,35 +2,33 @@
 
 import ctypes
 import signal
+import time
 from multiprocessing.connection import Connection
 
-from estimator.cdcl.work import Fate, Finding, Problem, lines
+from estimator.cdcl.problem import Problem
 
 PAUSE, RESUME = signal.SIGUSR1, signal.SIGUSR2
-END_OF_PROOF = b""
 
 
 def solve(channel: Connection, problem: Problem, proves: bool) -> None:
-    """Send a finding, and after a refutation the proof if one is wanted."""
+    """Send a model or None, and the CPU seconds. The proof goes to the worker's pipe."""
     _allow_pauses()
     from pysat.solvers import Cadical300, Kissat404
 
-    from estimator.cdcl.trace import Trace
+    from estimator.cdcl.cadical import flush_proof, trace_proof
 
+    start = time.process_time()
     solver = Cadical300() if proves else Kissat404()  # python-sat's Kissat writes no proof.
-    trace = Trace(solver) if proves else None
+    if proves:
+        solver.configure({"factor": 0})  # It would add variables.
+        trace_proof(solver)
     for clause in problem.clauses():
         solver.add_clause(clause)
-    satisfiable = solver.solve()
+    model = problem.model(solver.get_model() or ()) if solver.solve() else None
     # Asleep in the middle of a message, it would keep the reader waiting for ever.
     signal.pthread_sigmask(signal.SIG_BLOCK, [PAUSE])
-    if satisfiable:
-        return channel.send(Finding(Fate.SATISFIED, problem.truth(solver.get_model() or ())))
-    channel.send(Finding(Fate.REFUTED))
-    if trace:
-        trace.drain(channel.send)
-        channel.send(lines([[]]))
-        channel.send(END_OF_PROOF)
+    flush_proof()
+    channel.send((model, time.process_time() - start))
 
 
 def _allow_pauses() -> None:
@@ -39,6 +37,7 @@ def _allow_pauses() -> None:
     After SIGSTOP it could not notice that its parent was killed, and would stay for ever.
     """
     libc = ctypes.CDLL(None)
-    libc.signal(int(PAUSE), libc.pause)
-    libc.signal(int(RESUME), libc.getpid)  # a handler that does nothing
+    for number, handler in ((PAUSE, libc.pause), (RESUME, libc.getpid)):  # `getpid` does nothing.
+        libc.signal(int(number), handler)
+        signal.siginterrupt(number, False)  # A write to the proof's pipe must go on.
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [PAUSE, RESUME])

@@ -72,10 +72,10 @@ def execute(arguments: argparse.Namespace, options: EstimateOptions) -> int:
 def _results(
     paths: Sequence[str], options: EstimateOptions, limit: Limit, terminal: Terminal
 ) -> Iterator[Estimate | Failure]:
-    if options.scheduler is not None and len(paths) > 1:
-        from estimator.cli.remote import results_from_cluster
+    if options.scheduler is not None and (len(paths) > 1 or not options.spreads):
+        from estimator.engines.remote import estimate_files
 
-        results = results_from_cluster(options.scheduler, paths, options, limit, terminal)
+        results = estimate_files(paths, options, limit, terminal)
     else:
         results = _one_by_one(paths, options, limit, terminal)
     missing = len(paths)

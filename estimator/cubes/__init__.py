@@ -1,1 +1,1 @@
-"""Splitting a formula into cubes, and forecasting what conquering them will cost."""
+"""Splitting a formula into cubes, and conquering them here or on a cluster."""

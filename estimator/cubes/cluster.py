@@ -1,90 +1,105 @@
-"""A connection to someone's Dask scheduler, and the state that a run keeps on its workers."""
+"""Workers on someone's Dask cluster."""
 
 import asyncio
 import contextlib
 import logging
-import queue
 import threading
-import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import Future
 from typing import Any, Self
 
 from estimator.errors import EstimateError
 from estimator.runtime.extras import require_extra
 from estimator.runtime.limit import Limit
+from estimator.runtime.threads import run_threads
 
 require_extra("distributed", "cluster", "--scheduler")
 
 import distributed  # noqa: E402
 
 _CONNECT_SECONDS = 10
-_CENSUS_INTERVAL = 2.0
-_PARTING_SECONDS = 1.0
-
-
-class Outpost(distributed.WorkerPlugin):
-    """Is sent once to each worker, also to one that joins later, and ends with the run."""
-
-    def setup(self, worker: Any) -> None:
-        self.limit = Limit()
-
-    def teardown(self, worker: Any) -> None:
-        self.limit.stop()
+_COUNT_INTERVAL = 2.0
+_CLOSING_SECONDS = 1.0
 
 
 class Cluster:
-    def __init__(self, address: str) -> None:
+    """After the start, nothing here waits for the cluster, so no lost worker holds up a limit."""
+
+    remote = True
+
+    def __init__(self, address: str, new_state: Callable[[str], Any], limit: Limit) -> None:
+        """Each Dask worker keeps `new_state(its address)` for the run, and then closes it."""
         self._address, self._name = address, f"sat-estimate-{uuid.uuid4().hex}"
-        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._threads, self._counted_at = 0, -_CENSUS_INTERVAL
+        self._threads: dict[str, int] = {}  # by worker
+        self._client: Any = None
         # Its failures come back as exceptions, and need not also be logged with tracebacks.
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
-        with self._reported("cannot be reached"):
-            self._client: Any = distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
+        try:
+            run_threads(1, lambda _: self._connect(new_state), limit)
+        except BaseException:
+            self.__exit__()
+            raise
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        # If the scheduler is gone, Dask would wait for it for longer than Ctrl-C may take.
-        parting = threading.Thread(target=self._client.close, daemon=True)
-        parting.start()
-        parting.join(_PARTING_SECONDS)
+        if self._client is not None:
+            # If the scheduler is gone, Dask would wait for it for longer than Ctrl-C may take.
+            closing = threading.Thread(target=self._client.close, daemon=True)
+            closing.start()
+            closing.join(_CLOSING_SECONDS)
 
     @property
     def size(self) -> int:
-        """The threads of all workers, and 1 while there are none yet."""
-        if time.monotonic() > self._counted_at + _CENSUS_INTERVAL:
-            with self._reported("was lost"):
-                self._threads = sum(self._client.nthreads().values())
-            self._counted_at = time.monotonic()
-        return max(1, self._threads)
-
-    def settle(self, outpost: Outpost) -> None:
-        with self._reported("cannot run sat-estimate; install this version on all its machines"):
-            self._client.register_plugin(_Janitor(self._client.id, self._name), name=self._name)
-            self._client.register_plugin(outpost, name=self._name)
-
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Have a worker call `function(outpost, *arguments)`, and return the future."""
-        with self._reported("was lost"):
-            future = self._client.submit(_run, self._name, _Call(function, arguments), pure=False)
-        future.add_done_callback(self._finished.put)
-        return future
-
-    def finished(self, timeout: float) -> list[tuple[Any, Any]]:
-        """Futures that have ended since the last call, each with its result or its exception."""
-        if self._client.status != "running":
+        """The threads of all workers, and 1 while there are none. A lost scheduler raises."""
+        if self._client is not None and self._client.status != "running":
             raise EstimateError(f"the Dask scheduler at {self._address} was lost")
-        futures = []
-        with contextlib.suppress(queue.Empty):
-            futures.append(self._finished.get(timeout=timeout))
-            while True:
-                futures.append(self._finished.get_nowait())
-        return [(future, _result(future)) for future in futures]
+        return max(1, sum(self._threads.values()))
+
+    def submit(
+        self, function: Callable[..., Any], *arguments: Any, avoid: Collection[str] = ()
+    ) -> Future[Any]:
+        others = [worker for worker in self._threads if worker not in avoid] if avoid else []
+        with self._reported("was lost"):
+            task = self._client.submit(
+                _run,
+                self._name,
+                _Call(function, arguments),
+                key=f"{function.__name__}-{uuid.uuid4().hex}",  # Dask learns durations by name.
+                workers=others or None,
+            )
+            return asyncio.run_coroutine_threadsafe(self._result(task, others), self._loop)
+
+    @property
+    def _loop(self) -> asyncio.AbstractEventLoop:
+        return self._client.loop.asyncio_loop
+
+    def _connect(self, new_state: Callable[[str], Any]) -> None:
+        with self._reported("cannot be reached"):
+            self._client = client = distributed.Client(
+                self._address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        with self._reported("cannot run sat-estimate; install this version on all its machines"):
+            client.register_plugin(_CleanupPlugin(client.id, self._name), name=self._name)
+            client.register_plugin(_StatePlugin(new_state), name=self._name)
+            self._threads = client.nthreads()
+        asyncio.run_coroutine_threadsafe(self._count_threads(), self._loop)
+
+    async def _count_threads(self) -> None:
+        while self._client.status == "running":
+            self._threads = await self._client.nthreads(asynchronous=True)
+            await asyncio.sleep(_COUNT_INTERVAL)
+
+    async def _result(self, task: Any, allowed: list[str]) -> Any:
+        """Dask runs a task again if its worker is lost, even with the result in hand."""
+        gathering = asyncio.ensure_future(self._client.gather(task, asynchronous=True))
+        while allowed and not (await asyncio.wait([gathering], timeout=_COUNT_INTERVAL))[0]:
+            if self._threads.keys().isdisjoint(allowed):
+                gathering.cancel()
+                raise ConnectionError("all workers that it could run on have left")
+        return await gathering
 
     @contextlib.contextmanager
     def _reported(self, what: str) -> Iterator[None]:
@@ -102,18 +117,28 @@ class _Call:
 
 
 def _run(name: str, call: _Call) -> Any:
-    return call.function(distributed.get_worker().plugins[name], *call.arguments)
-
-
-def _result(future: Any) -> Any:
+    plugin: Any = distributed.get_worker().plugins[name]
     try:
-        return future.result()
-    except Exception as error:
-        return error
+        return call.function(plugin.state, *call.arguments)
+    except InterruptedError:  # The worker is closing.
+        raise distributed.Reschedule from None
 
 
-class _Janitor(distributed.SchedulerPlugin):
-    """Takes a run's outposts away when its client leaves, even by being killed."""
+class _StatePlugin(distributed.WorkerPlugin):
+    """Is sent once to each worker, also to one that joins later."""
+
+    def __init__(self, new_state: Callable[[str], Any]) -> None:
+        self._new_state = new_state
+
+    def setup(self, worker: Any) -> None:
+        self.state = self._new_state(worker.address)
+
+    def teardown(self, worker: Any) -> None:
+        self.state.close()
+
+
+class _CleanupPlugin(distributed.SchedulerPlugin):
+    """Takes a run's state off the workers when its client leaves, even by being killed."""
 
     def __init__(self, client: str, name: str) -> None:
         self._client, self.name = client, name

@@ -1,31 +1,32 @@
 """Whether cubes cover a space, and the lemmas that prove it."""
 
-from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator, Sequence
 
-Cube: TypeAlias = tuple[int, ...]  # internal literals, in the order in which they were decided
+from estimator.cdcl.problem import Cube
 
 
-def joins(cubes: Iterable[Cube]) -> Iterator[Cube]:
+def joins(cubes: Iterable[Cube], waiting: list[Cube] | None = None) -> Iterator[Cube]:
     """The inner nodes of the tree that has these leaves from left to right, children first.
 
-    Each is refuted once its two children are, and one resolution step shows it.
+    Each is refuted once its two children are, and one resolution step shows it. `waiting` holds
+    the nodes whose siblings are still to come.
     """
-    waiting: list[Cube] = []
+    waiting = [] if waiting is None else waiting
     for cube in cubes:
-        while cube and waiting and waiting[-1] == (*cube[:-1], cube[-1] ^ 1):
+        while cube and waiting and (last := waiting[-1]) and last[-1] == -cube[-1]:
+            if last[:-1] != (parent := cube[:-1]):
+                break
             waiting.pop()
-            cube = cube[:-1]
+            cube = parent
             yield cube
         waiting.append(cube)
 
 
-def covers(cubes: list[Cube], whole: Cube = ()) -> bool:
+def covers(cubes: Sequence[Cube], whole: Cube = ()) -> bool:
     """Whether the cubes are the leaves of a tree with the root `whole`, and so cover it."""
     return whole in cubes or whole in joins(cubes)
 
 
-def named_cubes(names: list[int], cubes: Iterable[Cube]) -> Iterator[tuple[int, ...]]:
-    """The cubes in DIMACS literals, given each variable's number."""
-    named = [number for name in names for number in (name, -name)]
-    return (tuple(named[lit] for lit in cube) for cube in cubes)
+def negated(cubes: Iterable[Iterable[int]]) -> Iterator[list[int]]:
+    """The clause that excludes each cube."""
+    return ([-lit for lit in cube] for cube in cubes)

@@ -1,136 +1,194 @@
-"""Handing cubes to workers until a model is found or all are refuted."""
+"""Handing cubes to workers until a model is found or none is left."""
 
+import contextlib
 import math
-from collections import Counter, deque
-from collections.abc import Callable
+import queue
+from collections import Counter, defaultdict
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import Any
 
 from estimator import units
-from estimator.cdcl.results import verified_truth, write_dense_lines
-from estimator.cdcl.work import Batch, Crew, Fate, Report, Task
-from estimator.cubes.ledger import Ledger
-from estimator.cubes.splitter import Splitter
-from estimator.options import CutOff
+from estimator.cubes.batches import Batch, run_batch
+from estimator.cubes.order import CubeQueue
+from estimator.cubes.pool import Workers
+from estimator.cubes.store import BadEntry, CubeStore, OpenCube
+from estimator.cubes.tasks import RESPLIT_PARTS, CubeResult, SolverConfig, Task
+from estimator.formats.journal import Journal
 from estimator.runtime.threads import Stopwatch
-from estimator.search.answer import Answer
 from estimator.search.job import Job
-from heuristics.native.structs import Int8s
 
 _POLL = 0.05
-# Neighbouring cubes go to one worker together, as they need the same learned clauses.
-_BATCH_SECONDS, LARGEST_BATCH = 0.5, 2000
-_BATCH_SPAN = 2.0
-# A cube is split again after so many seconds, or so many times the mean if that is longer.
-_PATIENCE, _PATIENCE_IN_MEANS = 10.0, 10
-_PARTS = 16
+# A batch is meant to take so many seconds: at first few, so that many finished cubes soon give the
+# time left, and later more, to keep the journal small. Near the end it shrinks, so that each
+# worker has several left.
+_SHORTEST_BATCH, _EARLY_BATCH, _LONGEST_BATCH = 0.2, 4.0, 120.0
+_EARLY_BATCHES = 2000
+_LAST_BATCHES = 6
+_SPAN = 3  # times that, after which a task returns what is still open
+LARGEST_BATCH = 2000
+_MOST_PARTS = 64  # of a cube that is too large for one batch
+# A cluster gets further batches for each thread. They hide the way there and back, and an adaptive
+# cluster grows while over 5 s of work a thread is queued.
+_QUEUED_A_THREAD = 3
+_SCHEDULING_SECONDS = 0.02  # Batches last this long for each thread, or scheduling is the limit.
+# Without a forecast, a leaf's time limit is so many seconds, or so many times the mean.
+_TIMEOUT, _TIMEOUT_IN_MEANS = 10.0, 10
 _ATTEMPTS = 3
+_CRASH_SPLITS = 2  # How often a cube is split because its solver crashed, its parts included.
+_FAILURES_IN_A_ROW = 30  # for a run, beyond each worker's attempts; a tenth of it for a host
+_MOST_GIVEN_UP = 100
 
 
-class Schedule:
-    def __init__(self, job: Job, ledger: Ledger, splitter: Callable[[], Splitter]) -> None:
-        """`splitter` is called only if a cube has to be split again."""
-        self._job, self._ledger, self._splitter = job, ledger, splitter
-        self._waiting = deque(ledger.open)
-        self._stretch: dict[int, float] = {}  # cube -> a factor on its time limit
-        self._failures: Counter[int] = Counter()
-        self._fates: Counter[Fate] = Counter()
-        self._resumed = ledger.refuted
-        self._seconds = 0.0  # of all workers together
-        self._model: Int8s | None = None
-        self._trouble = ""
+class Scheduler:
+    def __init__(
+        self,
+        job: Job,
+        store: CubeStore,
+        journal: Journal | None,
+        config: SolverConfig,
+        timeout: float | None,
+    ) -> None:
+        self._job, self._store, self._journal = job, store, journal
+        self._config, self._timeout = config, timeout
+        self._queue = CubeQueue(store, job.options.seed)
+        self._running: dict[Future[Any], Batch] = {}
+        self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+        self._results = 0
+        self._failed_on: defaultdict[int, list[str]] = defaultdict(list)  # cube -> hosts
+        self._crash_splits: dict[int, int] = {}
+        self._too_large: set[int] = set()  # cubes on which a solver has crashed twice
+        self._failures_in_a_row: Counter[str | None] = Counter()  # by host; None for all
+        self.given_up: dict[int, str] = {}  # cube -> why
+        self.failures = self.timeouts = 0
+        self.seconds = 0.0  # of all workers
+        self.last_failure = ""
 
-    def run(self, crew: Crew) -> Answer:
-        """UNSAT means that all of the ledger's cubes are refuted."""
-        job, stopwatch, shown = self._job, Stopwatch(), -math.inf
-        while (
-            self._ledger.open and self._model is None and not (self._trouble or job.limit.reached)
-        ):
-            for _ in range(crew.vacancies):
-                if self._waiting:
-                    crew.send(self._next_batch(crew.size))
-            for message in crew.receive(_POLL):
-                if isinstance(message, Report):
-                    self._take(message)
-                elif job.proof:
-                    write_dense_lines(job.proof, job.formula, message)
-            if stopwatch.seconds > shown + _POLL:
-                shown = stopwatch.seconds
-                self._show(crew.size)
-        return self._answer()
+    def run(self, workers: Workers) -> None:
+        job, store = self._job, self._store
+        stopwatch, next_forecast = Stopwatch(), 0.0
+        while self._queue.waiting or self._running:
+            size = workers.size
+            if store.true is not None or job.limit.reached or self._is_broken(size):
+                return
+            if (now := stopwatch.seconds) >= next_forecast:
+                store.forecast()
+                self._show(size)
+                next_forecast = now + 20 * (stopwatch.seconds - now)
+            room = _QUEUED_A_THREAD * size if workers.remote else max(1, job.cores.count)
+            while self._queue.waiting and len(self._running) < room:
+                self._submit(workers, self._next_batch(size))
+            with contextlib.suppress(queue.Empty):
+                self._collect(self._finished.get(timeout=_POLL), workers.remote)
 
-    @property
-    def _mean(self) -> float:
-        return self._seconds / max(1, self._fates[Fate.REFUTED] + self._fates[Fate.TIMED_OUT])
+    def _is_broken(self, workers: int) -> bool:
+        """Whether the fault is not in a few cubes or hosts."""
+        failing = self._failures_in_a_row[None] >= _FAILURES_IN_A_ROW + _ATTEMPTS * workers
+        return failing or len(self.given_up) >= _MOST_GIVEN_UP
+
+    def _batch_seconds(self, workers: int) -> float:
+        spent, left = self._store.seconds, self._store.seconds_left
+        usual = min(max(_EARLY_BATCH, spent / _EARLY_BATCHES), _LONGEST_BATCH)
+        usual = max(usual, _SCHEDULING_SECONDS * workers)
+        return max(_SHORTEST_BATCH, min(usual, (left or 0) / (_LAST_BATCHES * workers)))
 
     def _next_batch(self, workers: int) -> Batch:
-        # Batches grow with what is known of the cubes, and shrink again towards the end.
-        size = min(
-            _BATCH_SECONDS / max(self._mean, 1e-6),
-            self._fates[Fate.REFUTED],
-            len(self._waiting) / (2 * workers),
-            LARGEST_BATCH,
-        )
-        numbers = [self._waiting.popleft() for _ in range(max(1, int(size)))]
-        patience = self._job.options.cube_timeout or max(_PATIENCE, _PATIENCE_IN_MEANS * self._mean)
-        tasks = [Task(n, self._ledger.open[n], patience * self._stretch.get(n, 1)) for n in numbers]
-        return Batch(tasks, _BATCH_SPAN)
+        """Neighbouring cubes go to one worker together, as they need the same learned clauses."""
+        store, seconds = self._store, self._batch_seconds(workers)
+        cubes = [self._queue.take()]
+        expected = store.expected_seconds(cubes[0]) or math.inf
+        parts = self._parts(cubes[0], expected / seconds)
+        # Batches grow with what is known of the cubes.
+        most = min(self._results, LARGEST_BATCH) if parts == 1 else 1
+        while len(cubes) < most and (cube := self._queue.neighbour(cubes[-1])):
+            expected += store.expected_seconds(cube) or math.inf
+            if expected > seconds or cube.number in self._failed_on:
+                break
+            self._queue.waiting.remove(cube.number)
+            cubes.append(cube)
+        mean = store.seconds / max(1, store.leaves)
+        timeout = self._timeout or max(_TIMEOUT, _TIMEOUT_IN_MEANS * mean)
+        span = _SPAN * seconds
+        if self._config.lookahead:
+            span = min(span, self._timeout or math.inf)
+        tasks = [Task(c.number, c.literals, timeout, span, c.doublings, parts) for c in cubes]
+        return Batch(self._config, tasks, span / 2)
 
-    def _take(self, report: Report) -> None:
-        number, finding = report.number, report.finding
-        self._seconds += report.seconds
-        self._fates[finding.fate] += 1
-        match finding.fate:
-            case Fate.REFUTED:
-                self._ledger.refute(number)
-                self._stretch.pop(number, None)
-            case Fate.SATISFIED if self._model is None:
-                self._model = verified_truth(self._job.formula, finding.truth)
-                if self._model is None:
-                    self._retry(number, "the solver's `v` lines are not a model")
-            case Fate.TIMED_OUT:
-                self._split_again(number)
-            case Fate.FAILED:
-                self._retry(number, finding.cause)
-            case Fate.NOT_BEGUN:
-                self._waiting.appendleft(number)
+    def _parts(self, cube: OpenCube, batches: float) -> int:
+        """Into how many parts to split a cube that is expected to fill so many batches."""
+        if cube.number in self._too_large:
+            self._too_large.remove(cube.number)
+            return RESPLIT_PARTS
+        has_subtree = self._config.lookahead or (self._config.cut_off and not cube.doublings)
+        return math.ceil(min(2 * batches, _MOST_PARTS)) if has_subtree and batches > 2 else 1
 
-    def _retry(self, number: int, cause: str) -> None:
-        self._failures[number] += 1
-        self._waiting.appendleft(number)
-        if self._failures[number] == _ATTEMPTS:
-            self._trouble = f"cube {number} failed {_ATTEMPTS} times: {cause}"
+    def _submit(self, workers: Workers, batch: Batch) -> None:
+        if workers.remote:  # Results may be lost or come in any order, so none rests on another.
+            batch = batch._replace(fresh=self._job.proof is not None)
+        else:
+            batch = batch._replace(proof=self._job.proof, cores=self._job.cores)
+        failing = self._failures_in_a_row.items()
+        avoid = {host for host, count in failing if host and count >= _FAILURES_IN_A_ROW // 10}
+        avoid.update(self._failed_on.get(batch.tasks[0].number, ()))
+        future = workers.submit(run_batch, batch, avoid=avoid)
+        self._running[future] = batch
+        future.add_done_callback(self._finished.put)
 
-    def _split_again(self, number: int) -> None:
-        """The parts get more time than the whole, so that splitting cannot go on without end."""
-        splitter, ledger = self._splitter(), self._ledger
-        parts = splitter.split(CutOff(cubes=_PARTS), self._job.limit, ledger.open[number])
-        self._model = splitter.model if self._model is None else self._model
-        numbers, stretch = [number], 2 * self._stretch.pop(number, 1)
-        if len(parts) > 1:
-            numbers = list(range(ledger.count, ledger.count + len(parts)))
-            ledger.split(number, parts, splitter.name)
-        self._stretch.update(dict.fromkeys(numbers, stretch))
-        self._waiting.extendleft(reversed(numbers))
+    def _collect(self, future: Future[Any], remote: bool) -> None:
+        tasks = self._running.pop(future).tasks
+        if remote and (future.cancelled() or future.exception()):
+            cause = "was cancelled" if future.cancelled() else f"failed: {future.exception()!r}"
+            results, lemmas = [CubeResult(tasks[0], failure=f"its Dask task {cause}")], b""
+        else:
+            results, lemmas = future.result()
+        if self._job.proof:
+            self._job.proof.write_text(lemmas)
+        self._queue.put_back(self._store.open[task.number] for task in tasks[len(results) :])
+        for result in results:
+            self._take(result)
+
+    def _take(self, result: CubeResult) -> None:
+        entry, number = result.entry, result.task.number
+        if entry is None:
+            return self._retry(result)
+        entry.first = self._store.count if entry.event == "split" else 0
+        try:
+            parts = self._store.apply(entry)
+        except BadEntry as error:
+            return self._retry(replace(result, failure=str(error)))
+        if self._journal:
+            self._journal.append(entry)
+        self._queue.add_parts(parts)
+        self._results += 1
+        self.timeouts += result.timeouts
+        self.seconds += entry.seconds
+        self._failed_on.pop(number, None)
+        if splits := self._crash_splits.pop(number, 0):
+            self._crash_splits.update({part.number: splits for part in parts})
+        if entry.solver:
+            self._failures_in_a_row[None] = self._failures_in_a_row[result.host] = 0
+
+    def _retry(self, result: CubeResult) -> None:
+        """Try a cube elsewhere; split it if its solver keeps crashing; in the end give it up."""
+        number = result.task.number
+        self.failures, self.last_failure = self.failures + 1, result.failure
+        self._failures_in_a_row.update([None, result.host])
+        self._failed_on[number].append(result.host)
+        attempts, splits = len(self._failed_on[number]), self._crash_splits.get(number, 0)
+        if result.rejected:
+            self.given_up[number] = result.failure
+        elif attempts >= _ATTEMPTS:
+            self.given_up[number] = f"it failed {attempts} times: {result.failure}"
+        else:
+            if result.crashed and attempts == _ATTEMPTS - 1 and splits < _CRASH_SPLITS:
+                self._crash_splits[number] = splits + 1
+                self._too_large.add(number)
+            self._queue.put_back([self._store.open[number]])
 
     def _show(self, workers: int) -> None:
-        done, left = self._ledger.refuted, len(self._ledger.open)
-        detail = f"{done:,} of {done + left:,} cubes"
-        if self._fates[Fate.REFUTED]:
-            detail += f", {units.elapsed(left * self._mean / workers)} left"
-        self._job.progress.update("conquering", done / (done + left), detail)
-
-    def _answer(self) -> Answer:
-        ledger = self._ledger
-        statistics = {
-            "cubes": len(ledger.splits[0]),
-            "cubes_refuted": ledger.refuted,
-            "cubes_resumed": self._resumed,
-            "cubes_split_again": len(ledger.splits) - 1,
-            "cubes_open": len(ledger.open),
-            "failures": self._failures.total(),
-            "conquer_cpu_seconds": self._seconds,
-        }
-        if self._model is not None:
-            return Answer("SAT", self._model, ledger.count, statistics)
-        if ledger.open:
-            return Answer("UNKNOWN", None, ledger.count, statistics, self._trouble)
-        return Answer("UNSAT", None, ledger.count, statistics)
+        store, left = self._store, self._store.seconds_left
+        detail, share = f"{store.leaves:,} cubes refuted", None
+        if left is not None:
+            detail += f", {units.elapsed(left / workers)} left"
+            share = store.seconds / max(store.seconds + left, 1e-9)
+        self._job.progress.update("conquering", share, detail)

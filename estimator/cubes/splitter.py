@@ -1,135 +1,124 @@
 """Splitting: the top of a heuristic's search tree, whose leaves are the cubes.
 
-The node with the most free variables is split first, which balances the cubes. A cube holds
-decisions alone, and refuted leaves stay among the cubes. So the cubes cover the space whatever the
-heuristic has deduced, and neither an answer nor a proof rests on the splitter.
+A cube holds decisions alone, and refuted leaves stay among the cubes. So the cubes cover the space
+whatever the heuristic has deduced.
 """
 
 import heapq
 import math
-import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from estimator.cubes.cover import Cube
-from estimator.cubes.places import Places
+import numpy as np
+
+from estimator.cdcl.problem import Cube
 from estimator.errors import UsageError
 from estimator.options import MOST_CUBES, CutOff
 from estimator.runtime.limit import Limit
-from heuristics.native.structs import Int8s
+from estimator.search.trees import TreeFactory
+from heuristics.cursor import approach, descend, make_cursor, remember
+from heuristics.names import Heuristic
+from heuristics.native.structs import Int8s, Int32s
 from heuristics.step import SATISFIED
-from heuristics.tree import Tree, Walker
+from heuristics.tree import Walker
 
+_SNAPSHOTS = 1 << 16
 _REPORT_INTERVAL = 256  # splits
-_HEAVIEST = 1e250  # cubes; floats overflow not far above
 
 
 class Leaf(NamedTuple):
-    """A leaf of the split so far. Leaves compare by their turn to be split."""
+    """A leaf of the split so far."""
 
-    rank: float
-    turns: bytes  # 0 for each first branch on the path and 1 for each second
     cube: Cube
-    free: int
-    outcome: int  # what the step returned
-    weight: float = 1.0  # in a sample, the number of leaves that it stands for
+    free: int  # its unassigned variables
+    branch: int  # the DIMACS literal to try first below it; 0 if look-ahead has decided it
+
+    def children(self) -> tuple[Cube, Cube]:
+        return (*self.cube, self.branch), (*self.cube, -self.branch)
 
 
 class Splitter:
-    def __init__(self, tree: Tree) -> None:
-        self._walker = Walker(tree)
-        self._places = Places(self._walker.node)
-        self.name = tree.heuristic.name
-        self.splits = 0  # nodes split so far
+    def __init__(self, trees: TreeFactory, heuristic: Heuristic) -> None:
+        self._formula, self._walker = trees.formula, Walker(trees.tree(heuristic))
+        self._cursor = make_cursor(self._walker.node, _SNAPSHOTS)
+        self.assumed: Cube = ()  # the start of the last cube, if that is no path of the tree
         self.model: Int8s | None = None  # of the first satisfied leaf that was met
+
+    def enter(self, cube: Cube) -> Leaf:
+        """Go to any cube. One that is no path of the tree becomes the root of a tree of its own."""
+        known = self.assumed if cube[: len(self.assumed)] == self.assumed else ()
+        for assumed in (known, cube):
+            if assumed != self.assumed:
+                self.assumed = assumed
+                self._walker.assume(self._formula.from_dimacs(list(assumed)))
+            if self._follow(self._formula.from_dimacs(list(cube[len(assumed) :]))):
+                break
+        self._walker.raise_pending()
+        outcome, free = self._cursor.outcome, self._walker.node.assignment.free
+        if outcome == SATISFIED and self.model is None:
+            self.model = self._walker.model()
+        if outcome < 0:
+            return Leaf(cube, free, 0)
+        remember(self._cursor)
+        return Leaf(cube, free, int(self._formula.names[outcome >> 1]) * (1 - 2 * (outcome & 1)))
 
     def split(
         self,
         cut_off: CutOff,
         limit: Limit,
         below: Cube = (),
+        most: int | None = None,
         watch: Callable[[int], None] | None = None,
-    ) -> list[Cube]:
-        """Cubes that cover `below`, from left to right. There are fewer if the limit is reached."""
-        # Where the order cannot change the result, left to right takes the fewest steps.
-        by_size = cut_off.cubes is not None
-        waiting: list[Leaf] = [self._root(below)]
-        done: list[Leaf] = []
-        while waiting and not limit.reached:
-            count = len(waiting) + len(done)
-            if count == cut_off.cubes:
-                break
+    ) -> list[Leaf]:
+        """Leaves that cover `below`, from left to right. There are fewer if the limit is reached.
+
+        Where their number is bounded, by the cut-off or by `most`, the leaf with the most free
+        variables is split first, which balances them.
+        """
+        most = cut_off.cubes or most
+        self._cursor.random_access = most is not None
+        # A rank, and then 0 for each first branch on the path and 1 for each second.
+        waiting: list[tuple[int, bytes, Leaf]] = [(0, b"", self.enter(below))]
+        done: list[tuple[int, bytes, Leaf]] = []
+        while waiting and (count := len(waiting) + len(done)) != most and not limit.reached:
             if count > MOST_CUBES:
                 raise UsageError(f"that cut-off gives more than {MOST_CUBES:,} cubes")
-            leaf = heapq.heappop(waiting)
-            if leaf.outcome < 0 or cut_off.stops_at(len(leaf.cube), leaf.free):
-                done.append(leaf)
+            _, turns, leaf = first = heapq.heappop(waiting)
+            if not leaf.branch or cut_off.stops_at(len(leaf.cube), leaf.free):
+                done.append(first)
                 continue
-            for child in self._children(leaf):
-                heapq.heappush(waiting, child if by_size else child._replace(rank=0))
+            for turn, child in enumerate(map(self.enter, leaf.children())):
+                heapq.heappush(waiting, (-child.free if most else 0, turns + bytes([turn]), child))
             if watch and count % _REPORT_INTERVAL == 0:
                 watch(count)
-        return [below + leaf.cube for leaf in sorted(waiting + done, key=lambda leaf: leaf.turns)]
+        self._cursor.random_access = False
+        return [leaf for _, _, leaf in sorted(waiting + done, key=lambda item: item[1])]
 
-    def sample(
-        self, cut_off: CutOff, width: int, rng: random.Random, limit: Limit
-    ) -> list[Leaf] | None:
-        """Some leaves whose weights add up to about the number of cubes, or None at the limit.
-
-        This is `split` on a population that is thinned whenever it has grown to twice `width`.
-        Finished leaves are thinned apart, or they would crowd out those that still grow.
-        """
-        waiting: list[Leaf] = []
-        done: list[Leaf] = []
-
-        def place(leaf: Leaf) -> None:
-            final = leaf.outcome < 0 or cut_off.stops_at(len(leaf.cube), leaf.free)
-            group = done if final else waiting
-            heapq.heappush(group, leaf)
-            group[:] = _thinned(group, width, rng)
-
-        place(self._root(()))
-        count = 1.0
-        while waiting and count < min(cut_off.cubes or math.inf, _HEAVIEST):
-            if limit.reached:
-                return None
-            leaf = heapq.heappop(waiting)
-            count += leaf.weight
-            for child in self._children(leaf):
-                place(child)
-        return _thinned(waiting + done, width, rng)
-
-    def _root(self, assumed: Cube) -> Leaf:
-        self._walker.assume(assumed)
-        return self._arrived(self._places.start(), b"", (), 1.0)
-
-    def _children(self, leaf: Leaf) -> Iterator[Leaf]:
-        self.splits += 1
-        for turn in (0, 1):
-            cube = (*leaf.cube, leaf.outcome ^ turn)
-            yield self._arrived(
-                self._places.enter(cube), leaf.turns + bytes([turn]), cube, leaf.weight
-            )
-
-    def _arrived(self, outcome: int, turns: bytes, cube: Cube, weight: float) -> Leaf:
-        self._walker.raise_pending()
-        free = self._walker.node.assignment.free
-        if outcome == SATISFIED and self.model is None:
-            self.model = self._walker.model()
-        return Leaf(-free, turns, cube, free, outcome, weight)
+    def _follow(self, path: Int32s) -> bool:
+        """Walk down a path; return False where it leaves the tree."""
+        cursor = self._cursor
+        approach(cursor, path)
+        for lit in path[cursor.depth :].tolist():
+            if cursor.outcome >> 1 != lit >> 1:
+                return False
+            remember(cursor)
+            descend(cursor, lit)
+        return True
 
 
-def _thinned(leaves: list[Leaf], width: int, rng: random.Random) -> list[Leaf]:
-    """Systematic resampling, which keeps the total weight and every expected weight.
+def work_shares(free: int, parts: Sequence[Leaf]) -> list[float]:
+    """A first guess at each part's share of the work below a cube with `free` variables.
 
-    A heap stays a heap, because few leaves are left alone and many come back sorted.
+    A part with k fewer free variables gets tau^-k, where tau makes the shares add up to 1
+    (Kullmann's tau function). A part that look-ahead has decided gets the least of them.
     """
-    if len(leaves) <= 2 * width:
-        return leaves
-    spacing = sum(leaf.weight for leaf in leaves) / width
-    kept, position = [], rng.random()
-    for leaf in sorted(leaves):
-        hits, position = divmod(position + leaf.weight / spacing, 1)
-        if hits:
-            kept.append(leaf._replace(weight=hits * spacing))
-    return kept
+    drops = np.array([max(1, free - part.free) for part in parts], float)
+    live = np.array([part.branch != 0 for part in parts])
+    if live.sum() < 2:
+        return [1.0] * len(parts)
+    log_tau = 0.0
+    for _ in range(20):  # Newton's method
+        terms = np.exp(-log_tau * drops[live])
+        log_tau += math.log(terms.sum()) * terms.sum() / (terms @ drops[live])
+    shares = np.clip(np.exp(-log_tau * drops), 1e-9, 1.0)
+    return [float(f"{share:.2g}") for share in np.where(live, shares, shares[live].min())]

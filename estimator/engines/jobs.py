@@ -16,18 +16,18 @@ from estimator.options import CubeOptions, EstimateOptions, HornOptions, SolveOp
 from estimator.results import Estimate, HornResult, RunStatus, Solution, Split
 from estimator.runtime.limit import CompilerBusy, Limit
 from estimator.runtime.progress import SILENT, Progress
+from estimator.runtime.threads import Stopwatch
 
 
 def run_estimate(
     source: Source, options: EstimateOptions, limit: Limit, progress: Progress = SILENT
 ) -> Estimate:
-    from estimator.selection.comparison import compare
-    from estimator.selection.tuning import tune
+    from estimator.engines.estimate import budget, estimate_formula
 
-    limit = limit.within(options.budget)
+    stopwatch, limit = Stopwatch(), limit.within(budget(options))
     with limit.bounding_compiler_waits():
-        formula = load(source, strict=options.strict)
-        return (tune if options.tune else compare)(formula, options, limit, progress)
+        formula, cubes = load_with_cubes(source, options.cube_file, strict=options.strict)
+        return estimate_formula(formula, cubes, options, limit, progress, stopwatch)
 
 
 def run_solve(
@@ -52,7 +52,7 @@ def run_solve(
 
 def _solve(source: Source, options: SolveOptions, limit: Limit, progress: Progress) -> Solution:
     from estimator.engines.solve import run
-    from estimator.search.job import Job
+    from estimator.search.job import new_job
 
     if options.variant is not None:
         (find_version if options.engine == "hybrid" else find_variant)(options.variant)
@@ -60,16 +60,16 @@ def _solve(source: Source, options: SolveOptions, limit: Limit, progress: Progre
         outputs.reserve(options.journal)
         proof = outputs.open(options.proof, Content.PROOF)
         formula, cubes = load_with_cubes(source, options.cube_file, strict=options.strict)
-        options.check_part(has_cubes=cubes is not None)
+        options.check_part(has_cubes=cubes is not None and options.engine != "lookahead")
         writer = ProofWriter(proof, formula.names) if proof else None
-        solution = run(Job(formula, options, limit, writer, progress, cubes))
+        solution = run(new_job(formula, options, limit, writer, progress, cubes))
         if solution.status == "UNSAT":
             outputs.complete(proof)
         return outputs.checked(solution)
 
 
 def read_status(source: Source, journals: Sequence[str], options: StatusOptions) -> RunStatus:
-    from estimator.engines.status import run_status  # type: ignore[import-not-found,unused-ignore]
+    from estimator.engines.status import run_status
 
     return run_status(source, journals, cube_file=options.cube_file, strict=options.strict)
 
@@ -81,8 +81,8 @@ def run_cube(
 
     with Outputs(source, options.cube_file) as outputs:
         output = outputs.open(options.output, Content.CUBES)
-        formula = load(source, strict=options.strict)
-        split = split_formula(formula, options, limit, progress, options.splits)
+        formula, cubes = load_with_cubes(source, options.cube_file, strict=options.strict)
+        split = split_formula(formula, cubes, options, limit, progress)
         if split.cubes and options.cubes_only:
             outputs.complete(output, write_cubes, split.cubes)
         elif split.cubes:

@@ -1,101 +1,175 @@
-"""The automatic engine: CDCL at once, and a rival as soon as a forecast shows that it pays.
+"""The automatic engine: CDCL at once, and beside it the race and then its leader.
 
-CDCL's time cannot be forecast, and that of look-ahead and of cube-and-conquer can. So CDCL runs
-until it has had a quarter of the better forecast, and is paused while that rival has all cores.
+CDCL's time cannot be forecast, and that of look-ahead and of cube-and-conquer can. So CDCL keeps a
+core until it has run for a good part of what the leader needs on all of them.
 """
 
+import contextlib
+import math
+import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import IO, TYPE_CHECKING
 
-from estimator.cdcl.run import Cdcl
+from estimator import units
+from estimator.cdcl.run import CdclRun
+from estimator.formats.drat import ProofWriter
+from estimator.formats.output import reported
 from estimator.runtime.limit import clock
 from estimator.runtime.progress import Progress
 from estimator.runtime.threads import Stopwatch
-from estimator.search.job import Job, Outcome
+from estimator.search.answer import Answer, joined
+from estimator.search.job import Job
+
+if TYPE_CHECKING:
+    from estimator.selection.solving import Chooser
 
 _POLL = 0.02
 # Seconds within which an easy formula needs no compiled search at all. On one core, CDCL has to
 # wait for all that comes after.
 _HEAD_START, _LONE_HEAD_START = 0.25, 0.75
+_CDCL_SHARE = 0.25  # of the leader's wall time, before it is paused; and of its pauses, ever after
+_LONE_SHARE = 0.3  # of CDCL's time, for the others until then, if there is only one core
+_PLENTY = 5  # cores, of which one more would hardly help the leader
 _GRACE = 1.0
+_PIECE = 1 << 20
 
 
-def solve_automatically(job: Job) -> Outcome:
+def pauses_cdcl(jobs: int, ran: float, paused: float, forecast: float, remaining: float) -> bool:
+    """Whether CDCL gives up its core, having run and been paused for so many seconds.
+
+    `forecast` is the leader's CPU seconds, and `remaining` the seconds until the time limit.
+    """
+    wall = forecast / jobs
+    if jobs < _PLENTY and ran >= _CDCL_SHARE * wall and wall < 2 * (remaining + paused):
+        return _CDCL_SHARE * paused < ran
+    return jobs == 1 and paused < _LONE_SHARE * ran
+
+
+def solve_automatically(job: Job) -> Answer:
     if job.cubes:
         from estimator.engines.cube import solve_by_cubes
 
         return solve_by_cubes(job)
-    stopwatch, job = Stopwatch(), replace(job, limit=job.limit.within())
+    job = replace(job, limit=job.limit.within())
     head_start = _HEAD_START if job.options.jobs > 1 else _LONE_HEAD_START
-    with Cdcl(job) as cdcl:
-        while cdcl.seconds < head_start and not (cdcl.decides_within(_POLL) or job.limit.reached):
+    with (
+        _spool(job) as spool,
+        CdclRun(job.formula, ProofWriter(spool, job.formula.names) if spool else None) as cdcl,
+    ):
+        while cdcl.seconds < head_start and not (cdcl.wait(_POLL) or job.limit.reached):
             job.progress.update("searching with CDCL")
-        if cdcl.decides_within(0) or job.limit.reached:
-            return cdcl.outcome(f"{cdcl.name} was tried first")
-        rivals = _RivalThread(job, cdcl)
-        try:
-            _supervise(job, cdcl, rivals)
-        finally:
-            rivals.end()
-        if rivals.error:
-            raise rivals.error
-        if rivals.outcome and (
-            rivals.outcome.answer.status != "UNKNOWN" or not cdcl.decides_within(0)
-        ):
-            selection = max(0.0, stopwatch.seconds - rivals.outcome.seconds)
-            return replace(rivals.outcome, selection_seconds=selection)
-        verb = "answered first" if cdcl.decides_within(0) else "had no answer"
-        return cdcl.outcome(f"{cdcl.name} {verb}; {rivals.outlook}")
+        reason = f"{cdcl.name} was tried first"
+        if not (cdcl.answer or job.limit.reached):
+            others = _Others(job)
+            try:
+                _share_cores(job, cdcl, others)
+            finally:
+                others.end()
+            if others.error:
+                raise others.error
+            if (answer := others.answer) and (answer.status != "UNKNOWN" or not cdcl.answer):
+                tried = cdcl.failure or f"CDCL had no answer after {units.elapsed(cdcl.seconds)}"
+                if answer.status != "UNKNOWN" or job.limit.reached or cdcl.failure:
+                    return replace(answer, reason=joined(tried, answer.reason))
+            reason = joined(
+                f"{cdcl.name} {'answered first' if cdcl.answer else 'went on alone'}",
+                others.outlook,
+            )
+        answer = cdcl.finish(job.limit, job.progress)
+        if spool and job.proof and answer.status == "UNSAT":
+            spool.seek(0)
+            while piece := spool.read(_PIECE):
+                job.proof.write_text(piece)
+    return replace(answer, reason=joined(reason, answer.reason))
 
 
-def _supervise(job: Job, cdcl: Cdcl, rivals: "_RivalThread") -> None:
-    # A limit's clock stands still while code is compiled, but CDCL does not.
-    deadline = time.monotonic() + job.limit.remaining
-    while rivals.is_alive() and not job.limit.reached and not cdcl.decides_within(_POLL):
-        if time.monotonic() > deadline:
+@contextlib.contextmanager
+def _spool(job: Job) -> Iterator[IO[bytes] | None]:
+    """A file beside the proof for CDCL's lemmas, which cannot be mixed with those of the others."""
+    if job.proof is None:
+        yield None
+        return
+    folder = job.proof.folder or tempfile.gettempdir()
+    with (
+        reported(f"the proof's spool file in {folder}"),
+        tempfile.TemporaryFile(dir=folder) as file,
+    ):
+        yield file
+
+
+def _share_cores(job: Job, cdcl: CdclRun, others: "_Others") -> None:
+    jobs, start, before = job.options.jobs, time.monotonic(), cdcl.seconds
+    deadline = (
+        start + job.limit.remaining
+    )  # The limit's clock stops for the compiler; CDCL does not.
+    while others.is_alive() and not job.limit.reached and not cdcl.wait(_POLL):
+        now = time.monotonic()
+        if now > deadline:
             job.limit.stop()
-        if rivals.has_all_cores:
+        paused = now - start - (cdcl.seconds - before)
+        pauses = pauses_cdcl(jobs, cdcl.seconds, paused, others.forecast, deadline - now)
+        job.cores.count = jobs if pauses or cdcl.failure else jobs - 1
+        if pauses or job.cores.busy == jobs:
             cdcl.pause()
         else:
             cdcl.resume()
-        job.progress.update(*rivals.relay.latest)
+        job.progress.update(*others.latest)
 
 
-class _Relay(Progress):
-    """Keeps the latest news for the main thread, so that a thread left behind draws nothing."""
+class _Others(threading.Thread, Progress):
+    """The race and its leader run here, since the main thread must not be caught compiling.
 
-    latest: tuple[str, float | None, str] = ("searching with CDCL", None, "")
+    It keeps their latest progress for the main thread, so that it draws nothing if left behind.
+    """
+
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self.shown = job.progress.shown
+        self.latest: tuple[str, float | None, str] = ("searching with CDCL", None, "")
+        self._job = replace(job, limit=job.limit.within(), progress=self)
+        self._chooser: Chooser | None = None
+        self.answer: Answer | None = None
+        self.error: BaseException | None = None
+        self._out_of_memory = False
+        job.cores.count = job.options.jobs - 1
+        self.start()
 
     def update(self, activity: str, share: float | None = None, detail: str = "") -> None:
         self.latest = (activity, share, detail)
 
-
-class _RivalThread(threading.Thread):
-    """Forecasts and rivals run here, since the main thread must not be caught compiling."""
-
-    def __init__(self, job: Job, cdcl: Cdcl) -> None:
-        super().__init__()
-        self.relay, self._cdcl = _Relay(), cdcl
-        self._job = replace(job, limit=job.limit.within(), progress=self.relay)
-        self.has_all_cores = self.searching = False
-        self.outlook = "no forecast was ready"
-        self.outcome: Outcome | None = None
-        self.error: BaseException | None = None
-        self.start()
+    @property
+    def forecast(self) -> float:
+        """The CPU seconds of what is being run, raised by their error since noisy ones run low."""
+        running = self._chooser and self._chooser.running
+        seconds = running.seconds if running else None
+        return math.exp(min(seconds.log + seconds.error, 600)) if seconds else math.inf
 
     @property
-    def cdcl_seconds(self) -> float:
-        return float("inf") if self._cdcl.lost else self._cdcl.seconds
+    def outlook(self) -> str:
+        if self._out_of_memory:
+            return "the other engines ran out of memory"
+        best = self._chooser and self._chooser.race.leader
+        if not (best and best.seconds):
+            return "no forecast was ready"
+        cost = units.duration(best.seconds.log / math.log(10))
+        return f"the best forecast was {cost}, for the {best.engine} engine"
 
     def run(self) -> None:
         try:
-            self.has_all_cores = self._job.options.jobs == 1
-            from estimator.engines.rivals import Rivals
+            from estimator.cubes.pool import LocalWorkers
+            from estimator.selection.cubes import CubeSetting, cube_candidates
+            from estimator.selection.solving import LONGEST_WITH_CUBES, Chooser
 
-            self.outcome = Rivals(self._job, self).run()
+            job = self._job
+            with LocalWorkers(job.formula, job.options.seed, job.options.jobs) as workers:
+                setting = CubeSetting(job.trees, workers, job.options, LONGEST_WITH_CUBES)
+                self._chooser = Chooser(job, cubes=lambda: cube_candidates(setting))
+                self.answer = self._chooser.solve()
         except MemoryError:
-            self.outlook = "the other engines ran out of memory"
+            self._out_of_memory = True
         except BaseException as error:
             self.error = error
 
@@ -108,5 +182,5 @@ class _RivalThread(threading.Thread):
         stopwatch, before = Stopwatch(), None
         while self.is_alive() and stopwatch.seconds < _GRACE and before != (before := clock()):
             self.join(_POLL)
-        if self._job.proof and self.searching:
+        if self._job.proof and self._chooser and self._chooser.running:
             self.join()

@@ -2,47 +2,53 @@
 
 import importlib
 from collections.abc import Callable
+from dataclasses import replace
 
+from estimator.cdcl.run import CdclRun
 from estimator.results import Solution
 from estimator.runtime.threads import Stopwatch
-from estimator.search.answer import Answer
-from estimator.search.job import Job, Outcome
+from estimator.search.answer import Answer, joined
+from estimator.search.job import Job
 
 # Imported on demand: a run loads the one engine that it uses.
 _ENGINES = {
     "auto": "estimator.engines.portfolio:solve_automatically",
     "cube": "estimator.engines.cube:solve_by_cubes",
-    "cdcl": "estimator.cdcl.run:solve_by_cdcl",
+    "cdcl": "estimator.engines.solve:solve_by_cdcl",
     "lookahead": "estimator.engines.lookahead:solve_by_lookahead",
     "hybrid": "estimator.literature.hybrid.solve:solve_hybrid",
     "chsat": "estimator.literature.chsat.solve:solve_chsat",
     "slur": "estimator.literature.slur:solve_slur",
 }
-_STANDALONE = ("hybrid", "chsat", "slur")
 
 
 def run(job: Job) -> Solution:
-    engine = job.options.engine
-    module, function = _ENGINES[engine].split(":")
-    solve = getattr(importlib.import_module(module), function)
-    outcome = _run_standalone(job, solve) if engine in _STANDALONE else solve(job)
-    answer = outcome.answer
+    module, function = _ENGINES[job.options.engine].split(":")
+    solve, stopwatch = getattr(importlib.import_module(module), function), Stopwatch()
+    answer = _run_standalone(job, solve) if ".literature." in module else solve(job)
     model = None
     if answer.status == "SAT":
-        assert answer.truth is not None
-        model = tuple(job.formula.checked_model(answer.truth).tolist())
+        assert answer.model is not None
+        model = tuple(job.formula.checked_model(answer.model).tolist())
+    chosen = answer.engine in ("lookahead", "cube")
     return Solution(
         status=answer.status,
         model=model,
-        engine=outcome.engine,
-        heuristic=outcome.heuristic,
+        engine=answer.engine,
+        heuristic=answer.heuristic,
         nodes=answer.nodes,
-        seconds=outcome.seconds,
-        selection_seconds=outcome.selection_seconds,
-        reason="; ".join(part for part in (outcome.reason, answer.note) if part),
+        seconds=answer.seconds,
+        selection_seconds=max(0.0, stopwatch.seconds - answer.seconds) if chosen else 0.0,
+        reason=answer.reason,
         statistics=answer.statistics,
         warnings=job.formula.warnings + _unused_cubes(job),
     )
+
+
+def solve_by_cdcl(job: Job) -> Answer:
+    with CdclRun(job.formula, job.proof) as cdcl:
+        answer = cdcl.finish(job.limit, job.progress)
+    return replace(answer, reason=joined(cdcl.name, answer.reason))
 
 
 def _unused_cubes(job: Job) -> tuple[str, ...]:
@@ -54,12 +60,12 @@ def _unused_cubes(job: Job) -> tuple[str, ...]:
     return ()
 
 
-def _run_standalone(job: Job, solve: Callable[..., Answer]) -> Outcome:
+def _run_standalone(job: Job, solve: Callable[..., Answer]) -> Answer:
     """Run an engine that needs the formula alone."""
     options, stopwatch = job.options, Stopwatch()
     key = "version" if options.engine == "hybrid" else "variant"
     variant = {} if options.variant is None else {key: options.variant}
     job.progress.update(f"searching with {options.engine}")
     answer = solve(job.formula, job.limit, seed=options.seed, proof=job.proof, **variant)
-    reason = "" if options.variant is None else f"variant {options.variant}"
-    return Outcome(answer, options.engine, None, reason, stopwatch.seconds)
+    reason = joined(f"variant {options.variant}" * bool(variant), answer.reason)
+    return replace(answer, reason=reason, engine=options.engine, seconds=stopwatch.seconds)

@@ -1,1 +1,1 @@
-"""Sizing a search tree without searching it."""
+"""Forecasts from samples: the size of a search tree, and the cost of cubes."""

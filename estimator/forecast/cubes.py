@@ -1,118 +1,183 @@
-"""A heuristic with a cut-off, and what a sample of its cubes says about its cost."""
+"""What one split costs to conquer, from samples that are run as the real run would run them.
+
+A sample is a whole subtree, so its cubes share learned clauses as they will later. Subtrees grow
+with the time that has been spent. If a sample returns open parts, one of them is drawn and counted
+for all, and so on until one is finished. Nothing is guessed: until then the total is a lower bound.
+"""
 
 import math
-import random
-import time
-from typing import NamedTuple
+import threading
+from collections import Counter
+from dataclasses import dataclass
 
-from estimator.cubes.cover import Cube
-from estimator.cubes.splitter import Splitter
-from estimator.forecast.intervals import Mean, mean_of_counts
-from estimator.options import CutOff
-from estimator.results import CubeForecast
-from estimator.runtime.limit import Limit, clock
-from heuristics.names import Heuristic
+import numpy as np
 
-_WIDTH = 24
-_FEW = 4  # A sample of n cubes is taken to be off by _FEW / n at least, as a logarithm.
-_REUSE_ERROR = 0.25  # Neighbouring cubes share more learned clauses than sampled ones do.
-_CENSORED_GUESS = 4  # only for choosing: a cube that hit its limit needs this many times as long
+from estimator.cdcl.problem import Cube
+from estimator.cubes.batches import Batch, run_batch
+from estimator.cubes.pool import Workers
+from estimator.cubes.tasks import CubeResult, SolverConfig, Task
+from estimator.forecast.frontiers import CubeSource
+from estimator.forecast.intervals import Mean, mean_of_costs
+from estimator.forecast.runs import result_within
+from estimator.runtime.limit import Limit
+from estimator.runtime.threads import Stopwatch
+
+# A batch has one new solver, and is at most as long as a solver is used in the real run.
+_SHORTEST_BATCH, _LONGEST_BATCH = 0.05, 2.0
+_SAMPLES_A_BATCH = 4
+_MOST_DRAWS = 32
+_SUBTREE_GROWTH = 4
+_ENOUGH = 24  # samples of large subtrees, from which on those of smaller ones are left out
 _SHORTEST = 1e-6
 
 
-class Draw(NamedTuple):
-    cube: Cube
-    weight: float  # the total's estimate is this times the cube's seconds
+@dataclass(eq=False)
+class _Sample:
+    leaves: int  # about so many cubes
+    task: Task | None  # what is still to be run
+    factor: float = 1.0  # how many like it that task stands for
+    conquer_seconds: float = 0.0
+    split_seconds: float = 0.0
+    running: bool = True
 
 
-class _Observation(NamedTuple):
-    log_total: float
-    censored: bool
+@dataclass(frozen=True)
+class CubeCost:
+    log_cubes: float
+    conquering: Mean  # CPU seconds
+    total: Mean  # with the splitting
+    samples: int
+    unfinished: int
 
 
-class Plan:
-    def __init__(self, heuristic: Heuristic, cut_off: CutOff, splitter: Splitter) -> None:
-        self.heuristic, self.cut_off, self._splitter = heuristic, cut_off, splitter
-        self.drawn: list[Draw] = []  # not yet tried, in random order
-        self.spent = 0.0
-        self.whole = False  # the draws are all the cubes there are
-        self._counts: list[float] = []
-        self._node_seconds = math.inf
-        self._observations: list[_Observation] = []
-        self.censored = 0
-        self.conquering: Mean | None = None  # a lower bound, if cubes were censored
+class CubeSampler:
+    """Any number of threads may call `refine` at once."""
 
-    @property
-    def cubes(self) -> float:
-        return sum(self._counts) / len(self._counts)
+    def __init__(
+        self, source: CubeSource, config: SolverConfig, timeout: float, workers: Workers, seed: int
+    ) -> None:
+        self._source, self.config, self.timeout, self._workers = source, config, timeout, workers
+        self._random = np.random.default_rng(seed)
+        self._lock = threading.Lock()
+        self._samples: list[_Sample] = []
+        self._counting_seconds = self._solving_seconds = self._setup_seconds = 0.0
+        self._errors = (0.0, 0.0)  # of the count, and of the mean sample
+        self._leaves = 1
+        self.cost: CubeCost | None = None
+        self.true: list[int] | None = None  # the variables that a solver's model makes true
+        self.failure = ""
 
-    @property
-    def sampled(self) -> int:
-        return len(self._observations)
+    def refine(self, limit: Limit, seconds: float) -> None:
+        """Count the cubes or solve some, whichever takes more off the error for its time."""
+        stopwatch, (count_error, sample_error) = Stopwatch(), self._errors
+        counts = count_error**2 * self._solving_seconds > sample_error**2 * self._counting_seconds
+        batch = None if counts else self._next_batch()
+        if batch:
+            self._solve(*batch, limit)
+            self._solving_seconds += stopwatch.seconds
+        else:
+            self._source.refine(self._leaves, limit, seconds)
+            self._counting_seconds += stopwatch.seconds
+        self.update()
 
-    @property
-    def measured(self) -> bool:
-        """Whether so many of the sampled cubes were finished that the figures say something."""
-        return self.sampled > 3 * self.censored
+    def update(self) -> None:
+        """Work out the cost anew. The counts also change through other cut-offs' runs."""
+        with self._lock:
+            samples = self._counted()
+            frontiers = {
+                leaves: self._source.frontier(leaves)
+                for leaves in {1, self._leaves, *(s.leaves for s in samples)}
+            }
+            counts = {leaves: count for leaves, (count, _) in frontiers.items() if count}
+            if not samples or len(counts) < len(frontiers):
+                return
+            log_counts = np.array([counts[s.leaves].log for s in samples])
+            conquer = log_counts + np.log([max(s.conquer_seconds, _SHORTEST) for s in samples])
+            below = log_counts + np.log([max(s.split_seconds, _SHORTEST) for s in samples])
+            above = [frontiers[s.leaves].log_split_seconds for s in samples]
+            weights = [float(s.leaves) for s in samples]
+            total = mean_of_costs(np.logaddexp(np.logaddexp(conquer, below), above), weights)
+            count_error = counts[max(s.leaves for s in samples)].error
+            self._errors = (min(count_error, 2.0), min(total.error, 2.0))
+            self.cost = CubeCost(
+                log_cubes=counts[1].log,
+                conquering=mean_of_costs(conquer, weights).widened(count_error),
+                total=total.widened(count_error),
+                samples=len(samples),
+                unfinished=sum(s.task is not None for s in samples),
+            )
 
-    @property
-    def splitting(self) -> float:
-        return (self.cubes - 1) * self._node_seconds if self.cubes > 1 else 0.0
+    def _counted(self) -> list[_Sample]:
+        least = 1
+        for leaves, count in sorted(Counter(s.leaves for s in self._samples).items()):
+            least = leaves if count >= _ENOUGH else least
+        return [sample for sample in self._samples if sample.leaves >= least]
 
-    def draw(self, rng: random.Random, limit: Limit) -> None:
-        """See to it that cubes are waiting, unless all have been tried or the limit comes."""
-        if self.drawn or self.whole:
-            return
-        start, start_cpu, before = clock(), time.thread_time(), self._splitter.splits
-        leaves = self._splitter.sample(self.cut_off, _WIDTH, rng, limit)
-        seconds = min(clock() - start, time.thread_time() - start_cpu)
-        self.spent += seconds
-        if leaves is None:
-            return
-        self._node_seconds = seconds / max(1, self._splitter.splits - before)
-        total = sum(leaf.weight for leaf in leaves)
-        self._counts.append(min(total, self.cut_off.cubes or math.inf))
-        self.whole = total == len(leaves)
-        scale = len(leaves) * self._counts[-1] / total
-        self.drawn = [Draw(leaf.cube, leaf.weight * scale) for leaf in leaves]
-        rng.shuffle(self.drawn)
+    def _next_batch(self) -> tuple[list[_Sample], float] | None:
+        seconds = min(max(self._solving_seconds / 2, 2 * self._setup_seconds), _LONGEST_BATCH)
+        seconds = max(seconds, _SHORTEST_BATCH)
+        with self._lock:
+            if waiting := [s for s in self._counted() if s.task and not s.running]:
+                for sample in waiting:
+                    sample.running = True
+                return waiting, seconds
+            self._leaves = leaves = self._subtree_leaves(seconds / _SAMPLES_A_BATCH)
+            drawn = self._source.draw(leaves, _MOST_DRAWS, self._random)
+            span = max(seconds, 2 * self.timeout)
+            # A cube that came again would be refuted by what was learned the first time, so the
+            # batch ends there.
+            samples = [
+                _Sample(leaves, Task(0, cube, self.timeout, span)) for cube in _until_repeat(drawn)
+            ]
+        return (samples, seconds) if samples else None
 
-    def observe(self, draw: Draw, seconds: float, finished: bool) -> None:
-        log_total = math.log(draw.weight * max(seconds, _SHORTEST))
-        self._observations.append(_Observation(log_total, not finished))
-        self.censored += not finished
-        self.spent += seconds
-        mean = mean_of_counts([seen.log_total for seen in self._observations], [1] * self.sampled)
-        untried = 1 - self.sampled / self.cubes if self.whole else 1.0
-        error = min(max(mean.error, _FEW / self.sampled), 2.0) * math.sqrt(max(untried, 0.0))
-        self.conquering = Mean(mean.log, error)
-
-    def wall(self, workers: int) -> Mean:
-        """The time from the start of the split to the last cube, for choosing among plans."""
-        assert self.conquering is not None
-        total = math.exp(self.conquering.log) + (_CENSORED_GUESS - 1) * sum(
-            math.exp(seen.log_total) / self.sampled for seen in self._observations if seen.censored
+    def _subtree_leaves(self, seconds: float) -> int:
+        """How many cubes take about so long, as far as that leaves enough subtrees to draw from."""
+        if self.cost is None:
+            return 1
+        log_leaves = self.cost.log_cubes + min(
+            math.log(seconds) - self.cost.total.log, -math.log(_MOST_DRAWS * 2)
         )
-        # The workers do not finish together: about one cube's time is lost at the end.
-        seconds = self.splitting + total * min(1.0, 1 / workers + 1 / self.cubes)
-        return Mean(math.log(seconds), self.conquering.error)
+        return _SUBTREE_GROWTH ** max(0, int(log_leaves / math.log(_SUBTREE_GROWTH)))
 
-    def forecast(self) -> CubeForecast:
-        assert self.conquering is not None
-        interval = self.conquering.widened(_REUSE_ERROR).interval()
-        return CubeForecast(
-            heuristic=self.heuristic.name if self.cut_off.cubes != 1 else None,
-            cut_off=str(self.cut_off),
-            free=self.cut_off.free,
-            rough=False,
-            log10_total_seconds={"estimate": interval.estimate, "low": interval.low, "high": None},
-            cubes=round(self.cubes),
-            sampled=self.sampled,
-            unfinished=self.censored,
-            split_seconds=self.splitting,
-            log10_seconds={
-                "estimate": interval.estimate,
-                "low": interval.low,
-                "high": None if self.censored else interval.high,
-            },
-        )
+    def _solve(self, samples: list[_Sample], seconds: float, limit: Limit) -> None:
+        batch = Batch(self.config, [s.task for s in samples if s.task], seconds, fresh=True)
+        results, _ = result_within(self._workers.submit(run_batch, batch), limit) or ([], b"")
+        with self._lock:
+            for sample, result in zip(samples, results, strict=False):
+                self._take(sample, result)
+            for sample in samples:
+                sample.running = False
+
+    def _take(self, sample: _Sample, result: CubeResult) -> None:
+        entry, task = result.entry, result.task
+        if entry is None:
+            self.failure = result.failure
+            return
+        if entry.event == "satisfied":
+            self.true = list(entry.true)
+        if not (sample.conquer_seconds or sample.split_seconds):
+            self._samples.append(sample)
+        # The real run spreads the set-up over far more work, so it is left out.
+        self._setup_seconds = min(self._setup_seconds or math.inf, result.setup_seconds)
+        conquering = entry.seconds - result.setup_seconds - result.split_seconds
+        sample.conquer_seconds += sample.factor * max(conquering, _SHORTEST)
+        sample.split_seconds += sample.factor * result.split_seconds
+        sample.task = None
+        if entry.event == "split":
+            chances = np.array(entry.shares)
+            chances[list(entry.refuted)] = 0
+            chances /= chances.sum()
+            index = self._random.choice(len(chances), p=chances)
+            sample.factor /= chances[index]
+            doublings = entry.doublings[index] if entry.doublings else 0
+            sample.task = task._replace(cube=tuple(entry.into[index]), doublings=doublings)
+
+
+def _until_repeat(cubes: list[Cube]) -> list[Cube]:
+    seen: dict[Cube, None] = {}
+    for cube in cubes:
+        if cube in seen:
+            break
+        seen[cube] = None
+    return list(seen)

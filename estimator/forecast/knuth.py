@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from estimator.forecast.intervals import Mean, mean_of_counts
+from estimator.forecast.intervals import Mean, mean_of_samples
 from estimator.forecast.paths import PathSample
 from estimator.results import PathStatistics
 
@@ -13,7 +13,7 @@ def knuth_nodes(sample: PathSample) -> Mean:
     """A path of length k has probability 2^-k, so 2^(k + 1) - 1 is an unbiased count of nodes."""
     lengths, counts = zip(*sorted(sample.lengths.items()), strict=True)
     logs = [(k + 1) * math.log(2) + math.log1p(-(0.5 ** (k + 1))) for k in lengths]
-    mean = mean_of_counts(logs, counts)
+    mean = mean_of_samples(logs, [1.0] * len(logs), counts)
     # Ratios to the mean cannot show that a few paths differ by hundreds of decisions.
     spread = math.sqrt(np.cov(logs, fweights=counts, ddof=0) / sample.count)
     # And a few that agree may do so by chance.

@@ -41,7 +41,7 @@ class PathSample:
         return self.lengths.total()
 
 
-class _Batch(Struct):
+class _Paths(Struct):
     cursor: Cursor
     keys: Int64s  # each path's first 64 coins, highest bit first, in sorted order
     count: int
@@ -68,14 +68,14 @@ def sample_paths(
     Each thread's first game may take `first_seconds`, if that is longer. `watch` is told how many
     are done.
     """
-    sampler = _Sampler(tree, count, seed, jobs)
+    sampler = _PathSampler(tree, count, seed, jobs)
     poll = (lambda: watch(sampler.finished)) if watch else None
     work = functools.partial(sampler.work, seconds, max(seconds, first_seconds))
     run_threads(min(jobs, count), work, limit, poll)
     return sampler.sample
 
 
-class _Sampler:
+class _PathSampler:
     def __init__(self, tree: Tree, count: int, seed: int, jobs: int) -> None:
         self._tree, self._left, self._jobs = tree, count, jobs
         self._coins = np.random.PCG64(seed)
@@ -86,7 +86,7 @@ class _Sampler:
     def work(self, allowed: float, allowed_first: float, limit: Limit) -> None:
         walker, size = Walker(self._tree), 1
         limit, later = limit.within(allowed_first), limit.within(allowed)
-        batch = _Batch(cursor=make_cursor(walker.node), timer=Timer())
+        batch = _Paths(cursor=make_cursor(walker.node), timer=Timer())
         while len(keys := self._take(size)):
             stopwatch = Stopwatch()
             batch.keys, batch.lengths = np.sort(keys).view(np.int64), np.zeros(len(keys), np.int32)
@@ -112,7 +112,7 @@ class _Sampler:
             self._left -= size
             return self._coins.random_raw(size)
 
-    def _play(self, walker: Walker, batch: _Batch, limit: Limit) -> bool:
+    def _play(self, walker: Walker, batch: _Paths, limit: Limit) -> bool:
         to_root(batch.cursor)
         while not limit.reached:
             batch.wants_model = self.sample.model is None
@@ -126,7 +126,7 @@ class _Sampler:
 
 
 @kernel
-def _walk(batch: _Batch) -> None:
+def _walk(batch: _Paths) -> None:
     cursor = batch.cursor
     wind(batch.timer, SLICE)
     while batch.done < batch.count and running(batch.timer):
@@ -156,7 +156,7 @@ def _coin(key: int, depth: int) -> int:
 
 
 @helper
-def _shared_with_next(batch: _Batch) -> int:
+def _shared_with_next(batch: _Paths) -> int:
     """How many coins this path and the next have in common."""
     if batch.done + 1 == batch.count:
         return -1

@@ -13,7 +13,7 @@ from heuristics.native.jit import helper
 from heuristics.native.machine import scramble
 from heuristics.native.structs import Float64s, Int32s, Struct
 
-NOBODY = -1
+NO_SLOT = -1
 
 
 class Population(Struct):
@@ -21,6 +21,7 @@ class Population(Struct):
     log_weight: Float64s
     literal: Int32s
     depth: Int32s
+    step: Int32s  # the number of the step that entered it
     next: Int32s  # the next member of its stratum, or the next spare slot
 
     first: Int32s  # stratum -> a member
@@ -37,8 +38,9 @@ def make_population(slots: int, strata: int, seed: int) -> Population:
         log_weight=np.empty(slots),
         literal=np.empty(slots, np.int32),
         depth=np.empty(slots, np.int32),
+        step=np.empty(slots, np.int32),
         next=np.arange(1, slots + 1, dtype=np.int32),
-        first=np.full(strata, NOBODY, np.int32),
+        first=np.full(strata, NO_SLOT, np.int32),
         spare_count=slots,
         drawn=np.empty(slots, np.int32),
         share=np.empty(slots),
@@ -52,7 +54,7 @@ def log_add(a: float, b: float) -> float:
 
 
 @helper
-def admit(population: Population, stratum: int) -> int:
+def add_member(population: Population, stratum: int) -> int:
     """Take a spare slot for a new member of a stratum."""
     slot = population.spare
     population.spare = population.next[slot]
@@ -72,11 +74,11 @@ def release(population: Population, slot: int) -> None:
 def draw(population: Population, stratum: int, width: int) -> None:
     """Move a stratum to `drawn`, thinned to at most `width` members."""
     count, slot = 0, population.first[stratum]
-    while slot != NOBODY:
+    while slot != NO_SLOT:
         population.drawn[count] = slot
         count += 1
         slot = population.next[slot]
-    population.first[stratum] = NOBODY
+    population.first[stratum] = NO_SLOT
     population.drawn_count = count
     if count > width:
         _thin(population, width)
@@ -130,13 +132,13 @@ def _threshold(population: Population, width: int) -> float:
 def halve(population: Population, below: int) -> None:
     """Make room: of each two waiting members, neighbours by stratum, keep one by weight."""
     log_weight = population.log_weight
-    held, held_stratum = NOBODY, 0
+    held, held_stratum = NO_SLOT, 0
     for stratum in range(below - 1, -1, -1):
         slot = population.first[stratum]
-        population.first[stratum] = NOBODY
-        while slot != NOBODY:
+        population.first[stratum] = NO_SLOT
+        while slot != NO_SLOT:
             following = population.next[slot]
-            if held == NOBODY:
+            if held == NO_SLOT:
                 held, held_stratum = slot, stratum
             else:
                 total = log_add(log_weight[held], log_weight[slot])
@@ -145,9 +147,9 @@ def halve(population: Population, below: int) -> None:
                 log_weight[winner] = total
                 _link(population, winner, stratum if wins else held_stratum)
                 release(population, held if wins else slot)
-                held = NOBODY
+                held = NO_SLOT
             slot = following
-    if held != NOBODY:
+    if held != NO_SLOT:
         _link(population, held, held_stratum)
 
 

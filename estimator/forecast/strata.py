@@ -7,24 +7,26 @@ weighted by the time that each step took, to an estimate of the search's time.
 """
 
 import math
+import time
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimator.forecast.population import (
-    NOBODY,
+    NO_SLOT,
     Population,
-    admit,
+    add_member,
     draw,
     halve,
     log_add,
     make_population,
     release,
 )
+from estimator.options import CutOff
 from estimator.runtime.limit import Limit
 from heuristics.native.jit import helper, kernel
 from heuristics.native.machine import nanoseconds
-from heuristics.native.structs import Float64s, Int8s, Struct
+from heuristics.native.structs import Float64s, Int8s, Int32s, Struct
 from heuristics.native.timer import SLICE, Timer, running, wind
 from heuristics.node.snapshots import Snapshots, make_snapshots, restore, save
 from heuristics.step import SATISFIED, Node, enter_child, enter_root
@@ -37,6 +39,11 @@ _SLOTS_PER_MEMBER = 16  # children wait for their turn in many strata at once
 _LONGEST_COST = 16  # times the usual one; beyond that the thread was not running
 
 
+# The columns of a run's record, which has a row for each node that was entered.
+PARENT, DECISION, FREE, DEPTH, BRANCHES, NANOSECONDS = range(6)
+_COLUMNS = 6
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     effort: float
@@ -44,9 +51,12 @@ class Run:
     log_nodes: float  # natural logarithms
     log_seconds: float
     log_profile: Float64s  # depth -> nodes
+    model: Int8s | None
+    record: Int32s  # empty, unless the run had a cut-off
+    log_weights: Float64s  # by row of the record
 
 
-class _Walk(Struct):
+class _RunState(Struct):
     node: Node
     snapshots: Snapshots
     population: Population
@@ -61,11 +71,18 @@ class _Walk(Struct):
     usual_cost: float
     first_cost: float
     log_cost: float  # nanoseconds
+    total_cost: float  # of the steps that were taken
     log_profile: Float64s
+
+    least_free: int  # the cut-off
+    deepest: int
+    record: Int32s
+    log_weights: Float64s
+    rows: int  # that these have room for; -1 if nothing is recorded
 
 
 class StratifiedSampler:
-    """One thread's means to make runs on a tree."""
+    """One thread's buffers for stratified runs on a tree."""
 
     def __init__(self, tree: Tree) -> None:
         self._walker = Walker(tree)
@@ -76,8 +93,10 @@ class StratifiedSampler:
     def node_bytes(self) -> int:
         return self._walker.node.layout.capacity
 
-    def run(self, effort: float, seed: int, limit: Limit) -> Run | None:
-        """A run, or None if the limit cuts it short.
+    def run(
+        self, effort: float, seed: int, limit: Limit, cut_off: CutOff | None = None
+    ) -> Run | None:
+        """A run, or None if the limit cuts it short. With a cut-off it records its nodes.
 
         The effort is the width, as far as memory allows. Below 1, strata are joined instead, down
         to a single one, which makes the run about as cheap as one random path.
@@ -88,7 +107,7 @@ class StratifiedSampler:
         snapshots = make_snapshots(node.layout, wanted, _MEMORY, _FEWEST_SLOTS)
         if snapshots.slots < 2 * width * self._levels:
             width = max(1, min(width, snapshots.slots // _SLOTS_PER_MEMBER))
-        walk = _Walk(
+        state = _RunState(
             node=node,
             snapshots=snapshots,
             population=make_population(snapshots.slots, self._levels, seed),
@@ -97,90 +116,121 @@ class StratifiedSampler:
             timer=Timer(),
             stratum=self._levels - 1,
             log_profile=np.full(self._levels, -math.inf),
+            least_free=-1 if cut_off is None or cut_off.free is None else cut_off.free,
+            deepest=-1 if cut_off is None or cut_off.depth is None else cut_off.depth,
+            record=np.zeros(0, np.int32),
+            log_weights=np.zeros(0),
+            rows=0 if cut_off else -1,
         )
-        while not limit.reached:
-            walk.wants_model = self.model is None
-            _advance(walk)
+        start = time.thread_time()
+        while state.stratum >= 0:
+            if limit.reached:
+                return None
+            if state.steps == state.rows:
+                state.rows = 2 * state.rows + 256
+                state.record = np.resize(state.record, state.rows * _COLUMNS)
+                state.log_weights = np.resize(state.log_weights, state.rows)
+            state.wants_model = self.model is None
+            _advance(state)
             self._walker.raise_pending()
-            if walk.satisfied and self.model is None:
+            if state.satisfied and self.model is None:
                 self.model = self._walker.model()
-            if walk.stratum < 0:
-                profile = walk.log_profile[walk.log_profile > -math.inf]
-                log_nodes = float(np.logaddexp.reduce(profile))
-                return Run(
-                    width / grain,
-                    walk.steps,
-                    log_nodes,
-                    walk.log_cost + math.log(1e-9),
-                    profile,
-                )
-        return None
+        # Steps are timed by the wall clock, which goes on while other programs have the core.
+        running = min(1.0, (time.thread_time() - start) * 1e9 / state.total_cost)
+        profile = state.log_profile[state.log_profile > -math.inf]
+        return Run(
+            effort=width / grain,
+            steps=state.steps,
+            log_nodes=float(np.logaddexp.reduce(profile)),
+            log_seconds=state.log_cost + math.log(1e-9 * max(running, 0.01)),
+            log_profile=profile,
+            model=self.model,
+            record=state.record.reshape(-1, _COLUMNS)[: state.steps],
+            log_weights=state.log_weights[: state.steps],
+        )
 
 
 @kernel
-def _advance(walk: _Walk) -> None:
-    wind(walk.timer, SLICE)
-    walk.satisfied = False
-    while walk.stratum >= 0 and running(walk.timer) and not (walk.satisfied and walk.wants_model):
-        if walk.steps == 0:
+def _advance(state: _RunState) -> None:
+    wind(state.timer, SLICE)
+    state.satisfied = False
+    while state.stratum >= 0 and state.steps != state.rows and running(state.timer):
+        if state.satisfied and state.wants_model:
+            return
+        if state.steps == 0:
             start = nanoseconds()
-            outcome = enter_root(walk.node)
-            walk.usual_cost = nanoseconds() - start + 1
-            walk.log_cost = math.log(walk.usual_cost)
-            _arrive(walk, outcome, 0, 0.0)
-        elif walk.turn < 2 * walk.population.drawn_count:
-            _enter_next_child(walk)
+            outcome = enter_root(state.node)
+            state.usual_cost = state.total_cost = nanoseconds() - start + 1
+            state.log_cost = math.log(state.usual_cost)
+            _record_edge(state, 0, 0, state.usual_cost)
+            _arrive(state, outcome, 0, 0.0)
+        elif state.turn < 2 * state.population.drawn_count:
+            _enter_next_child(state)
         else:
-            _next_stratum(walk)
+            _next_stratum(state)
 
 
 @helper
-def _next_stratum(walk: _Walk) -> None:
-    population = walk.population
-    while walk.stratum >= 0 and population.first[walk.stratum] == NOBODY:
-        walk.stratum -= 1
-    if walk.stratum >= 0:
-        draw(population, walk.stratum, walk.width)
-        walk.turn = 0
+def _next_stratum(state: _RunState) -> None:
+    population = state.population
+    while state.stratum >= 0 and population.first[state.stratum] == NO_SLOT:
+        state.stratum -= 1
+    if state.stratum >= 0:
+        draw(population, state.stratum, state.width)
+        state.turn = 0
 
 
 @helper
-def _enter_next_child(walk: _Walk) -> None:
+def _enter_next_child(state: _RunState) -> None:
     """Enter a child of a drawn member, and time what a depth-first search would also do.
 
     That search finds its snapshots in the processor's cache, so the first restore, which fetches
     the member from far away, is left out.
     """
-    population = walk.population
-    slot, second = population.drawn[walk.turn >> 1], walk.turn & 1
+    population = state.population
+    slot, second = population.drawn[state.turn >> 1], state.turn & 1
     depth, log_weight = population.depth[slot] + 1, population.log_weight[slot]
-    walk.turn += 1
+    state.turn += 1
     before = nanoseconds()
-    restore(walk.snapshots, slot)
+    restore(state.snapshots, slot)
     start = before if second else nanoseconds()
-    outcome = enter_child(walk.node, population.literal[slot] ^ second)
-    cost = min(nanoseconds() - start + 1, _LONGEST_COST * walk.usual_cost)
-    walk.usual_cost += (cost - walk.usual_cost) / 16
+    outcome = enter_child(state.node, population.literal[slot] ^ second)
+    cost = min(nanoseconds() - start + 1, _LONGEST_COST * state.usual_cost)
+    state.usual_cost += (cost - state.usual_cost) / 16
+    state.total_cost += cost
+    _record_edge(state, population.step[slot], population.literal[slot] ^ second, cost)
     if second:
-        walk.log_cost = log_add(walk.log_cost, log_weight + math.log(walk.first_cost + cost))
+        state.log_cost = log_add(state.log_cost, log_weight + math.log(state.first_cost + cost))
         release(population, slot)
-    walk.first_cost = cost
-    _arrive(walk, outcome, depth, log_weight)
+    state.first_cost = cost
+    _arrive(state, outcome, depth, log_weight)
 
 
 @helper
-def _arrive(walk: _Walk, outcome: int, depth: int, log_weight: float) -> None:
+def _record_edge(state: _RunState, parent: int, decision: int, cost: float) -> None:
+    if state.rows > 0:
+        row = state.steps * _COLUMNS
+        state.record[row + PARENT], state.record[row + DECISION] = parent, decision
+        state.record[row + NANOSECONDS] = min(cost, 2e9)
+
+
+@helper
+def _arrive(state: _RunState, outcome: int, depth: int, log_weight: float) -> None:
     """Count the node just entered, and if it branches, let it wait for its stratum's turn."""
-    population = walk.population
-    walk.steps += 1
-    walk.satisfied = outcome == SATISFIED
-    walk.log_profile[depth] = log_add(walk.log_profile[depth], log_weight)
-    if outcome < 0:
+    population, free, step = state.population, state.node.assignment.free, state.steps
+    if state.rows > 0:
+        row = step * _COLUMNS
+        state.record[row + FREE], state.record[row + DEPTH] = free, depth
+        state.record[row + BRANCHES], state.log_weights[step] = outcome >= 0, log_weight
+    state.steps += 1
+    state.satisfied = outcome == SATISFIED
+    state.log_profile[depth] = log_add(state.log_profile[depth], log_weight)
+    if outcome < 0 or free <= state.least_free or depth == state.deepest:
         return
     if population.spare_count == 0:
-        halve(population, walk.stratum + 1)
-    slot = admit(population, walk.node.assignment.free // walk.grain)
+        halve(population, state.stratum + 1)
+    slot = add_member(population, free // state.grain)
     population.log_weight[slot] = log_weight
     population.literal[slot] = outcome
-    population.depth[slot] = depth
-    save(walk.snapshots, slot)
+    population.depth[slot], population.step[slot] = depth, step
+    save(state.snapshots, slot)

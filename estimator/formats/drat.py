@@ -21,6 +21,7 @@ class ProofWriter:
 
     def __init__(self, stream: IO[bytes], names: Int32s) -> None:
         self._stream, self._names = stream, names
+        self.folder: str | None = getattr(stream, "folder", None)  # where there is room to spool
         self._text = np.empty(CHUNK * WIDEST, np.uint8)
         self._lock = threading.Lock()
 

@@ -1,4 +1,4 @@
-"""The journal of a cube-and-conquer run: JSON lines, which are only ever appended.
+"""The journal of a run by cubes: JSON lines, which are only ever appended.
 
 Every line carries a checksum, since one changed digit would pass an open cube off as refuted.
 """
@@ -6,157 +6,241 @@ Every line carries a checksum, since one changed digit would pass an open cube o
 import contextlib
 import fcntl
 import hashlib
+import itertools
 import json
+import math
 import os
 import stat
 import time
 import zlib
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import IO, TYPE_CHECKING, Any
 
 from estimator.errors import InputError
-from estimator.formats.icnf import Cubes
 from estimator.formats.output import reported
-from estimator.formula import Formula
-from heuristics.names import BadName, parse
+
+if TYPE_CHECKING:
+    from estimator.formats.icnf import Cubes
+    from estimator.formula import Formula
 
 FORMAT = 1
 
 _KIND = "cube-journal"
 _LONGEST_HEADER = 4096
+_ENDING = b',"crc":"%08x"}\n'
+_ENDING_SIZE = len(_ENDING % 0)
 _SYNC_INTERVAL = 5.0  # seconds of entries that a power cut may take
 
 
-class Split(NamedTuple):
+@dataclass(slots=True)
+class Entry:
+    """What has become of a cube. The fields are the keys of its line; docs/formats.md has them."""
+
+    event: str  # refuted, split or satisfied
     cube: int | None  # None for the whole formula
-    first: int  # the number of the first part; the others follow
-    heuristic: str | None
-    into: Sequence[Sequence[int]]
+    first: int = 0
+    heuristic: str | None = None
+    into: Sequence[Sequence[int]] = ()
+    shares: Sequence[float] = ()
+    refuted: Sequence[int] = ()
+    doublings: Sequence[int] = ()
+    true: Sequence[int] = ()
+    seconds: float = 0.0
+    leaves: int = 0
+    solver: str = ""
+    checked: bool = False
+    settings: dict[str, Any] | None = None
 
 
-class Refuted(NamedTuple):
-    cube: int
+_TYPES: dict[str, tuple[type, ...]] = {
+    "event": (str,),
+    "cube": (int, type(None)),
+    "heuristic": (str, type(None)),
+    **dict.fromkeys(("first", "leaves"), (int,)),
+    **dict.fromkeys(("into", "shares", "refuted", "doublings", "true"), (list,)),
+    "seconds": (float, int),
+    "solver": (str,),
+    "checked": (bool,),
+    "settings": (dict,),
+}
+_REQUIRED = {"refuted": ("cube",), "satisfied": ("cube",), "split": ("cube", "first", "heuristic")}
 
 
-class Journal:
-    def __init__(self, path: str, descriptor: int, digest: str) -> None:
-        self._path, self._descriptor = path, descriptor
-        self._header = {"kind": _KIND, "format": FORMAT, "formula": digest}
-        self._line = 1
-        self._synced_at = time.monotonic()
+def digest(formula: "Formula", cubes: "Cubes | None" = None) -> str:
+    hashed = hashlib.sha256(formula.written.astype("<i4").tobytes())
+    if cubes:
+        hashed.update(b"cubes" + cubes.written.astype("<i4").tobytes())
+    return hashed.hexdigest()
 
-    def entries(self) -> Iterator[Split | Refuted]:
-        """All that an earlier run has recorded. Read them to the end before appending."""
-        with open(self._descriptor, "rb", closefd=False) as file:
-            header, end = file.readline(_LONGEST_HEADER), 0
-            if header == _spelled(self._header):
-                end = len(header)
-            elif not _spelled(self._header).startswith(header):
-                raise self._foreign(header)
-            for line in file:
-                self._line += 1
-                entry = _entry(line)
-                if entry is None and file.read(1):
-                    raise self.damaged("the line is not a whole entry with its checksum")
-                if entry is not None:  # Else it is the last, torn as it was being written.
-                    yield entry
-                    end += len(line)
-        with reported(self._path):
-            os.ftruncate(self._descriptor, end)
-        if end == 0:
-            self._write(self._header)
 
-    def append(self, entry: Split | Refuted) -> None:
-        self._write({"event": type(entry).__name__.lower(), **entry._asdict()})
+class JournalReader:
+    """It needs no lock, so it can read a journal that is being written."""
+
+    def __init__(self, path: str, file: IO[bytes]) -> None:
+        self.path, self._file, self._line = path, file, 1
+        header = file.readline(_LONGEST_HEADER)
+        self.digest = self._digest_in(header)  # None if not even the header is whole
+        self.size = len(header) if self.digest else 0  # the bytes of the whole lines read so far
+
+    def entries(self) -> Iterator[Entry]:
+        for line in self._file if self.digest else ():
+            self._line += 1
+            if entry := _entry(line):
+                yield entry
+                self.size += len(line)
+            elif line.endswith(b"\n") and self._file.read(1):
+                raise self.damaged("the line is not a whole entry with its checksum")
+            else:
+                return  # The last line, torn as it was being written.
 
     def damaged(self, cause: str) -> InputError:
         """An error about the line that was read last."""
         advice = "delete the journal from this line on to resume"
-        return InputError(self._path, f"the journal is damaged: {cause}; {advice}", self._line)
+        return InputError(self.path, f"the journal is damaged: {cause}; {advice}", self._line)
 
-    def _foreign(self, header: bytes) -> InputError:
+    def is_about(self, formula: "Formula") -> bool:
+        """Whether the journal is of the formula's clauses, with whatever cubes."""
+        from estimator.formats.icnf import Cubes
+        from estimator.formats.rows import zero_ended
+
+        if self.digest in (None, digest(formula)):
+            return True
+        first = _entry(self._file.readline())
+        self._file.seek(self.size)
+        if first and first.settings:
+            return first.settings.get("clauses") == digest(formula)
+        try:
+            return digest(formula, Cubes(zero_ended(first.into if first else ()))) == self.digest
+        except OverflowError:
+            return False
+
+    def _digest_in(self, header: bytes) -> str | None:
         found = _document(header)
+        if header == _header(str(found.get("formula"))):
+            return found["formula"]
+        start = _header("").partition(b'""')[0]
+        if not header.endswith(b"\n") and start.startswith(header[: len(start)]):
+            return None
         if found.get("kind") != _KIND:
             cause = "this is not a journal of `estimate solve`, and is left as it is"
         elif found.get("format") != FORMAT:
             cause = f"this version reads journals of format {FORMAT}; upgrade sat-estimate"
-        elif found.get("formula") != self._header["formula"]:
-            cause = "this is the journal of another formula; name a new file"
         else:
             cause = "the journal's header is damaged; name a new file"
-        return InputError(self._path, cause, 1)
+        raise InputError(self.path, cause, 1)
 
-    def _write(self, document: dict[str, Any]) -> None:
-        rest = memoryview(_spelled(document))
-        with reported(self._path):
+
+class Journal(JournalReader):
+    """Read all entries before appending."""
+
+    def __init__(self, path: str, file: IO[bytes], expected: str) -> None:
+        super().__init__(path, file)
+        self._expected, self._synced_at = expected, time.monotonic()
+
+    def entries(self) -> Iterator[Entry]:
+        yield from super().entries()
+        with reported(self.path):
+            os.ftruncate(self._file.fileno(), self.size)
+        if self.digest is None:
+            self._write(_header(self._expected))
+
+    def append(self, entry: Entry) -> None:
+        kept = ("event", *_REQUIRED[entry.event], *["into"] * (entry.event == "split"))
+        values = {key: getattr(entry, key) for key in (*kept, *_TYPES)}
+        self._write(_line({key: value for key, value in values.items() if value or key in kept}))
+
+    def sync(self) -> None:
+        with reported(self.path):
+            os.fsync(self._file.fileno())
+        self._synced_at = time.monotonic()
+
+    def _write(self, line: bytes) -> None:
+        rest = memoryview(line)
+        with reported(self.path):
             while rest:
-                rest = rest[os.write(self._descriptor, rest) :]
-            if time.monotonic() > self._synced_at + _SYNC_INTERVAL:
-                os.fsync(self._descriptor)
-                self._synced_at = time.monotonic()
+                rest = rest[os.write(self._file.fileno(), rest) :]
+        if time.monotonic() > self._synced_at + _SYNC_INTERVAL:
+            self.sync()
 
 
 @contextlib.contextmanager
-def open_journal(path: str, formula: Formula, cubes: Cubes | None = None) -> Iterator[Journal]:
-    """Open or create the journal of a formula, and of the cubes that its file came with."""
-    digest = hashlib.sha256(formula.written.astype("<i4").tobytes())
-    if cubes:
-        digest.update(b"cubes" + cubes.written.astype("<i4").tobytes())
+def open_journal(path: str, formula: "Formula", cubes: "Cubes | None" = None) -> Iterator[Journal]:
+    """Open or create the journal of a formula, and of the cubes that came with it."""
     with reported(path):
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND | os.O_NONBLOCK, 0o666)
-    try:
-        if not stat.S_ISREG(os.fstat(descriptor).st_mode):
-            raise InputError(path, "a journal must be an ordinary file")
+    with _ordinary_file(path, descriptor) as file:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise InputError(path, "another run is using this journal") from None
         except OSError:
             pass  # Some cluster file systems have no locks.
-        yield Journal(path, descriptor, digest.hexdigest())
-    finally:
+        journal = Journal(path, file, digest(formula, cubes))
+        if journal.digest not in (None, digest(formula, cubes)):
+            same = journal.is_about(formula)
+            whose = "this formula, but the cubes differ" if same else "another formula"
+            raise InputError(path, f"this is the journal of {whose}; name a new file", 1)
+        yield journal
+        journal.sync()
+
+
+@contextlib.contextmanager
+def read_journal(path: str) -> Iterator[JournalReader]:
+    try:
+        with _ordinary_file(path, os.open(path, os.O_RDONLY | os.O_NONBLOCK)) as file:
+            yield JournalReader(path, file)
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}") from None
+
+
+def _ordinary_file(path: str, descriptor: int) -> IO[bytes]:
+    if not stat.S_ISREG(os.fstat(descriptor).st_mode):
         os.close(descriptor)
+        raise InputError(path, "a journal must be an ordinary file")
+    return open(descriptor, "rb")
 
 
-def _spelled(document: dict[str, Any]) -> bytes:
+def _header(formula_digest: str) -> bytes:
+    return _line({"kind": _KIND, "format": FORMAT, "formula": formula_digest})
+
+
+def _line(document: dict[str, Any]) -> bytes:
     body = json.dumps(document, separators=(",", ":")).encode()[:-1]
-    return body + _ending(body)
-
-
-def _ending(body: bytes) -> bytes:
-    return b',"crc":"%08x"}\n' % zlib.crc32(body)
+    return body + _ENDING % zlib.crc32(body)
 
 
 def _document(line: bytes) -> dict[str, Any]:
     try:
-        document = json.loads(line)
+        document = json.loads(line.decode())
     except (ValueError, RecursionError):
         return {}
     return document if isinstance(document, dict) else {}
 
 
-def _entry(line: bytes) -> Split | Refuted | None:
-    body = line[: -len(_ending(b""))]
-    match _document(line) if line == body + _ending(body) else {}:
-        case {"event": "refuted", "cube": int(cube)}:
-            return Refuted(cube)
-        case {
-            "event": "split",
-            "cube": int() | None as cube,
-            "first": int(first),
-            "heuristic": str() | None as heuristic,
-            "into": list(into),
-        } if _is_heuristic(heuristic) and all(map(_is_cube, into)):
-            return Split(cube, first, heuristic, into)
-    return None
+def _entry(line: bytes) -> Entry | None:
+    if line[-_ENDING_SIZE:] != _ENDING % zlib.crc32(line[:-_ENDING_SIZE]):
+        return None
+    document = _document(line)
+    document.pop("crc", None)
+    for key, value in document.items():
+        if type(value) not in _TYPES.get(key, ()):
+            return None
+    if document.get("event") not in _REQUIRED or "cube" not in document:
+        return None
+    entry = Entry(**document)
+    sound = 0 <= entry.seconds < math.inf and (entry.event == "refuted" or _lists_are_sound(entry))
+    return entry if sound else None
 
 
-def _is_cube(value: object) -> bool:
-    return isinstance(value, list) and all(type(lit) is int for lit in value)
-
-
-def _is_heuristic(name: str | None) -> bool:
-    try:
-        return name is None or bool(parse(name))
-    except BadName:
+def _lists_are_sound(entry: Entry) -> bool:
+    parts = len(entry.into)
+    if not set(map(type, entry.into)) <= {list}:
         return False
+    numbers = itertools.chain(*entry.into, entry.refuted, entry.doublings, entry.true)
+    return (
+        set(map(type, numbers)) <= {int}
+        and {len(entry.shares), len(entry.doublings)} <= {0, parts}
+        and all(type(share) in (int, float) and 0 < share <= 1 for share in entry.shares)
+        and all(0 <= index < parts for index in entry.refuted)
+    )

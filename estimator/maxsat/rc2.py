@@ -18,7 +18,7 @@ from pysat.examples.rc2 import RC2
 
 from estimator.formula import Formula
 from estimator.maxsat.encoding import Encoding, encode
-from estimator.runtime.processes import Worker, WorkerLost
+from estimator.runtime.processes import WorkerLost, WorkerProcess
 from heuristics.native.structs import Int8s
 
 # Takes the work so far and the lower bound, and returns whether to go on.
@@ -53,7 +53,7 @@ def solve_in_worker(formula: Formula, callback: ProgressCallback) -> Int8s | Non
     Glucose looks at its budget only when it restarts, which it may put off for seconds.
     """
     progress = _SearchState(0, 0)
-    with contextlib.suppress(WorkerLost), Worker(_work, formula) as worker:
+    with contextlib.suppress(WorkerLost), WorkerProcess(_work, formula) as worker:
         while callback(*progress):
             message = worker.receive(_POLL_SECONDS)
             if isinstance(message, np.ndarray):

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from estimator import units
 from estimator.report.plans import STATUS_WORDS
-from estimator.results import Estimate, Forecast
-from estimator.results import Failure as Failure
+from estimator.results import Estimate, Failure, Forecast
 
 MISSING, UNKNOWN = "-", "unknown"
 COLUMNS = ("heuristic", "paths", "min", "max", "mean", "median", "Knuth", "nodes", "time")

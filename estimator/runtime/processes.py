@@ -3,7 +3,7 @@
     def count(channel, start):          # at the top level of an importable module
         channel.send(start + 1)
 
-    with Worker(count, 41) as worker:
+    with WorkerProcess(count, 41) as worker:
         worker.receive(timeout=5)       # 42
 
 `multiprocessing` will not do: its fork is unsafe beside threads, its spawn runs the user's main
@@ -18,34 +18,38 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
-from multiprocessing.connection import Connection, Pipe
+from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, Self
 
 from estimator.errors import EstimateError
 
 _BOOTSTRAP = (
-    "import sys; sys.path[:] = sys.argv[3:]; from estimator.runtime.processes import _serve; "
+    "import sys; sys.path[:] = sys.argv[4:]; from estimator.runtime.processes import _serve; "
     "_serve(int(sys.argv[1]), int(sys.argv[2]))"
 )
+_PIECE = 1 << 20
 
 
 class WorkerLost(EstimateError):
     """The process could not start, has returned, or was killed."""
 
 
-class Worker:
+class WorkerProcess:
     """A fresh Python that runs `target(channel, *arguments)`. All that is sent must pickle.
 
     It never sees Ctrl-C, and it ends when it is closed or when this process ends in any way.
-    `multiprocessing.connection.wait` takes a list of workers.
+    Beside its messages it can write bytes to a pipe, `output_descriptor()`.
     """
 
     def __init__(self, target: Callable[..., None], *arguments: Any) -> None:
         self._channel, far_channel = Pipe()
         far_lifeline, self._lifeline = Pipe(duplex=False)
-        with far_channel, far_lifeline:
-            self._process = _start(far_channel.fileno(), far_lifeline.fileno())
+        self._output, far_output = Pipe()  # PySAT takes only what can be read, too.
+        os.set_blocking(self._output.fileno(), False)
+        with far_channel, far_lifeline, far_output:
+            self._process = _start(far_channel.fileno(), far_lifeline.fileno(), far_output.fileno())
         self.pid = self._process.pid
         # A large job fills the pipe while the worker starts up, and the caller should not wait.
         self._sender = threading.Thread(
@@ -59,26 +63,45 @@ class Worker:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def fileno(self) -> int:
-        return self._channel.fileno()
-
     def send(self, message: object) -> None:
         self._sender.join()
         with self._watched():
             self._channel.send(message)
 
-    def receive(self, timeout: float | None = None) -> Any:
-        """The next message, or None if none comes in time."""
-        with self._watched():
-            return self._channel.recv() if self._channel.poll(timeout) else None
+    def receive(self, timeout: float | None = None, output: Callable[[bytes], object] = len) -> Any:
+        """The next message, or None if none comes in time.
+
+        `output` is called with what the worker writes to its pipe: all of it that came before the
+        message.
+        """
+        end = None if timeout is None else time.monotonic() + timeout
+        while True:
+            with self._watched():
+                left = None if end is None else max(0.0, end - time.monotonic())
+                ready = wait([self._channel, self._output], left)
+            if self._channel in ready:
+                while piece := self._read_output():
+                    output(piece)
+                with self._watched():
+                    return self._channel.recv()
+            if piece := self._read_output():
+                output(piece)
+            if left == 0 or not ready:
+                return None
 
     def close(self) -> None:
         """Kill the process, whatever it is doing, and wait until it has gone."""
         self._process.kill()
         self._process.wait()
         self._sender.join()
-        self._channel.close()
-        self._lifeline.close()
+        for connection in (self._channel, self._lifeline, self._output):
+            connection.close()
+
+    def _read_output(self) -> bytes:
+        try:
+            return os.read(self._output.fileno(), _PIECE)
+        except BlockingIOError:
+            return b""
 
     def _send_job(self, *job: object) -> None:
         try:
@@ -95,6 +118,11 @@ class Worker:
             yield
         except (EOFError, OSError):
             raise WorkerLost(f"worker process {self.pid} has ended") from None
+
+
+def output_descriptor() -> int:
+    """In a worker, its pipe. A write to a pipe waits for room, so none is ever short."""
+    return int(sys.argv[3])
 
 
 def _start(*descriptors: int) -> subprocess.Popen[bytes]:

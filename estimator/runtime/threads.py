@@ -1,8 +1,9 @@
 """Running resumable kernels on several threads."""
 
+import contextlib
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from estimator.runtime.limit import Limit, clock
@@ -58,7 +59,7 @@ def run_each(
     """Work on each item on one of the threads, until the limit."""
     waiting = deque(items)
 
-    def take_turns(shared: Limit) -> None:
+    def take_items(shared: Limit) -> None:
         while not shared.reached:
             try:
                 item = waiting.popleft()
@@ -66,7 +67,37 @@ def run_each(
                 return
             work(item, shared)
 
-    run_threads(min(jobs, len(waiting)), take_turns, limit, poll)
+    run_threads(min(jobs, len(waiting)), take_items, limit, poll)
+
+
+class Cores:
+    """A number of cores that may change at any time. Threads get them in the order of asking."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self.busy = 0
+        self.seconds = 0.0  # for which they have been used, added up
+        self._waiting: deque[object] = deque()
+        self._freed = threading.Condition()
+
+    @contextlib.contextmanager
+    def one(self, limit: Limit) -> Iterator[None]:
+        """Wait for a core, or for the limit."""
+        ticket = object()
+        with self._freed:
+            self._waiting.append(ticket)
+            while self._waiting.index(ticket) >= self.count - self.busy and not limit.reached:
+                self._freed.wait(_POLL / 10)
+            self._waiting.remove(ticket)
+            self.busy += 1
+        stopwatch = Stopwatch()
+        try:
+            yield
+        finally:
+            with self._freed:
+                self.seconds += stopwatch.seconds
+                self.busy -= 1
+                self._freed.notify_all()
 
 
 class Stopwatch:

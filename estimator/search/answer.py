@@ -9,10 +9,17 @@ from heuristics.native.structs import Int8s
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """An engine's verdict, before its model is checked against the input."""
+    """An engine's result. It becomes a `Solution` when its model has been checked."""
 
     status: Status
-    truth: Int8s | None = None  # for SAT: 1 or 0 for each internal variable
+    model: Int8s | None = None  # for SAT: 1 or 0 for each internal variable
     nodes: int = 0  # tree nodes, or the engine's nearest measure: decisions, iterations, cubes
     statistics: Mapping[str, int | float] = field(default_factory=dict)
-    note: str = ""  # a sentence for the user, such as why the answer is UNKNOWN
+    reason: str = ""  # for the user: why this engine, or why the status is UNKNOWN
+    engine: str = ""
+    heuristic: str | None = None
+    seconds: float = 0.0  # of the search alone
+
+
+def joined(*reasons: str) -> str:
+    return "; ".join(filter(None, reasons))

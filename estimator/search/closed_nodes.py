@@ -1,8 +1,8 @@
 """The nodes at the top of a tree that have no work left for a later pass of an order.
 
-A node is *spent* once a pass has entered it and it is refuted or lies at the jump depth, or once
-both its children are spent. The jump depth is often deeper than most leaves, and then passes that
-went back into spent nodes would take several times as long as the search itself.
+A node is *closed* once a pass has entered it and it is refuted or lies at the jump depth, or once
+both its children are closed. The jump depth is often deeper than most leaves, and then passes that
+went back into closed nodes would take several times as long as the search itself.
 
 Threads share the marks without a lock: a mark that is missed costs time, never a subtree.
 """

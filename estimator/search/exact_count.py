@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimator.options import SolveOptions
 from estimator.runtime.limit import Limit
 from estimator.search.thread import SearchThread, SubtreeTask
 from estimator.search.walk import FINISHED, FOUND
@@ -20,32 +19,32 @@ class ExactCount:
     nodes: int
     seconds: float
     profile: Float64s  # depth -> nodes
-    model: Int8s | None  # A complete census without one has refuted the formula.
+    model: Int8s | None  # A complete count without one has refuted the formula.
 
 
 def count_nodes(
     tree: Tree, limit: Limit, most_nodes: float = math.inf, past_models: bool = True
 ) -> ExactCount:
-    worker = SearchThread(tree, SolveOptions())
-    worker.begin(SubtreeTask())
-    worker.advance(0)  # Loads the compiled code, which must not be timed.
-    worker.reset()
-    worker.begin(SubtreeTask())
+    thread = SearchThread(tree)
+    thread.begin(SubtreeTask())
+    thread.advance(0)  # Loads the compiled code, which must not be timed.
+    thread.reset()
+    thread.begin(SubtreeTask())
     model, state, start = None, None, time.thread_time()
     while not limit.reached:
-        state = worker.advance()
+        state = thread.advance()
         if state == FOUND:
-            model = worker.model() if model is None else model
-            worker.pass_over_model()
+            model = thread.model() if model is None else model
+            thread.pass_over_model()
         if (
             state == FINISHED
-            or worker.walk.nodes > most_nodes
+            or thread.walk.nodes > most_nodes
             or (state == FOUND and not past_models)
         ):
             break
     seconds = max(time.thread_time() - start, 1e-6)
-    complete = state == FINISHED and worker.walk.nodes <= most_nodes
-    return ExactCount(complete, worker.walk.nodes, seconds, _profile(worker.walk.leaves), model)
+    complete = state == FINISHED and thread.walk.nodes <= most_nodes
+    return ExactCount(complete, thread.walk.nodes, seconds, _profile(thread.walk.leaves), model)
 
 
 def _profile(leaves: Float64s) -> Float64s:

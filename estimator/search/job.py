@@ -1,6 +1,5 @@
-"""What an engine is given, and what it gives back."""
+"""What every engine is given."""
 
-import functools
 from dataclasses import dataclass
 
 from estimator.formats.drat import ProofWriter
@@ -9,29 +8,32 @@ from estimator.formula import Formula
 from estimator.options import SolveOptions
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import SILENT, Progress
-from estimator.search.answer import Answer
+from estimator.runtime.threads import Cores
 from estimator.search.trees import TreeFactory
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    formula: Formula
+    trees: TreeFactory
     options: SolveOptions
     limit: Limit
+    cores: Cores  # how many of `options.jobs` it may use at the moment
     proof: ProofWriter | None = None
     progress: Progress = SILENT
-    cubes: Cubes | None = None  # those that an iCNF file came with
+    cubes: Cubes | None = None  # another tool's
 
-    @functools.cached_property
-    def trees(self) -> TreeFactory:
-        return TreeFactory(self.formula, self.options.seed, self.limit)
+    @property
+    def formula(self) -> Formula:
+        return self.trees.formula
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    answer: Answer
-    engine: str
-    heuristic: str | None
-    reason: str
-    seconds: float
-    selection_seconds: float = 0.0
+def new_job(
+    formula: Formula,
+    options: SolveOptions,
+    limit: Limit,
+    proof: ProofWriter | None = None,
+    progress: Progress = SILENT,
+    cubes: Cubes | None = None,
+) -> Job:
+    trees = TreeFactory(formula, options.seed, limit)
+    return Job(trees, options, limit, Cores(options.jobs), proof, progress, cubes)

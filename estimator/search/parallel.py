@@ -1,8 +1,7 @@
-"""A look-ahead search by a team of threads that share work on demand."""
+"""A look-ahead search by threads that share work on demand."""
 
-import contextlib
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from estimator.formats.drat import ProofWriter
 from estimator.formats.orders import SubtreeOrder
 from estimator.options import ORDERS, SolveOptions
 from estimator.runtime.limit import Limit
-from estimator.runtime.threads import run_threads
+from estimator.runtime.threads import Cores, run_threads
 from estimator.search import orders
 from estimator.search.answer import Answer
 from estimator.search.closed_nodes import make_closed_nodes
@@ -21,7 +20,7 @@ from heuristics.native.structs import Int8s, Int32s
 from heuristics.tree import Tree
 
 _JUMP_MARGIN = 7  # levels between the jump depth and the first backtrack, from Heule and van Maaren
-_PATIENCE = 0.05
+_POLL = 0.05
 
 Watch = Callable[[int, float], None]  # nodes so far, and the share of the tree that is refuted
 
@@ -29,20 +28,9 @@ Watch = Callable[[int, float], None]  # nodes so far, and the share of the tree 
 class ParallelSearch:
     """Searches one tree, under any number of sets of assumptions in turn."""
 
-    def __init__(self, tree: Tree, options: SolveOptions) -> None:
-        self._options = options
-        self._workers = [SearchThread(tree, options) for _ in range(options.jobs)]
-        self._going = threading.Event()
-        self._going.set()
-
-    @contextlib.contextmanager
-    def paused(self) -> Iterator[None]:
-        """Hold the search, from within `watch`, so that its cores are free for other work."""
-        self._going.clear()
-        try:
-            yield
-        finally:
-            self._going.set()
+    def __init__(self, tree: Tree, options: SolveOptions, cores: Cores | None = None) -> None:
+        self._options, self._cores = options, cores or Cores(options.jobs)
+        self._threads = [SearchThread(tree, options) for _ in range(options.jobs)]
 
     def solve(
         self,
@@ -53,20 +41,20 @@ class ParallelSearch:
         watch: Watch | None = None,
     ) -> Answer:
         """Search the tree. For UNSAT, the proof ends in the clause of the negated assumptions."""
-        workers, first = self._workers, self._workers[0]
+        threads, first = self._threads, self._threads[0]
         first.reset(assumptions)
         root = self._root_task(limit)
-        for worker in workers:
-            worker.reset(assumptions, proof)
-        queue = _WorkQueue(root, self._options.order, workers, self._going)
+        for thread in threads:
+            thread.reset(assumptions, proof)
+        queue = _WorkQueue(root, self._options.order, threads, self._cores)
 
         def progress() -> tuple[int, float]:
-            return sum(w.walk.nodes for w in workers), sum(w.share for w in workers)
+            return sum(w.walk.nodes for w in threads), sum(w.share for w in threads)
 
-        if len(workers) == 1 and watch is None:
+        if len(threads) == 1 and watch is None:
             queue.work(limit)
         else:
-            run_threads(len(workers), queue.work, limit, watch and (lambda: watch(*progress())))
+            run_threads(len(threads), queue.work, limit, watch and (lambda: watch(*progress())))
         nodes, share = progress()
         statistics = {"share_refuted": share} | (
             {"jump_depth": root.jump_depth} if root.order else {}
@@ -91,26 +79,26 @@ class ParallelSearch:
         )
 
     def _first_backtrack(self, limit: Limit) -> int:
-        worker = self._workers[0]
-        worker.begin(SubtreeTask())
-        worker.advance(0)
-        while worker.walk.cursor.outcome >= 0 and not limit.reached:
-            worker.advance(0)
-        return worker.walk.cursor.depth
+        thread = self._threads[0]
+        thread.begin(SubtreeTask())
+        thread.advance(0)
+        while thread.walk.cursor.outcome >= 0 and not limit.reached:
+            thread.advance(0)
+        return thread.walk.cursor.depth
 
     def _join_proofs(
         self, queue: "_WorkQueue", root: SubtreeTask, proof: ProofWriter, limit: Limit
     ) -> bool:
-        """Close the nodes that no one worker has searched whole, from the bottom up."""
-        worker = self._workers[0]
-        assumed = worker.walk.cursor.node.assumptions.tolist()
+        """Close the nodes that no one thread has searched whole, from the bottom up."""
+        thread = self._threads[0]
+        assumed = thread.walk.cursor.node.assumptions.tolist()
         for decisions in sorted(queue.splits, key=len, reverse=True):
             if len(decisions) >= root.jump_depth:
                 proof.write_lemma(lit ^ 1 for lit in (*decisions, *assumed))
         if root.jump_depth == 0:
             return True
-        worker.begin(SubtreeTask(orders.CLOSING, root.jump_depth))
-        return FINISHED in worker.slices(limit)
+        thread.begin(SubtreeTask(orders.CLOSING, root.jump_depth))
+        return FINISHED in thread.slices(limit)
 
 
 class _WorkQueue:
@@ -120,39 +108,38 @@ class _WorkQueue:
         self,
         root: SubtreeTask,
         order: str | SubtreeOrder | None,
-        workers: list[SearchThread],
-        going: threading.Event,
+        threads: list[SearchThread],
+        cores: Cores,
     ) -> None:
-        self._root, self._workers, self._unclaimed = root, workers, list(workers)
+        self._root, self._threads, self._unclaimed = root, threads, list(threads)
         self._given: list[tuple[int, int]] = []
         if isinstance(order, SubtreeOrder):
             self._given = list(zip(order.subtrees, orders.fresh_depths(order), strict=True))
         self._tasks: list[SubtreeTask] = []
         self._passes = self._busy = self._idle = 0
         self._changed = threading.Condition()
-        self._going = going
-        self._keeps_splits = bool(workers[0].walk.cursor.node.log.enabled)
+        self._cores = cores
+        self._keeps_splits = bool(threads[0].walk.cursor.node.log.enabled)
         self.splits: set[tuple[int, ...]] = set()  # the ancestors of all subtrees given away
         self.model: Int8s | None = None
         self.exhausted = False
 
     def work(self, limit: Limit) -> None:
-        worker = self._unclaimed.pop()
+        thread = self._unclaimed.pop()
         while task := self._take(limit):
-            worker.begin(task)
+            thread.begin(task)
             state = PAUSED
-            for state in worker.slices(limit):
-                self._going.wait()
-                if self.model is not None:
-                    return
+            while state == PAUSED and not limit.reached and self.model is None:
+                with self._cores.one(limit):
+                    state = thread.advance()
                 if state == PAUSED and self._idle > len(self._tasks):
-                    self._share(worker)
+                    self._share(thread)
             if state == PAUSED:
-                return  # The limit: the task stays counted as busy, so nobody declares UNSAT.
+                return  # The task stays counted as busy, so nobody declares UNSAT.
             with self._changed:
                 self._busy -= 1
                 if state == FOUND:
-                    self.model = worker.model()
+                    self.model = thread.model()
                 self._changed.notify_all()
 
     def _take(self, limit: Limit) -> SubtreeTask | None:
@@ -168,7 +155,7 @@ class _WorkQueue:
                 if self.exhausted or limit.reached:
                     break
                 self._idle += 1
-                self._changed.wait(_PATIENCE)
+                self._changed.wait(_POLL)
                 self._idle -= 1
             return None
 
@@ -177,12 +164,12 @@ class _WorkQueue:
         if number < len(self._given):
             subtree, fresh_depth = self._given[number]
             self._tasks.append(replace(self._root, subtree=subtree, fresh_depth=fresh_depth))
-        elif not self._given and number <= max(w.walk.this.last for w in self._workers):
+        elif not self._given and number <= max(w.walk.this.last for w in self._threads):
             self._tasks.append(replace(self._root, number=number))
         self._passes += len(self._tasks)
 
-    def _share(self, worker: SearchThread) -> None:
-        if task := worker.give_away():
+    def _share(self, thread: SearchThread) -> None:
+        if task := thread.split_off():
             with self._changed:
                 if self._keeps_splits:
                     decisions = tuple(np.asarray(task.decisions).tolist())

@@ -38,7 +38,8 @@ class SubtreeTask:
 
 
 class SearchThread:
-    def __init__(self, tree: Tree, options: SolveOptions) -> None:
+    def __init__(self, tree: Tree, options: SolveOptions | None = None) -> None:
+        options = options or SolveOptions(jobs=1)
         self._walker = Walker(tree)
         this = orders.Pass(
             direction=DIRECTIONS.index(options.direction or "less"), seed=options.seed
@@ -93,8 +94,8 @@ class SearchThread:
         if depth is not None:
             self.walk.sibling[depth:] = NO_LITERAL
 
-    def give_away(self) -> SubtreeTask | None:
-        """Hand over the waiting subtree nearest the root, which is likely the largest."""
+    def split_off(self) -> SubtreeTask | None:
+        """Give up the waiting subtree nearest the root, which is likely the largest."""
         walk, start = self.walk, self.walk.start_depth
         waiting = np.flatnonzero(walk.sibling[start : walk.cursor.depth] != NO_LITERAL)
         if not len(waiting):
@@ -109,6 +110,6 @@ class SearchThread:
 
     @property
     def share(self) -> float:
-        """The part of all assignments that this worker has refuted."""
+        """The part of all assignments that this thread has refuted."""
         leaves = self.walk.leaves[:_DEEPEST_SHARE]
         return float(np.ldexp(leaves, -np.arange(len(leaves))).sum())

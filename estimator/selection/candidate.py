@@ -1,88 +1,69 @@
-"""All that is known about one heuristic's tree while heuristics are being compared."""
+"""What the race needs of every way to solve a formula."""
 
-import math
-
-import numpy as np
+import abc
+from collections.abc import Sequence
 
 from estimator.forecast.intervals import Mean
-from estimator.forecast.knuth import knuth_nodes, knuth_seconds, path_statistics
-from estimator.forecast.paths import PathSample
-from estimator.forecast.tree_size import TreeSizeEstimator
-from estimator.results import Forecast
 from estimator.runtime.limit import Limit
-from estimator.search.exact_count import ExactCount, count_nodes
+from estimator.search.answer import Answer
+from estimator.search.job import Job
 from heuristics.native.structs import Int8s
-from heuristics.tree import Tree
-
-# Errors of a time, as natural logarithms, that no amount of sampling removes: between heuristics
-# that are measured side by side, and between a measurement and a later search.
-TIMING_ERROR = 0.07
-_MACHINE_ERROR = 0.22
-
-# Fewer than these can agree by chance, so they settle nothing.
-_FEWEST_RUNS = 6
-_FEWEST_PATHS = 1000
-
-_SLOWEST_STEP = 100.0  # seconds
 
 
-class Candidate:
-    def __init__(self, tree: Tree, seed: int) -> None:
-        self.tree, self.name = tree, tree.heuristic.name
-        self.sizer = TreeSizeEstimator(tree, seed)
-        self.paths = PathSample()
-        self.census: ExactCount | None = None  # the latest attempt
-        self.dropped = False
+class Candidate(abc.ABC):
+    """It can be sampled further, gives an interval of CPU seconds, and can be run."""
+
+    name: str
+    engine: str
+    dropped = False  # clearly beaten by another of its engine; the race sets this
+    spent = 0.0  # seconds of sampling, likewise
+
+    @abc.abstractmethod
+    def sample(self, limit: Limit, seconds: float) -> None:
+        """Learn more, in at most about so many seconds. Several threads may call it at once."""
 
     @property
-    def exact(self) -> ExactCount | None:
-        return self.census if self.census and self.census.complete else None
+    @abc.abstractmethod
+    def seconds(self) -> Mean | None:
+        """The forecast, with the error that matters in a comparison."""
+
+    @abc.abstractmethod
+    def run(self, job: Job) -> Answer: ...
 
     @property
-    def sized(self) -> bool:
-        """Whether more than random paths stands behind its figures."""
-        return bool(self.exact or self.sizer.runs)
+    @abc.abstractmethod
+    def arguments(self) -> tuple[str, ...]:
+        """The flags with which `estimate solve` does what `run` does."""
+
+    @property
+    @abc.abstractmethod
+    def trusted(self) -> bool:
+        """Whether there are too many samples for them to agree by chance."""
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether there are enough samples to act on."""
+        return self.trusted
+
+    @property
+    def comparable(self) -> bool:
+        """Whether the forecast may win. One that is only a lower bound may not."""
+        return self.seconds is not None
+
+    @property
+    def exact(self) -> bool:
+        """Whether sampling has run all of it, so that nothing is left to learn."""
+        return False
 
     @property
     def model(self) -> Int8s | None:
-        found = (self.paths.model, self.sizer.model, self.census.model if self.census else None)
-        return next((model for model in found if model is not None), None)
+        """One that a sample has met."""
+        return None
 
     @property
-    def nodes(self) -> Mean | None:
-        if self.exact:
-            return Mean(math.log(self.exact.nodes), 0.0)
-        return self.sizer.nodes or (knuth_nodes(self.paths) if self.paths.count else None)
+    def wants_turn(self) -> bool:
+        return not self.exact
 
-    @property
-    def seconds(self) -> Mean | None:
-        """The forecast time, with the error that matters in a comparison."""
-        if self.exact:
-            return Mean(math.log(self.exact.seconds), TIMING_ERROR)
-        mean = self.sizer.seconds or (knuth_seconds(self.paths) if self.paths.count else None)
-        return mean and mean.widened(TIMING_ERROR)
-
-    def count(self, limit: Limit, most_nodes: float = math.inf, past_models: bool = True) -> None:
-        """Try to search the whole tree."""
-        self.census = count_nodes(self.tree, limit, most_nodes, past_models)
-
-    def forecast(self) -> Forecast:
-        nodes, seconds, runs = self.nodes, self.seconds, len(self.sizer.runs)
-        profile = np.log(self.exact.profile) if self.exact else self.sizer.log_profile()
-        enough = bool(self.exact) or (
-            runs >= _FEWEST_RUNS if runs else self.paths.count >= _FEWEST_PATHS
-        )
-        most = (self.tree.clauses.variables + 1) * math.log(2)
-        longest = max(most + math.log(_SLOWEST_STEP), seconds.log) if seconds else 0.0
-        return Forecast(
-            name=self.name,
-            paths=path_statistics(self.paths) if self.paths.count else None,
-            log10_nodes=nodes.interval(0.0, most) if nodes else None,
-            log10_seconds=seconds.widened(_MACHINE_ERROR).interval(most=longest)
-            if seconds
-            else None,
-            exact=bool(self.exact),
-            settled=bool(nodes and nodes.settled and enough),
-            dropped=self.dropped and not self.exact,
-            log10_nodes_by_depth=tuple((profile / math.log(10)).tolist()),
-        )
+    def successors(self) -> Sequence["Candidate"]:
+        """Further candidates that its samples suggest, each only once."""
+        return ()

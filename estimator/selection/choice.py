@@ -3,72 +3,67 @@
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from estimator import units
 from estimator.forecast.intervals import Z
 from estimator.results import Estimate, Forecast
-from estimator.runtime.limit import Limit
-from estimator.runtime.progress import SILENT, Progress
-from estimator.runtime.threads import Stopwatch
-from estimator.search.trees import TreeFactory
-from estimator.selection.candidate import Candidate
-from estimator.selection.race import Race, comparable, leader
-from heuristics.names import Heuristic, parse
-from heuristics.table import RACE_CANDIDATES
-
-# Choosing for a search of t seconds takes _SHARE * t^_POWER: a tenth of a second's search, and a
-# fiftieth of a hundred seconds'. More would buy less than it costs.
-_SHARE, _POWER = 0.1, 0.65
-_LARGEST_SHARE, _LONGEST = 0.25, 10.0
-_SHARE_OF_LIMIT = 0.15
-_SECOND_THOUGHTS = 2  # times the usual share
-_QUICK_TRY = 0.01
-_FEWEST_RUNS = 6
-# An uncertain forecast is more likely too low than too high, and a search pays for that.
-_CAUTION = 0.7
+from estimator.selection.lookahead import LookAheadCandidate
+from estimator.selection.race import leader
 
 
 @dataclass(frozen=True)
-class Verdict:
-    choice: Candidate | None
+class Choice:
+    candidate: LookAheadCandidate | None
     reason: str
     tied: tuple[str, ...] = ()
-    race: Race | None = None  # to go on with, should the search prove the forecast wrong
 
 
-def by_time(candidates: Sequence[Candidate], caution: float = 0.0) -> Verdict:
-    """The lowest forecast time. Rivals within the error of the difference are tied with it."""
-    best = leader(candidates, caution)
-    if best is None or (own := best.seconds) is None:
-        return Verdict(None, "no sample was finished in the time")
-    rivals = {c.name: s for c in comparable(candidates) if c is not best and (s := c.seconds)}
+def by_time(candidates: Sequence[LookAheadCandidate], caution: float = 0.0) -> Choice:
+    """The lowest forecast time. Those within the error of the difference are tied with it."""
+    forecasts = {c: seconds for c in candidates if (seconds := c.seconds)}
+    best = leader(candidates, caution) or min(
+        forecasts, key=lambda c: forecasts[c].log, default=None
+    )
+    if best is None:
+        return Choice(None, "no sample was finished in the time")
+    own = forecasts.pop(best)
+    lower = [c for c, seconds in forecasts.items() if seconds.log < own.log]
+    others = {c.name: s for c, s in forecasts.items() if c.comparable == best.comparable}
     tied = tuple(
-        name for name, s in rivals.items() if s.log - own.log < Z * math.hypot(s.error, own.error)
+        name
+        for name, s in others.items()
+        if s.log - own.log < Z * math.hypot(min(s.error, 1), min(own.error, 1))
     )
     reason = f"lowest forecast time, {units.duration(own.log / math.log(10))}"
+    if uncertain := [c.name for c in lower if c.comparable]:
+        reason += f", allowing for the greater uncertainty of {', '.join(uncertain)}"
+    if from_paths := [c.name for c in lower if not c.comparable]:
+        reason += (
+            f"; {', '.join(from_paths)} had time only for paths, whose figures run far too low"
+        )
     if tied:
         reason += f"; a tie with {', '.join(tied)}"
-    elif rivals:
-        second = min(rivals, key=lambda name: rivals[name].log)
-        ratio = (rivals[second].log - own.log) / math.log(10)
+    elif others:
+        second = min(others, key=lambda name: others[name].log)
+        ratio = (others[second].log - own.log) / math.log(10)
         reason += f"; the next, {second}, takes {units.factor(ratio)} times as long"
-    return Verdict(best, reason, tied)
+    return Choice(best, reason, tied)
 
 
-def by_mean_path(candidates: Sequence[Candidate]) -> Verdict:
+def by_mean_path(candidates: Sequence[LookAheadCandidate]) -> Choice:
     """The rule of Shukla, Biere and Seidl: the shortest mean path."""
     means = {c: _mean_and_error(c) for c in candidates if c.paths.count}
     if not means:
-        return Verdict(None, "no path was finished in the time")
+        return Choice(None, "no path was finished in the time")
     best = min(means, key=lambda c: means[c][0])
     mean, error = means.pop(best)
     tied = tuple(c.name for c, (m, e) in means.items() if m - mean <= Z * math.hypot(e, error))
     reason = f"shortest mean path, {mean:.2f}" + (f"; a tie with {', '.join(tied)}" if tied else "")
-    return Verdict(best, reason, tied)
+    return Choice(best, reason, tied)
 
 
-def _mean_and_error(candidate: Candidate) -> tuple[float, float]:
+def _mean_and_error(candidate: LookAheadCandidate) -> tuple[float, float]:
     lengths, count = candidate.paths.lengths, candidate.paths.count
     mean = sum(length * paths for length, paths in lengths.items()) / count
     squares = sum((length - mean) ** 2 * paths for length, paths in lengths.items())
@@ -103,71 +98,3 @@ def best_overall(estimates: Sequence[Estimate], by: str) -> tuple[str, str] | No
         f"its {noun} is {units.factor(excess[best])} times that of each formula's own choice, "
         "as a geometric mean"
     )
-
-
-def choose_for_search(
-    trees: TreeFactory,
-    limit: Limit,
-    *,
-    heuristics: Sequence[Heuristic] = (),
-    jobs: int = 1,
-    progress: Progress = SILENT,
-) -> Verdict:
-    """Race heuristics for a small share of the time that the search itself will take.
-
-    If that happens to decide the formula, the choice is the candidate that did: it then has a
-    `model`, or an `exact` census without one.
-    """
-    heuristics = heuristics or [parse(name) for name in RACE_CANDIDATES]
-    candidates = [Candidate(trees.tree(heuristic), trees.seed) for heuristic in heuristics]
-    race, stopwatch = Race(candidates, to_solve=True), Stopwatch()
-
-    def enough() -> bool:
-        best = leader(candidates, _CAUTION)
-        if best is None or (own := best.seconds) is None:
-            return False
-        search = own.log + min(own.error, 2.0) - math.log(jobs)
-        spent = math.log(stopwatch.seconds)
-        late = spent > math.log(_SHARE) + _POWER * search
-        # Untried candidates are waited for, unless even setting them up costs too much.
-        due = late and (race.under_way or spent > math.log(_LARGEST_SHARE) + search)
-        confirmed = len(best.sizer.runs) >= _FEWEST_RUNS
-        race.favourite = best if due and not confirmed else None
-        return confirmed and (due or (race.under_way and len(race.open) == 1 and own.settled))
-
-    candidates[0].count(limit.within(_QUICK_TRY), past_models=False)
-    if not race.decider:
-        budget = limit.within(min(_LONGEST, _SHARE_OF_LIMIT * limit.remaining))
-        race.run(budget, jobs, enough, lambda: progress.update("choosing a heuristic"))
-    return _verdict_of(race)
-
-
-def reconsider(verdict: Verdict, left: float, limit: Limit, jobs: int) -> Verdict:
-    """Race on, after the choice has searched for far longer than its forecast.
-
-    `left` is the time that it still seems to need, over all threads. Another heuristic takes over
-    only if starting afresh with it is clearly quicker than going on.
-    """
-    race, old = verdict.race, verdict.choice
-    if race is None or old is None or len(race.candidates) == 1:
-        return verdict
-    race.favourite = None
-    race.run(limit.within(_SECOND_THOUGHTS * _SHARE * (left / jobs) ** _POWER), jobs)
-    if race.decider:
-        return _verdict_of(race)
-    # A heuristic with the same tree has the same wrong forecast.
-    rivals = [c for c in race.candidates if c is not old and not c.sizer.same_tree(old.sizer)]
-    rival = by_time(rivals, _CAUTION).choice
-    if rival is None or rival.seconds is None or rival.seconds.high >= math.log(left):
-        return verdict
-    return Verdict(rival, f"it took over when {old.name} outran its forecast")
-
-
-def _verdict_of(race: Race) -> Verdict:
-    if race.decider:
-        return Verdict(race.decider, "it decided the formula while heuristics were compared")
-    verdict = by_time(race.candidates, _CAUTION)
-    if verdict.choice is None:
-        cheapest = min(race.candidates, key=lambda c: c.tree.heuristic.step_cost)
-        return Verdict(cheapest, f"the cheapest a node, as {verdict.reason}", race=race)
-    return replace(verdict, race=race)

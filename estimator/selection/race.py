@@ -1,209 +1,176 @@
-"""Sharing a budget among candidates: by a race against the clock, or by a fixed effort each."""
+"""The one race: it shares sampling time among candidates, and says which of them leads."""
 
 import math
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
+from estimator.forecast.intervals import MOST_TOO_HIGH, Mean
 from estimator.runtime.limit import Limit
-from estimator.runtime.threads import Stopwatch, run_each, run_threads
+from estimator.runtime.threads import Cores, Stopwatch, run_threads
 from estimator.selection.candidate import Candidate
 
-_FIRST_TURN = 0.01  # seconds
-_TURN_GROWTH = 3  # a turn may last this many times as long as all before it
-_FEWEST_RUNS = 3
-_HOPELESS = math.log(30)  # An unbiased estimate is 30 times too high at most once in 30.
-_DOUBT = 0.15
-_DEAREST_SAMPLE = math.log(0.1)  # of the leader's search, in a race to solve
-_RENAMING_SECONDS = 0.15  # the usual cost of the MaxSAT call before `mrh` can take a step
+C = TypeVar("C", bound=Candidate)
+
+# A turn may last some times as long as all before it, so one that is cut short wastes little.
+_FIRST_TURN, _TURN_GROWTH = 0.01, 3
+# An uncertain forecast is more likely too low than too high, and the lowest of many has been lucky.
+# So this many errors are added to each, and more along the list, whose order is the prior.
+CAUTION, _CAUTION_A_PLACE = 0.7, 0.15
+_LARGEST_ERROR = 2.0  # With more, no interval would ever exclude another.
+_LEAST_CLOSENESS = 0.1  # of an engine, since its own best is reported even if it loses
 
 
-def comparable(candidates: Sequence[Candidate]) -> Sequence[Candidate]:
-    """Sizes from paths alone run so low that they would beat any better-known one."""
-    return [c for c in candidates if c.sized] or candidates
-
-
-def leader(candidates: Sequence[Candidate], caution: float = 0.0) -> Candidate | None:
-    """The candidate with the lowest forecast time, after adding `caution` times its error.
-
-    Caution grows along the list, so a noisy forecast does not easily displace an earlier one.
-    """
-    candidates = comparable(candidates)
-    timed = [
-        (s.log + caution * (1 + _DOUBT * i) * s.error, i)
-        for i, c in enumerate(candidates)
-        if (s := c.seconds)
-    ]
-    return candidates[min(timed)[1]] if timed else None
-
-
-@dataclass
-class _Account:
-    spent: float = 0.0  # seconds
-    turns: int = 0
-    running: int = 0
-    counting: bool = False
-    closeness: float = 1.0  # from 1 for the leader down to 0 for one that is far behind
+def leader(candidates: Iterable[C], caution: float = CAUTION) -> C | None:
+    """The comparable candidate with the lowest forecast, after adding `caution` times its error."""
+    places: Counter[str] = Counter()
+    risks = {}
+    for candidate in candidates:
+        if candidate.comparable and (seconds := candidate.seconds):
+            prior = _CAUTION_A_PLACE * places[candidate.engine] * (candidate.engine != "cube")
+            risks[candidate] = seconds.log + caution * (1 + prior) * seconds.error
+        places[candidate.engine] += 1
+    return min(risks, key=risks.__getitem__, default=None)
 
 
 class Race:
-    """Gives each turn to the candidate of which a further second would teach the most.
+    """Each turn goes to the candidate whose interval would shrink most, among those that may win.
 
     Being beaten is judged afresh at every turn. Estimates err on the low side, so a leader often
-    turns out slower than it looked, and its rivals then come back in.
+    turns out slower than it looked, and the others then come back in.
     """
 
-    def __init__(
-        self, candidates: Sequence[Candidate], *, to_solve: bool = False, grant: float = 0.0
-    ) -> None:
-        """`grant` is the time that even a beaten candidate gets, so that its figures are of use.
-
-        A race `to_solve` ends as soon as the formula is decided, and makes `mrh` wait until it
-        has run for a good deal longer than the renaming will take.
-        """
-        self.candidates, self._to_solve, self._grant = candidates, to_solve, grant
-        self.favourite: Candidate | None = None  # gets the turns, while it is set
+    def __init__(self, candidates: Iterable[Candidate] = (), least_seconds: float = 0.0) -> None:
+        """Each of these gets `least_seconds` even if it is beaten, to be of use in a table."""
+        self.candidates: list[Candidate] = []
+        self.preferred: Sequence[Candidate] = ()  # These get the turns, while they are set.
         self._lock = threading.Condition()
-        self._accounts = {candidate: _Account() for candidate in candidates}
+        self._turns: Counter[Candidate] = Counter()  # those that were begun
+        self._running: Counter[Candidate] = Counter()
+        self._closeness: dict[Candidate, float] = {}  # from 1 for the leader down to 0
+        self._queued_at: dict[Candidate, float] = {}  # the seconds of those that led to it
+        self.add(candidates)
+        self._least_seconds = dict.fromkeys(self.candidates, least_seconds)
+
+    def add(self, candidates: Iterable[Candidate], after: Candidate | None = None) -> None:
+        with self._lock:
+            for candidate in candidates:
+                self._queued_at[candidate] = self._queued_at[after] + after.spent if after else 0.0
+                self.candidates = [*self.candidates, candidate]
 
     @property
-    def open(self) -> list[Candidate]:
-        """The candidates that may still be the best."""
-        return [c for c in self.candidates if not c.dropped]
-
-    @property
-    def decider(self) -> Candidate | None:
-        """A candidate that has found a model, or has refuted the formula in counting its tree."""
-        return next((c for c in self.candidates if c.exact or c.model is not None), None)
+    def leader(self) -> Candidate | None:
+        return leader(self.candidates)
 
     @property
     def spent(self) -> float:
-        return sum(account.spent for account in self._accounts.values())
+        return sum(candidate.spent for candidate in self.candidates)
 
     @property
-    def under_way(self) -> bool:
-        """Whether every candidate that can be afforded so far has had a turn."""
-        return all(a.turns or self._must_wait(c) for c, a in self._accounts.items())
+    def all_tried(self) -> bool:
+        return all(c.spent or not c.wants_turn for c in self.candidates)
+
+    def is_running(self, candidate: Candidate) -> bool:
+        return self._running[candidate] > 0
 
     def run(
         self,
         limit: Limit,
-        jobs: int,
+        threads: int,
         enough: Callable[[], bool] = lambda: False,
         poll: Callable[[], None] | None = None,
+        cores: Cores | None = None,
     ) -> None:
-        """Race until the limit, until `enough` says so, or until nothing is left to learn."""
+        """Race until the limit, until `enough` says so, or until nothing is left to learn.
+
+        `enough` is asked after each turn, by one thread at a time, and may add candidates.
+        """
+        available = cores or Cores(threads)
 
         def work(shared: Limit) -> None:
-            while not shared.reached and self._take_turn(shared):
-                if enough() or (self._to_solve and self.decider):
-                    shared.stop()
+            while not shared.reached:
+                with available.one(shared):
+                    if not self._take_turn(shared):
+                        return
+                with self._lock:
+                    if enough():
+                        shared.stop()
 
-        run_threads(jobs, work, limit, poll)
+        run_threads(threads, work, limit, poll)
 
     def _take_turn(self, limit: Limit) -> bool:
         with self._lock:
-            # A count that fails, or a leader that falls back, will bring new work.
-            while self._all_wait and not limit.reached:
+            # A turn that is under way may bring new work.
+            while not (waiting := self._waiting()) and self._running.total() and not limit.reached:
                 self._lock.wait(_FIRST_TURN)
-            waiting = [c for c in self.candidates if self._wants_turn(c)]
             if not waiting or limit.reached:
                 return False
-            candidate = max(waiting, key=lambda c: (c is self.favourite, self._claim(c)))
-            account = self._accounts[candidate]
-            allowance = max(_FIRST_TURN, _TURN_GROWTH * account.spent)
-            counts = account.counting = _worth_counting(candidate, min(allowance, limit.remaining))
-            account.running += 1
+            candidate = max(waiting, key=self._priority)
+            self._turns[candidate] += 1
+            self._running[candidate] += 1
         stopwatch = Stopwatch()
-        if counts:
-            candidate.count(limit.within(allowance), past_models=not self._to_solve)
-        else:
-            candidate.sizer.refine(limit, allowance)
+        try:
+            candidate.sample(limit, max(_FIRST_TURN, _TURN_GROWTH * candidate.spent))
+        finally:
+            with self._lock:
+                self._running[candidate] -= 1
+                candidate.spent += stopwatch.seconds
         with self._lock:
-            account.counting &= not counts
-            account.running -= 1
-            account.turns += 1
-            account.spent += stopwatch.seconds
+            self.add(candidate.successors(), candidate)
             self._judge()
         return True
 
-    @property
-    def _all_wait(self) -> bool:
-        running = any(account.running for account in self._accounts.values())
-        return running and not any(map(self._wants_turn, self.candidates))
+    def _waiting(self) -> list[Candidate]:
+        return [c for c in self.candidates if c.wants_turn and (not c.dropped or self._is_owed(c))]
 
-    def _must_wait(self, candidate: Candidate) -> bool:
-        renames = self._to_solve and candidate.tree.heuristic.entry.renames
-        others = any(not c.tree.heuristic.entry.renames for c in self.candidates)
-        return renames and others and self.spent < 4 * _RENAMING_SECONDS
+    def _is_owed(self, candidate: Candidate) -> bool:
+        return candidate.spent < self._least_seconds.get(candidate, 0.0)
 
-    def _wants_turn(self, candidate: Candidate) -> bool:
-        account = self._accounts[candidate]
-        if candidate.exact or account.counting or self._must_wait(candidate):
-            return False
-        return not candidate.dropped or account.spent < self._grant
-
-    def _claim(self, candidate: Candidate) -> tuple[bool, bool, float]:
+    def _priority(self, candidate: Candidate) -> tuple[int, float]:
         """Variance falls as 1 / time, so variance over time is what a further second takes off."""
-        account, seconds = self._accounts[candidate], candidate.sizer.seconds
+        running, queued_at = self._running[candidate], self._queued_at[candidate]
+        if candidate in self.preferred:
+            return 3, -running
+        if not self._turns[candidate] and not queued_at:
+            return 2, 0.0
+        if self._is_owed(candidate):
+            return 1, -candidate.spent - running * self._least_seconds[candidate]
+        seconds = candidate.seconds if candidate.comparable else None
         variance = min(seconds.error, 1.0) ** 2 if seconds else 1.0
-        gain = account.closeness * variance / (account.spent + 1e-3) / (1 + account.running) ** 2
-        is_new = account.turns + account.running == 0
-        if account.spent < self._grant:
-            return is_new, True, -account.spent - account.running * self._grant
-        return is_new, False, gain
+        # A candidate that comes late in a series is charged a part of what the series has cost.
+        spent = max(candidate.spent, queued_at / 8) + 1e-3
+        return 0, self._closeness.get(candidate, 1.0) * variance / spent / (1 + running) ** 2
 
     def _judge(self) -> None:
-        best = min(
-            (s for c in self.candidates if c.sized and (s := c.seconds)),
-            key=lambda s: s.high,
-            default=None,
-        )
-        if best is None:
-            return
-        for candidate, account in self._accounts.items():
-            own, runs = candidate.seconds, len(candidate.sizer.runs)
-            if own is None or not candidate.sized:
-                # It is out if one sample of its tree takes about as long as all of another's.
-                bar = best.log + _DEAREST_SAMPLE if self._to_solve else best.high
-                candidate.dropped = account.spent > 0 and math.log(account.spent) > bar
+        forecasts = {c: _bounded(s) for c in self.candidates if (s := c.seconds)}
+        best: dict[str, Mean] = {}
+        for candidate, own in forecasts.items():
+            if candidate.comparable:
+                best[candidate.engine] = min(own, best.get(candidate.engine, own), key=_high)
+        overall = min(best.values(), key=_high, default=None)
+        for candidate in self.candidates:
+            if overall is None or candidate.engine == "cdcl":
                 continue
-            trusted = candidate.exact or runs >= _FEWEST_RUNS
-            candidate.dropped = (
-                max(own.low if trusted else -math.inf, own.log - _HOPELESS) > best.high
-            )
-            lag = max(0.0, own.log - best.log) / math.hypot(min(own.error, 1.0), best.error)
-            account.closeness = math.exp(-(lag**2) / 2)
+            bar = best.get(candidate.engine, overall)
+            closeness = max(_closeness(bar, overall), _LEAST_CLOSENESS)
+            # It is out if its samples alone have taken as long as all of another's run.
+            lowest = math.log(max(candidate.spent, 1e-9)) if not candidate.comparable else -math.inf
+            if candidate in forecasts:
+                own = forecasts[candidate]
+                lowest = max(lowest, own.low if candidate.trusted else own.log - MOST_TOO_HIGH)
+                closeness *= _closeness(own, bar)
+            candidate.dropped, self._closeness[candidate] = lowest > bar.high, closeness
 
 
-def _worth_counting(candidate: Candidate, allowance: float) -> bool:
-    seconds, earlier = candidate.sizer.seconds, candidate.census
-    if seconds is None or (earlier and earlier.seconds > allowance / 2):
-        return False
-    return seconds.log + min(seconds.error, 1.0) < math.log(max(allowance, 1e-9) / 1.5)
+def _bounded(mean: Mean) -> Mean:
+    return Mean(mean.log, min(mean.error, _LARGEST_ERROR))
 
 
-def size_by_effort(
-    candidates: Sequence[Candidate],
-    steps: Callable[[Candidate], int],
-    limit: Limit,
-    jobs: int,
-    poll: Callable[[], None] | None = None,
-) -> None:
-    """Give each candidate about `steps` steps. No clock decides anything, so sizes repeat."""
-    dearest_first = sorted(candidates, key=lambda c: -c.tree.heuristic.step_cost)
-    run_each(dearest_first, lambda c, shared: _spend(c, steps(c), shared), jobs, limit, poll)
+def _high(mean: Mean) -> float:
+    return mean.high
 
 
-def _spend(candidate: Candidate, steps: int, limit: Limit) -> None:
-    sizer = candidate.sizer
-    if candidate.paths.count and min(candidate.paths.lengths) > 2 * steps:
-        return  # Even the narrowest run would cost many times the effort.
-    while (sizer.steps < steps or len(sizer.runs) < _FEWEST_RUNS) and not limit.reached:
-        sizer.refine(limit)
-        nodes = sizer.nodes
-        small = nodes is not None and nodes.log < math.log(2 * steps)
-        if small and len(sizer.runs) >= _FEWEST_RUNS and candidate.census is None:
-            candidate.count(limit, 4 * steps)
-            if candidate.exact:
-                return
+def _closeness(own: Mean, best: Mean) -> float:
+    lag = max(0.0, own.log - best.log) / math.hypot(min(own.error, 1.0), best.error, 1e-3)
+    return math.exp(-(lag**2) / 2)

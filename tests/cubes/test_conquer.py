@@ -9,10 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.connection import wait
 
 import pytest
+from estimator.cdcl.work import Problem
 
 from benchmarks import families
 from estimator.cdcl import whole
-from estimator.cdcl.work import Problem
 from estimator.runtime.processes import Worker
 from tests.conquering import SPLIT, all_ended, descendants, eventually, solved, started, written
 from tests.oracles import dimacs_of, random_clauses, refutes, satisfiable, satisfies

@@ -6,12 +6,14 @@ import statistics
 import subprocess
 
 import pytest
+from estimator.cdcl.work import Fate, Finding, Report
+from estimator.selection.cube_choice import choose
+from estimator.selection.survey import Survey
 from hypothesis import given
 from hypothesis import strategies as st
 
 import estimator
 from benchmarks import families
-from estimator.cdcl.work import Fate, Finding, Report
 from estimator.cubes import places
 from estimator.cubes.cover import covers
 from estimator.cubes.splitter import Splitter
@@ -19,8 +21,6 @@ from estimator.forecast.cubes import Plan
 from estimator.options import CutOff, heuristic_named
 from estimator.runtime.limit import Limit
 from estimator.search.trees import TreeFactory
-from estimator.selection.cube_choice import choose
-from estimator.selection.survey import Survey
 from tests.conquering import written
 from tests.oracles import formula_of, satisfiable, small_formulas
 

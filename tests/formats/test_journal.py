@@ -1,11 +1,11 @@
 import contextlib
 
 import pytest
+from estimator.cubes.ledger import Ledger
 from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import families
-from estimator.cubes.ledger import Ledger
 from estimator.errors import InputError
 from estimator.formats.journal import Refuted, Split, open_journal
 from tests.conquering import (

@@ -26,7 +26,7 @@ def solved(engine, clauses, **options):
     formula, stream = oracles.formula_of(clauses), io.BytesIO()
     answer = engine(formula, Limit(), proof=ProofWriter(stream, formula.names), **options)
     if answer.status == "SAT":
-        assert oracles.satisfies(formula.checked_model(answer.truth), clauses)
+        assert oracles.satisfies(formula.checked_model(answer.model), clauses)
     return answer, stream.getvalue().decode()
 
 

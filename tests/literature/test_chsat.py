@@ -91,14 +91,17 @@ def test_each_step_follows_its_rules(variant):
 def test_the_memory_cap_gives_no_answer():
     formula = formula_of(random_clauses(random.Random(0), 100, 600))
     answer = solve_chsat(formula, Limit(), memory=2**18)
-    assert (answer.status, answer.note) == ("UNKNOWN", "the nogoods reached their cap of 0.25 MiB")
+    assert (answer.status, answer.reason) == (
+        "UNKNOWN",
+        "the nogoods reached their cap of 0.25 MiB",
+    )
     assert 100 < answer.statistics["nogoods"] < 2**18 / 24
 
 
 def test_a_limit_ends_the_search():
     formula, stream = formula_of(random_clauses(random.Random(0), 100, 600)), io.BytesIO()
     answer = solve_chsat(formula, deciding.FewPolls(20), proof=ProofWriter(stream, formula.names))
-    assert (answer.status, answer.note, stream.getvalue()) == ("UNKNOWN", "", b"")
+    assert (answer.status, answer.reason, stream.getvalue()) == ("UNKNOWN", "", b"")
     assert answer.nodes > 0
 
 

@@ -113,7 +113,7 @@ def test_look_ahead_saves_decisions_as_in_the_paper():
 def test_directions(direction, value):
     # Variable 1 scores best: true implies 2, 3 and 4; false implies 5 and 6.
     clauses = [[-1, 2], [-1, 3], [-1, 4], [1, 5], [1, 6]]
-    assert solved(clauses, f"full-props-{direction}")[0].truth[0] == value
+    assert solved(clauses, f"full-props-{direction}")[0].model[0] == value
 
 
 @pytest.mark.parametrize(("score", "values"), [("props", [1, 0]), ("ternary", [0, 1])])
@@ -122,12 +122,12 @@ def test_ternary_scores_look_one_step_further(score, values):
     clauses = [[-1, -999], [-1, 3], [-1, 4], [1, 5], [1, 6]]
     clauses += [[sign * 999, var, var + 1] for sign in (1, -1) for var in range(10, 50, 2)]
     clauses += [list(range(100, 500))]  # So that a tenth of the variables includes both.
-    assert solved(clauses, f"partial-{score}-positive")[0].truth[[0, -1]].tolist() == values
+    assert solved(clauses, f"partial-{score}-positive")[0].model[[0, -1]].tolist() == values
 
 
 def test_the_seed_sets_random_directions():
     clauses = [[var, var + 1, var + 2] for var in range(1, 60)]
-    first, again, other = (solved(clauses, "pfp=", seed=s)[0].truth.tolist() for s in (1, 1, -2))
+    first, again, other = (solved(clauses, "pfp=", seed=s)[0].model.tolist() for s in (1, 1, -2))
     assert first == again != other
 
 
@@ -138,7 +138,7 @@ def test_a_long_clause_and_a_deep_path():
 
 def test_a_limit_ends_the_search():
     answer = solve_hybrid(formula_of(unsatisfiable_3sat(600)), deciding.FewPolls(50))
-    assert (answer.status, answer.truth) == ("UNKNOWN", None)
+    assert (answer.status, answer.model) == ("UNKNOWN", None)
     assert answer.statistics["conflicts"] > 0
 
 
@@ -146,7 +146,7 @@ def test_a_full_arena_gives_no_answer(monkeypatch):
     monkeypatch.setattr(solve, "MAX_WORDS", 8000)
     answer, _ = solved(unsatisfiable_3sat(200), PLAIN)
     assert answer.status == "UNKNOWN"
-    assert "memory" in answer.note
+    assert "memory" in answer.reason
 
 
 def test_version_names():

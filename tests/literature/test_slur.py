@@ -13,7 +13,7 @@ from tests.literature import deciding
 def assert_never_wrong(clauses, seed=0):
     answer, proof = deciding.solved(solve_slur, clauses, seed=seed)
     assert answer.status != "UNSAT" or oracles.refutes(proof, clauses)
-    assert (answer.status == "UNKNOWN") == ("gave up" in answer.note)
+    assert (answer.status == "UNKNOWN") == ("gave up" in answer.reason)
     return answer.status
 
 
@@ -54,7 +54,7 @@ def test_a_long_clause():
 def test_a_limit_ends_the_search(monkeypatch):
     monkeypatch.setattr(slur, "_WORK_PER_CALL", 1)
     answer = solve_slur(oracles.formula_of([list(range(1, 50))]), deciding.FewPolls(3))
-    assert (answer.status, answer.nodes, answer.note) == ("UNKNOWN", 3, "")
+    assert (answer.status, answer.nodes, answer.reason) == ("UNKNOWN", 3, "")
 
 
 def test_the_generator_hides_a_horn_formula():

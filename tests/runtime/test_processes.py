@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from estimator.runtime.processes import Worker, WorkerLost
+from estimator.runtime.processes import WorkerLost, WorkerProcess, output_descriptor
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -26,7 +26,7 @@ def hold_the_gil(channel):
 
 def test_a_worker_outlives_its_starting_thread_and_ctrl_c_but_not_close():
     started, large = [], bytes(1 << 22)
-    thread = threading.Thread(target=lambda: started.append(Worker(echo, large)))
+    thread = threading.Thread(target=lambda: started.append(WorkerProcess(echo, large)))
     thread.start()
     thread.join()
     with started[0] as worker:
@@ -40,8 +40,21 @@ def test_a_worker_outlives_its_starting_thread_and_ctrl_c_but_not_close():
         os.kill(worker.pid, 0)
 
 
+def write_then_send(channel, size):
+    with open(output_descriptor(), "wb") as output:
+        output.write(bytes(size))
+    channel.send("written")
+
+
+def test_all_output_comes_before_the_message_that_follows_it():
+    pieces = []
+    with WorkerProcess(write_then_send, 3_000_000) as worker:
+        assert worker.receive(output=pieces.append) == "written"
+    assert sum(map(len, pieces)) == 3_000_000
+
+
 def test_a_killed_worker_is_reported():
-    with Worker(hold_the_gil) as worker:
+    with WorkerProcess(hold_the_gil) as worker:
         os.kill(worker.pid, signal.SIGKILL)
         with pytest.raises(WorkerLost, match=str(worker.pid)):
             worker.receive()
@@ -54,8 +67,8 @@ def test_a_worker_dies_with_its_parent_and_does_not_run_its_script(tmp_path, wai
         "import os, sys\n"
         "print('script', file=sys.stderr, flush=True)\n"
         f"sys.path.insert(0, {str(ROOT)!r})\n"
-        "from tests.runtime.test_processes import Worker, hold_the_gil\n"
-        f"worker = Worker(hold_the_gil); {wait}\n"
+        "from tests.runtime.test_processes import WorkerProcess, hold_the_gil\n"
+        f"worker = WorkerProcess(hold_the_gil); {wait}\n"
         "os.kill(os.getpid(), 9)\n"
     )
     # The worker shares the standard error, so this returns only when both have gone.

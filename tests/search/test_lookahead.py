@@ -36,7 +36,7 @@ def solve(clauses, name, proof=None, assumptions=(), **options):
     search = ParallelSearch(tree_of(clauses, name), SolveOptions(**{"jobs": 1} | options))
     answer = search.solve(Limit(), proof=writer, assumptions=assumptions)
     if answer.status == "SAT":
-        assert satisfies(formula.checked_model(answer.truth), clauses)
+        assert satisfies(formula.checked_model(answer.model), clauses)
     return answer
 
 
@@ -136,7 +136,7 @@ def test_assumptions_hold_in_the_model_and_end_the_proof(name):
         units = [[int(names[0])], [-int(names[1])]]
         assert (answer.status == "SAT") == satisfiable(clauses + units)
         if answer.status == "SAT":
-            assert answer.truth[:2].tolist() == [1, 0]
+            assert answer.model[:2].tolist() == [1, 0]
         else:
             assert refutes(proof.getvalue().decode() + "0\n", clauses + units)
 

@@ -1,0 +1,83 @@
+"""A formula as worker processes know it, with its variables numbered from 1 without gaps.
+
+So a solver's memory follows the variables in use. Workers that only run CDCL load neither numba
+nor numpy, and so start quickly.
+"""
+
+import array
+import functools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from estimator.formula import Formula
+
+Cube: TypeAlias = tuple[int, ...]  # DIMACS literals, in the order in which they were decided
+
+
+class SolverError(Exception):
+    """A solver has given no answer that can be believed."""
+
+    def __init__(self, cause: str, crashed: bool = False) -> None:
+        super().__init__(cause)
+        self.crashed = crashed  # as it does when it runs out of memory
+
+
+@dataclass(frozen=True)
+class Problem:
+    names: "array.array[int]"  # the DIMACS numbers of the variables 1, 2, ...
+    numbers: "array.array[int]"  # literals, with a 0 after each clause
+
+    @classmethod
+    def of(cls, formula: "Formula") -> "Problem":
+        import numpy as np
+
+        literals = formula.literals
+        signed = ((literals >> 1) + 1) * (1 - 2 * (literals & 1))
+        numbers = np.insert(signed, formula.starts[1:], 0).astype(np.int32)
+        return cls(array.array("i", formula.names.tobytes()), array.array("i", numbers.tobytes()))
+
+    def outside(self, cubes: Iterable[Cube]) -> "Problem":
+        """The formula with a clause that excludes each cube."""
+        blocking = array.array("i", (-lit for cube in cubes for lit in (*self.dense(cube), 0)))
+        return Problem(self.names, self.numbers + blocking)
+
+    def formula(self) -> "Formula":
+        """A formula with the same search trees as the one that this was made of."""
+        import numpy as np
+
+        from estimator.formula import Formula
+
+        names, numbers = np.array(self.names, np.int32), np.array(self.numbers, np.int32)
+        written = np.append(np.int32(0), names)[np.abs(numbers)] * np.sign(numbers)
+        return Formula.from_written(written, "worker", assumed=names)
+
+    def clauses(self) -> Iterator[list[int]]:
+        clause: list[int] = []
+        for number in self.numbers:
+            if number:
+                clause.append(number)
+            else:
+                yield clause
+                clause = []
+
+    def dense(self, cube: Iterable[int]) -> list[int]:
+        numbers = self._dense_numbers
+        return [numbers[lit] if lit > 0 else -numbers[-lit] for lit in cube]
+
+    def model(self, literals: Iterable[int]) -> bytes:
+        """1 or 0 for each variable. Those that the dense literals leave out are false."""
+        values = bytearray(len(self.names))
+        for lit in literals:
+            if 0 < lit <= len(values):
+                values[lit - 1] = 1
+        return bytes(values)
+
+    @functools.cached_property
+    def _dense_numbers(self) -> dict[int, int]:
+        return {name: number for number, name in enumerate(self.names, 1)}
+
+
+def lines(clauses: Iterable[Iterable[int]], prefix: str = "") -> bytes:
+    return "".join(prefix + " ".join(map(str, (*clause, "0\n"))) for clause in clauses).encode()

@@ -1,0 +1,206 @@
+"""One task, inside a worker process: walk the cube's subtree, and conquer each leaf as it comes.
+
+A task that outlasts its span returns a split of its cube into refuted and open parts, so no work
+is lost and no leaf is ever listed. With a proof, the clause that excludes each refuted part is
+written to the worker's pipe.
+"""
+
+import contextlib
+import functools
+import itertools
+import resource
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, TYPE_CHECKING
+
+from estimator.cdcl.problem import Cube, SolverError, lines
+from estimator.cdcl.programs import ProofRejected
+from estimator.cubes.cover import joins, negated
+from estimator.cubes.tasks import RESPLIT_PARTS, CubeResult, SolverConfig, Task
+from estimator.cubes.worker import WorkerState
+from estimator.formats.journal import Entry
+from estimator.options import CutOff
+from estimator.runtime.processes import output_descriptor
+
+if TYPE_CHECKING:
+    from estimator.cubes.splitter import Leaf
+
+
+def conquer(state: WorkerState, config: SolverConfig, task: Task, fresh: bool) -> CubeResult:
+    """If `fresh`, nothing that the solver has learned on earlier cubes is used."""
+    try:
+        return _TaskRun(state, config, task).run(fresh)
+    except SolverError as error:
+        return CubeResult(task, failure=str(error), crashed=error.crashed)
+    except ProofRejected as error:
+        return CubeResult(task, failure=str(error), rejected=True)
+    except ConnectionError:
+        raise
+    except OSError as error:
+        return CubeResult(task, failure=f"the solver cannot be run: {error.strerror}")
+
+
+def cpu_seconds() -> float:
+    """Of this process, and of the programs that it has run."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+class _Satisfied(Exception):
+    """Its argument has 1 or 0 for each variable."""
+
+
+class _TaskRun:
+    def __init__(self, state: WorkerState, config: SolverConfig, task: Task) -> None:
+        self._state, self._config, self._task = state, config, task
+        self._entry = Entry("refuted", task.number, solver=config.solver)
+        self._result = CubeResult(task, self._entry)
+        self._closed: list[Cube] = []  # refuted, from left to right; siblings are joined
+        self._open = [(task.cube, task.doublings)]  # from right to left
+        self._proven: list[Cube] = []
+
+    def run(self, fresh: bool) -> CubeResult:
+        config, task, start = self._config, self._task, cpu_seconds()
+        has_subtree = config.lookahead or (config.cut_off and not task.doublings)
+        try:
+            root = self._enter(task.cube) if has_subtree or task.parts > 1 else None
+            if fresh and not config.lookahead:
+                self._state.solver(config).restart()
+            self._result.setup_seconds, self._result.split_seconds = cpu_seconds() - start, 0.0
+            if not (root and task.parts > 1 and self._list_parts(root, bool(has_subtree))):
+                end = time.monotonic() + task.span
+                (self._search if config.lookahead else self._walk)(end)
+                if self._open:
+                    self._report_open_parts()
+        except _Satisfied as found:
+            self._entry.event = "satisfied"
+            self._entry.true = list(itertools.compress(self._state.problem.names, found.args[0]))
+        self._entry.seconds = round(cpu_seconds() - start, 6)
+        self._result.proven = self._proven
+        return self._result
+
+    def _list_parts(self, root: "Leaf", has_subtree: bool) -> bool:
+        """Only split the cube; return False if it has no parts."""
+        cut_off = (has_subtree and self._config.cut_off) or CutOff()
+        parts = self._split(root.cube, cut_off, self._task.parts)
+        if len(parts) == 1:
+            return False
+        # With a proof, a part that look-ahead has refuted still needs a lemma.
+        trusted = has_subtree and not self._config.proves
+        refuted = [index for index, part in enumerate(parts) if trusted and not part.branch]
+        self._entry.leaves, self._entry.solver = len(refuted), ""
+        self._report_split(root, parts, refuted, [self._task.doublings] * len(parts))
+        return True
+
+    def _walk(self, end: float) -> None:
+        cut_off = self._config.cut_off
+        while self._open and (
+            time.monotonic() < end or not (self._closed or self._result.timeouts)
+        ):
+            cube, doublings = self._open.pop()
+            leaf = self._enter(cube) if cut_off and not doublings else None
+            if leaf and leaf.branch and cut_off and not cut_off.stops_at(len(cube), leaf.free):
+                self._open += [(child, 0) for child in reversed(leaf.children())]
+            elif leaf and not leaf.branch and not self._config.proves:
+                self._close(cube)
+            else:
+                self._solve(cube, doublings)
+
+    def _solve(self, cube: Cube, doublings: int) -> None:
+        config = self._config
+        outcome = self._state.solver(config).solve(cube, self._task.timeout * 2.0**doublings)
+        if isinstance(outcome, bytes):
+            raise _Satisfied(outcome)
+        if outcome:
+            self._proven += [cube] * bool(config.command and config.checker)
+            return self._close(cube)
+        # The parts get more time than the whole, so that splitting cannot go on without end.
+        self._result.timeouts += 1
+        parts = self._split(cube, CutOff(), RESPLIT_PARTS)
+        self._open += [(part.cube, doublings + 1) for part in reversed(parts)]
+
+    def _close(self, cube: Cube) -> None:
+        self._entry.leaves += 1
+        self._write_lemmas([cube])
+        child = cube
+        for parent in joins([cube], self._closed):
+            self._write_lemmas([parent])
+            if parent:  # Nothing follows the empty clause.
+                self._write_lemmas([child, (*parent, -child[-1])], "d ")
+            child = parent
+
+    def _search(self, end: float) -> None:
+        import numpy as np
+
+        from estimator.formats.drat import ProofWriter
+        from estimator.search.thread import SubtreeTask
+        from estimator.search.walk import FOUND, PAUSED
+
+        state, cube, heuristic = self._state, self._task.cube, self._config.heuristic
+        formula, thread = state.trees.formula, state.search(heuristic)
+        assumed = state.splitter(heuristic).assumed
+        dense = np.arange(1, len(formula.names) + 1, dtype=np.int32)
+        proof = ProofWriter(self._pipe, dense) if self._config.proves else None
+        thread.reset(formula.from_dimacs(list(assumed)), proof)
+        thread.begin(SubtreeTask(decisions=formula.from_dimacs(list(cube[len(assumed) :]))))
+        cursor, depth = thread.walk.cursor, len(cube) - len(assumed)
+        while (outcome := thread.advance()) == PAUSED:
+            if time.monotonic() > end and cursor.depth > depth and cursor.outcome >= 0:
+                break
+        self._pipe.flush()
+        if outcome == FOUND:
+            raise _Satisfied(thread.model().tobytes())
+        self._entry.leaves, self._open = int(thread.walk.leaves.sum()), []
+        if outcome == PAUSED:
+            path = (*assumed, *formula.to_dimacs(cursor.decisions[: cursor.depth]).tolist())
+            for level in range(len(cube), len(path)):
+                sibling = (*path[:level], -path[level])
+                if thread.walk.sibling[level - len(assumed)] < 0:
+                    self._closed.append(sibling)
+                else:
+                    self._open.append((sibling, 0))
+            self._open.append((path, 0))
+
+    def _report_open_parts(self) -> None:
+        still_open = self._open[::-1]
+        root = self._enter(self._task.cube)
+        parts = [self._enter(cube) for cube in (*self._closed, *(cube for cube, _ in still_open))]
+        doublings = [0] * len(self._closed) + [doublings for _, doublings in still_open]
+        self._report_split(root, parts, list(range(len(self._closed))), doublings)
+
+    def _report_split(
+        self, root: "Leaf", parts: Sequence["Leaf"], refuted: list[int], doublings: list[int]
+    ) -> None:
+        from estimator.cubes.splitter import work_shares
+
+        entry = self._entry
+        entry.event, entry.heuristic = "split", self._config.heuristic.name
+        entry.into, entry.shares = [part.cube for part in parts], work_shares(root.free, parts)
+        entry.refuted, entry.doublings = refuted, doublings if any(doublings) else ()
+
+    def _enter(self, cube: Cube) -> "Leaf":
+        with self._looking_ahead():
+            return self._state.splitter(self._config.heuristic).enter(cube)
+
+    def _split(self, cube: Cube, cut_off: CutOff, parts: int) -> list["Leaf"]:
+        from estimator.runtime.limit import Limit
+
+        with self._looking_ahead():
+            return self._state.splitter(self._config.heuristic).split(cut_off, Limit(), cube, parts)
+
+    @contextlib.contextmanager
+    def _looking_ahead(self) -> Iterator[None]:
+        splitter, start = self._state.splitter(self._config.heuristic), time.process_time()
+        yield
+        self._result.split_seconds += time.process_time() - start
+        if splitter.model is not None:
+            raise _Satisfied(splitter.model.tobytes())
+
+    def _write_lemmas(self, cubes: Iterable[Cube], prefix: str = "") -> None:
+        if self._config.proves and not self._config.command:
+            self._pipe.write(lines(negated(map(self._state.problem.dense, cubes)), prefix))
+            self._pipe.flush()
+
+    @functools.cached_property
+    def _pipe(self) -> IO[bytes]:
+        return open(output_descriptor(), "wb", closefd=False)

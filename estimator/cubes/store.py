@@ -1,0 +1,236 @@
+"""The cubes of a run: which are open, and what the finished ones say about the rest.
+
+Cubes are numbered as they arise. One is closed by a refutation, or by a split whose parts are all
+closed. Closed subtrees are kept only as sums, so memory follows the open cubes.
+"""
+
+import heapq
+import itertools
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from estimator.cdcl.problem import Cube
+from estimator.cubes.cover import covers
+from estimator.formats.journal import Entry, JournalReader
+from estimator.formula import Formula
+from heuristics.names import BadName, parse
+from heuristics.native.structs import Int8s
+
+UNNAMED_SOLVER = "a solver that the journal does not name"
+_SLOWEST_KEPT = 5
+
+
+class BadEntry(Exception):
+    """An entry that does not follow from those before it."""
+
+
+@dataclass(slots=True, eq=False)
+class OpenCube:
+    number: int
+    literals: Cube
+    parent: "SplitCube"
+    share: float  # a guess at its share of its parent's work
+    doublings: int = 0  # of its time limit
+
+
+@dataclass(slots=True, eq=False)
+class SplitCube:
+    """A cube with open parts. Its rate is the seconds for each unit of its parts' shares."""
+
+    cube: OpenCube | None  # None for the whole formula
+    parts: list[Cube]
+    seconds: float  # of the task that split it
+    conquered: bool  # whether that task was meant to solve it
+    checked: bool  # whether a checker has accepted all that is closed in it
+    open: int = 0
+    total_share: float = 0.0  # of the parts that were open at first
+    closed_share: float = 0.0
+    closed_seconds: float = 0.0
+    rate: float | None = None
+
+
+@dataclass
+class CubeStore:
+    formula: Formula
+    variables: set[int] | None = None  # those that cubes may have, if that is known
+    on_closed: Callable[[list[Cube]], None] | None = None  # hears of each split that is closed
+
+    open: dict[int, OpenCube] = field(default_factory=dict)
+    count: int = 0
+    root: SplitCube | None = None
+    settings: dict[str, Any] = field(default_factory=dict)  # of the run that began the journal
+    heuristic: str | None = None
+    covered: bool = False  # the first split covers the space, or all outside it is refuted
+    true: Collection[int] | None = None  # the variables that a model makes true
+    # The closed cubes of the first split: number -> its share, its seconds, and if it is checked.
+    closed: dict[int, tuple[float, float, bool]] = field(default_factory=dict)
+    cover_checked: bool = False
+    seconds: float = 0.0
+    leaves: int = 0  # refuted ones
+    solvers: Counter[str] = field(default_factory=Counter)  # solver -> the leaves it refuted
+    slowest: list[tuple[float, Cube]] = field(default_factory=list)  # a heap
+    _splits: dict[SplitCube, None] = field(default_factory=dict)  # open ones, parents first
+
+    def replay(self, reader: JournalReader) -> None:
+        """Take over all that a journal records, which must add up."""
+        try:
+            for entry in reader.entries():
+                self.apply(entry)
+        except BadEntry as error:
+            raise reader.damaged(str(error)) from None
+
+    def apply(self, entry: Entry) -> list[OpenCube]:
+        """Return the cubes that the entry opens. An entry that is refused changes nothing."""
+        cube = None if entry.cube is None else self.open.get(entry.cube)
+        about_formula = entry.event == "satisfied" or (entry.event == "split") == (not self.root)
+        if cube is None and not (entry.cube is None and about_formula):
+            raise BadEntry("the entry is not about an open cube")
+        opened = []
+        if entry.event == "satisfied":
+            self._take_model(entry.true)
+        elif entry.event == "split":
+            opened = self._split(cube, entry)
+        elif cube is None:
+            self.covered, self.cover_checked = True, entry.checked
+        else:
+            del self.open[cube.number]
+            self._close(cube, entry.seconds, entry.checked)
+        self.seconds += entry.seconds
+        if leaves := entry.leaves or (cube is not None and entry.event == "refuted"):
+            self.leaves += leaves
+            unnamed = "look-ahead" if entry.event == "split" else UNNAMED_SOLVER
+            self.solvers[entry.solver or unnamed] += leaves
+        return opened
+
+    def keep_only(self, numbers: Collection[int]) -> None:
+        """Leave the other cubes of the first split to other runs."""
+        assert self.root is not None
+        for number in range(len(self.root.parts)):
+            if number not in numbers and (cube := self.open.pop(number, None)):
+                self.root.total_share -= cube.share
+
+    def forecast(self) -> dict[int, tuple[float, float, float]]:
+        """Set every split's rate. For each cube of the first split that is begun but not closed,
+        return its share, its forecast seconds, and the seconds spent on it.
+
+        The parts of a split are taken in random order, so those that are closed or have a forecast
+        are a sample of them all. Where there is none yet, a cube that has been worked on is taken
+        to need as long again.
+        """
+        sums = {s: [s.closed_share, s.closed_seconds, s.closed_seconds] for s in self._splits}
+        begun = {}
+        for split in reversed(self._splits):
+            share, seconds, spent = sums[split]
+            if share:
+                split.rate = seconds / share
+            elif split.conquered:
+                split.rate = split.seconds / split.total_share
+            if split.cube is None:
+                continue
+            above, spent = sums[split.cube.parent], spent + split.seconds
+            above[2] += spent
+            if split.rate is not None:
+                total = max(spent, split.seconds + split.rate * split.total_share)
+                above[0] += split.cube.share
+                above[1] += total
+                if split.cube.parent is self.root:
+                    begun[split.cube.number] = split.cube.share, total, spent
+        return begun
+
+    @property
+    def seconds_left(self) -> float | None:
+        """As of the last `forecast`."""
+        root = self.root
+        if root is None or root.rate is None:
+            return None
+        return max(0.0, root.seconds + root.rate * root.total_share - self.seconds)
+
+    def expected_seconds(self, cube: OpenCube) -> float | None:
+        """By the nearest split above it that has a rate."""
+        share, split = cube.share, cube.parent
+        while split.rate is None and split.cube:
+            share, split = share * split.cube.share, split.cube.parent
+        return None if split.rate is None else share * split.rate
+
+    def _split(self, cube: OpenCube | None, entry: Entry) -> list[OpenCube]:
+        parts = list(map(tuple, entry.into))
+        self._validate(cube, parts, entry)
+        conquered = entry.solver != ""
+        split = SplitCube(cube, parts, entry.seconds, conquered, entry.checked)
+        shares: Iterable[float] = entry.shares or itertools.repeat(1 / max(1, len(parts)))
+        doublings = entry.doublings or itertools.repeat(0)
+        numbers = range(self.count, self.count + len(parts))
+        opened = list(map(OpenCube, numbers, parts, itertools.repeat(split), shares, doublings))
+        if refuted := set(entry.refuted):
+            opened = [part for index, part in enumerate(opened) if index not in refuted]
+        split.open, split.total_share = len(opened), sum(part.share for part in opened)
+        self.open.update({part.number: part for part in opened})
+        self.count += len(parts)
+        self.heuristic = self.heuristic or entry.heuristic
+        self._splits[split] = None
+        if cube is None:
+            self.root, self.settings = split, entry.settings or {}
+            self.covered, self.cover_checked = covers(parts), entry.checked
+        else:
+            del self.open[cube.number]
+            if not opened:
+                self._close(cube, self._finish(split), entry.checked)
+        return opened
+
+    def _validate(self, cube: OpenCube | None, parts: list[Cube], entry: Entry) -> None:
+        try:
+            if entry.heuristic not in (None, self.heuristic):
+                parse(entry.heuristic or "")
+        except BadName:
+            raise BadEntry("there is no such heuristic") from None
+        if entry.first != self.count or (cube is None and entry.refuted):
+            raise BadEntry("the cubes do not belong here")
+        variables = set(map(abs, set().union(*parts)))
+        if 0 in variables or not (self.variables is None or variables <= self.variables):
+            raise BadEntry("the cubes do not belong here")
+        if cube is not None and not covers(parts, cube.literals):
+            raise BadEntry("the parts do not cover their cube")
+
+    def _close(self, cube: OpenCube, seconds: float, checked: bool) -> None:
+        if len(self.slowest) < _SLOWEST_KEPT:
+            heapq.heappush(self.slowest, (seconds, cube.literals))
+        elif seconds > self.slowest[0][0]:
+            heapq.heapreplace(self.slowest, (seconds, cube.literals))
+        while True:
+            split = cube.parent
+            split.open -= 1
+            split.closed_share += cube.share
+            split.closed_seconds += seconds
+            split.checked &= checked
+            if split.cube is None:
+                self.closed[cube.number] = cube.share, seconds, checked
+            if split.cube is None or split.open:
+                return
+            cube, seconds, checked = split.cube, self._finish(split), split.checked
+
+    def _finish(self, split: SplitCube) -> float:
+        del self._splits[split]
+        if self.on_closed:
+            self.on_closed(split.parts)
+        return split.seconds + split.closed_seconds
+
+    def _take_model(self, true: Collection[int]) -> None:
+        try:
+            self.formula.checked_model(model_values(self.formula, true))
+        except AssertionError:
+            raise BadEntry("the solver's `v` lines are not a model") from None
+        self.true = true
+
+
+def model_values(formula: Formula, true: Collection[int]) -> Int8s:
+    """1 or 0 for each internal variable."""
+    known = set(true)
+    return np.array([name in known for name in formula.names.tolist()], np.int8)
+
+
+def solvers_in_words(solvers: Counter[str]) -> str:
+    return " and ".join(f"{name} ({count:,} cubes)" for name, count in solvers.most_common())

@@ -1,0 +1,54 @@
+"""What is sent to the workers, and what comes back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from estimator.cdcl.problem import Cube
+from estimator.cdcl.programs import Checker
+from estimator.formats.journal import Entry
+from estimator.options import CutOff
+from heuristics.names import Heuristic
+
+RESPLIT_PARTS = 8  # of a cube that has reached its time limit; each gets twice that limit
+
+
+@dataclass(frozen=True)
+class SolverConfig:
+    """How a task's cube is solved."""
+
+    heuristic: Heuristic
+    cut_off: CutOff | None = None  # by depth or free variables; None: the cube is itself a leaf
+    lookahead: bool = False  # look-ahead searches all of it, and there are no leaves
+    command: tuple[str, ...] = ()  # the solver of leaves, in place of CaDiCaL
+    proves: bool = False
+    checker: Checker | None = None
+
+    @property
+    def solver(self) -> str:
+        return "look-ahead" if self.lookahead else " ".join(self.command) or "CaDiCaL"
+
+
+class Task(NamedTuple):
+    number: int
+    cube: Cube
+    timeout: float  # seconds for a leaf
+    span: float  # seconds after which the worker returns what is still open
+    doublings: int = 0  # of the timeout; a cube with any is a leaf
+    parts: int = 1  # If it is more, the cube is only split, into so many.
+
+
+@dataclass(slots=True)
+class CubeResult:
+    """Every task that was begun gets one."""
+
+    task: Task
+    entry: Entry | None = None  # None if it failed
+    setup_seconds: float = 0.0  # of the entry's: loading the solver, and walking down to the cube
+    split_seconds: float = 0.0  # of the entry's: look-ahead below the cube
+    timeouts: int = 0
+    proven: Sequence[Cube] = ()  # cubes whose proofs a checker has accepted one by one
+    failure: str = ""
+    crashed: bool = False  # as a process does when it runs out of memory
+    rejected: bool = False  # by the checker
+    host: str = ""  # the Dask worker

@@ -1,0 +1,64 @@
+"""What a worker process keeps from one task to the next."""
+
+import functools
+from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING
+
+from estimator.cdcl.cadical import CadicalSolver
+from estimator.cdcl.command import CommandSolver
+from estimator.cdcl.problem import Problem
+from estimator.cubes.tasks import SolverConfig
+from heuristics.names import Heuristic
+
+if TYPE_CHECKING:
+    from estimator.cubes.splitter import Splitter
+    from estimator.search.thread import SearchThread
+    from estimator.search.trees import TreeFactory
+
+
+class WorkerState:
+    """Each part is built when it is first needed, so CDCL alone never waits for numba."""
+
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self.problem, self._seed = problem, seed
+        self._solvers: dict[object, CadicalSolver | CommandSolver] = {}
+        self._splitters: dict[Heuristic, Splitter] = {}
+        self._searches: dict[Heuristic, SearchThread] = {}
+
+    @functools.cached_property
+    def trees(self) -> "TreeFactory":
+        from estimator.search.trees import TreeFactory
+
+        return TreeFactory(self.problem.formula(), self._seed)
+
+    def solver(self, config: SolverConfig) -> CadicalSolver | CommandSolver:
+        key = (config.command, config.proves, config.checker)
+        if key not in self._solvers:
+            self._solvers[key] = (
+                CommandSolver(self.problem, config.command, config.checker)
+                if config.command
+                else CadicalSolver(self.problem, config.proves)
+            )
+        return self._solvers[key]
+
+    def splitter(self, heuristic: Heuristic) -> "Splitter":
+        from estimator.cubes.splitter import Splitter
+
+        if heuristic not in self._splitters:
+            self._splitters[heuristic] = Splitter(self.trees, heuristic)
+        return self._splitters[heuristic]
+
+    def search(self, heuristic: Heuristic) -> "SearchThread":
+        from estimator.search.thread import SearchThread
+
+        if heuristic not in self._searches:
+            self._searches[heuristic] = SearchThread(self.trees.tree(heuristic))
+        return self._searches[heuristic]
+
+
+def serve(channel: Connection, problem: Problem, seed: int) -> None:
+    """Answer each message (function, arguments) with [function(state, *arguments)]."""
+    state = WorkerState(problem, seed)
+    while True:
+        function, arguments = channel.recv()
+        channel.send([function(state, *arguments)])

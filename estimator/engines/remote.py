@@ -1,0 +1,72 @@
+"""`estimate --scheduler ADDRESS FILE...`: each file is read here and sampled by a Dask thread."""
+
+import concurrent.futures
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from estimator.cubes.cluster import Cluster
+from estimator.engines.estimate import estimate_formula
+from estimator.errors import InputError
+from estimator.formats.icnf import Cubes
+from estimator.formats.source import load_with_cubes
+from estimator.formula import Formula
+from estimator.options import EstimateOptions
+from estimator.results import Estimate, Failure
+from estimator.runtime.limit import Limit
+from estimator.runtime.progress import SILENT, Progress
+from estimator.runtime.threads import Stopwatch
+
+_POLL = 0.05
+_FILES_A_THREAD = 2
+
+
+def estimate_files(
+    paths: Sequence[str], options: EstimateOptions, limit: Limit, progress: Progress
+) -> Iterator[Estimate | Failure]:
+    """In the order of the paths. At the limit, those that are finished."""
+    assert options.scheduler is not None
+    waiting, running = deque(enumerate(paths)), dict[Any, int]()
+    finished: dict[int, Estimate | Failure] = {}
+    given = 0
+    with Cluster(options.scheduler, _RunLimit, limit) as cluster:
+        while given < len(paths) and not limit.reached:
+            has_room = len(running) < _FILES_A_THREAD * cluster.size and bool(waiting)
+            if has_room:
+                index, path = waiting.popleft()
+                try:
+                    loaded = load_with_cubes(path, strict=options.strict)
+                    running[cluster.submit(_estimate, *loaded, options)] = index
+                except InputError as error:
+                    finished[index] = Failure(path, str(error))
+            for future in concurrent.futures.wait(running, 0 if has_room else _POLL).done:
+                index = running.pop(future)
+                failure = "it was cancelled" if future.cancelled() else future.exception()
+                cause = f"{paths[index]}: its task failed: {failure!r}"
+                finished[index] = Failure(paths[index], cause) if failure else future.result()
+            while given in finished:
+                yield finished.pop(given)
+                given += 1
+            progress.update("sampling on the cluster", (given + len(finished)) / len(paths))
+    yield from (finished[index] for index in sorted(finished))
+
+
+class _RunLimit(Limit):
+    """On each Dask worker, it is reached when the run ends."""
+
+    def __init__(self, host: str) -> None:
+        super().__init__()
+
+    def close(self) -> None:
+        self.stop()
+
+
+def _estimate(
+    limit: Limit, formula: Formula, cubes: Cubes | None, options: EstimateOptions
+) -> Estimate:
+    alone = replace(options, jobs=1, scheduler=None)
+    result = estimate_formula(formula, cubes, alone, limit, SILENT, Stopwatch())
+    if limit.reached:
+        raise InterruptedError("the run or the worker has ended")
+    return result

@@ -1,0 +1,236 @@
+"""The race for a plan: CDCL alone, look-ahead and cube-and-conquer, until the best is settled."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from estimator import units
+from estimator.forecast.intervals import MACHINE_ERROR
+from estimator.formula import Formula
+from estimator.results import CubeForecast, OpenInterval, Plan, Status
+from estimator.runtime.limit import Limit
+from estimator.runtime.progress import Progress
+from estimator.runtime.threads import Stopwatch
+from estimator.selection.candidate import Candidate
+from estimator.selection.cdcl import CdclCandidate
+from estimator.selection.cubes import CubeCandidate, with_model_error
+from estimator.selection.lookahead import LookAheadCandidate
+from estimator.selection.race import Race, leader
+
+LONGEST = 90.0  # seconds, where the user has set no time
+
+# CDCL runs for this share of the best forecast, since a later answer would save little. On one or
+# two cores it leaves the rest of the time to the forecasts after this share of the budget.
+_CDCL_SHARE, _CDCL_BUDGET_SHARE = 0.5, 0.4
+_CUBES_FROM = 5.0  # CPU seconds of look-ahead, below which cubes are not sampled
+_CUBES_AFTER = 3.0  # seconds of sampling, after which they are anyway
+# The leader's figure is the one that is used, so it gets at least this share of the sampling.
+_LEADER_SHARE = 0.4
+_WORTH_FINDING = math.log(1.3)  # a gain over the leader
+_SAMPLING_SHARE = 0.5  # of a settled plan's own time, after which no gain is worth more sampling
+_SHORTEST = 2.0  # seconds, for the comparison of heuristics to be of use
+_MOST_THREADS = 512
+
+
+class Planner:
+    def __init__(
+        self,
+        race: Race,
+        cdcl: CdclCandidate | None,
+        cubes: Callable[[], Sequence[Candidate]] | None,
+        progress: Progress,
+    ) -> None:
+        """`cubes` makes the candidates that join the race if look-ahead is slow."""
+        self._race, self._cdcl, self._cubes, self._progress = race, cdcl, cubes, progress
+        race.add([cdcl] if cdcl else [])
+        self._cdcl_budget = math.inf
+
+    def run(self, limit: Limit, threads: int, until_settled: bool) -> None:
+        budget, stopwatch = max(limit.remaining, 1e-9), Stopwatch()
+        if threads <= 2:
+            self._cdcl_budget = _CDCL_BUDGET_SHARE * budget
+
+        def enough() -> bool:
+            self._steer()
+            return until_settled and stopwatch.seconds > _SHORTEST and self._is_settled()
+
+        def show() -> None:
+            best, share = self._race.leader, 1 - limit.remaining / budget
+            self._progress.update(
+                "planning", share, f"best so far: {_summary(best)}" if best else ""
+            )
+
+        self._steer()
+        self._race.run(limit, min(threads, _MOST_THREADS), enough, show)
+
+    def _steer(self) -> None:
+        race, cdcl, best = self._race, self._cdcl, self._race.leader
+        sampled = [c for c in race.candidates if c is not cdcl]
+        spent = sum(candidate.spent for candidate in sampled)
+        forecast = math.exp(min(best.seconds.log, 100)) if best and best.seconds else math.inf
+        due = all(c.spent or not c.wants_turn for c in sampled) or spent > _CUBES_AFTER
+        if self._cubes and due and forecast > _CUBES_FROM and not (cdcl and cdcl.exact):
+            race.add(self._cubes())
+            self._cubes = None
+        preferred: list[Candidate] = []
+        if cdcl:
+            cdcl.most_seconds = min(_CDCL_SHARE * forecast, self._cdcl_budget)
+            # It keeps a core; and the only one, half of the time.
+            preferred += [cdcl] * (cdcl.spent <= spent or self._others_run())
+        if (
+            best
+            and best is not cdcl
+            and spent > _SAMPLING_SHARE * forecast
+            and not is_settled(best)
+        ):
+            preferred.append(best)
+        elif best and best is not cdcl and due and best.spent < _LEADER_SHARE * spent:
+            preferred += [best] * (
+                not race.is_running(best) and not self._is_exploring(best, spent)
+            )
+        race.preferred = preferred
+
+    def _others_run(self) -> bool:
+        return any(map(self._race.is_running, self._race.candidates))
+
+    def _is_exploring(self, best: Candidate, spent: float) -> bool:
+        """New candidates come before the leader, unless they keep coming."""
+        return not self._race.all_tried and best.spent > _LEADER_SHARE / 4 * spent
+
+    def _is_settled(self) -> bool:
+        race, best = self._race, self._race.leader
+        if self._cdcl and self._cdcl.exact:
+            return all(c.spent or not c.wants_turn for c in race.candidates if c.engine != "cube")
+        if not (best and best.seconds and is_settled(best)):
+            return False
+        if self._cdcl and not self._cdcl.finished:
+            return False
+        if math.log(race.spent / _SAMPLING_SHARE) > best.seconds.log:
+            return True
+        bar = best.seconds.log - _WORTH_FINDING
+        others = (c for c in race.candidates if c.wants_turn and not c.dropped and c is not best)
+        return all(
+            c.seconds and c.trusted and c.seconds.low > bar for c in others if c is not self._cdcl
+        )
+
+    def plan(
+        self,
+        formula: Formula,
+        lookahead: LookAheadCandidate | None,
+        cubes: Sequence[CubeCandidate] | None = None,
+    ) -> Plan:
+        """`lookahead` is the choice among the heuristics, which the plan does not contradict."""
+        candidates, cdcl = self._race.candidates, self._cdcl
+        splits = [c for c in candidates if isinstance(c, CubeCandidate)]
+        finalists = [c for c in (cdcl, lookahead, leader(splits if cubes is None else cubes)) if c]
+        exact = [c for c in finalists if c.exact]
+        usable = [c for c in finalists if _has_figure(c)]
+        best = leader(exact) if cdcl and cdcl.exact else leader(usable) or leader(finalists)
+        status, tried = decided_status(formula, candidates), cdcl.tried_seconds if cdcl else 0.0
+        forecasts = _forecasts(splits, best)
+        if best is None or best.seconds is None:
+            return Plan(
+                engine="cdcl",
+                status=status,
+                log10_seconds=None,
+                settled=False,
+                arguments=CdclCandidate.arguments,
+                reason=_why_no_figure(None, splits),
+                cdcl_seconds=tried,
+                forecasts=forecasts,
+            )
+        cube = best if isinstance(best, CubeCandidate) else None
+        seconds = with_model_error(best.seconds) if cube else best.seconds.widened(MACHINE_ERROR)
+        return Plan(
+            engine=best.engine,
+            status=status,
+            log10_seconds=seconds.interval() if _has_figure(best) else None,
+            settled=is_settled(best),
+            arguments=best.arguments,
+            heuristic=None if best is cdcl or (cube and not cube.cut_off) else best.name,
+            cut_off=str(cube.cut_off or cube.name) if cube else None,
+            log10_cubes=cube.log_cubes / math.log(10) if cube else None,
+            reason=_why(best, finalists, splits)
+            if _has_figure(best)
+            else _why_no_figure(best, splits),
+            cdcl_seconds=tried,
+            forecasts=forecasts,
+        )
+
+
+def is_settled(candidate: Candidate) -> bool:
+    return candidate.confirmed and bool(candidate.seconds and candidate.seconds.settled)
+
+
+def decided_status(formula: Formula, candidates: Sequence[Candidate]) -> Status:
+    for candidate in candidates:
+        if (model := candidate.model) is not None:
+            formula.checked_model(model)
+            return "SAT"
+    return "UNSAT" if any(candidate.exact for candidate in candidates) else "UNKNOWN"
+
+
+def no_split_forecast(cdcl: CdclCandidate) -> CubeForecast:
+    log = math.log10(max(cdcl.answer.seconds if cdcl.answer else cdcl.tried_seconds, 1e-6))
+    seconds = OpenInterval(estimate=log, low=log, high=log if cdcl.exact else None)
+    return CubeForecast(
+        heuristic=None,
+        cut_off="1 cube",
+        free=None,
+        cubes=1,
+        sampled=1,
+        unfinished=int(not cdcl.exact),
+        split_seconds=0.0,
+        log10_seconds=seconds,
+        log10_total_seconds=seconds,
+        rough=False,
+    )
+
+
+def _has_figure(candidate: Candidate) -> bool:
+    seconds = candidate.seconds
+    return bool(candidate.comparable and candidate.trusted and seconds and not seconds.rough)
+
+
+def _forecasts(splits: Sequence[CubeCandidate], best: Candidate | None) -> tuple[CubeForecast, ...]:
+    def rank(candidate: CubeCandidate) -> tuple[bool, bool, float]:
+        assert candidate.seconds is not None
+        return candidate is not best, not _has_figure(candidate), candidate.seconds.high
+
+    return tuple(c.forecast() for c in sorted((c for c in splits if c.cost), key=rank))
+
+
+def _summary(candidate: Candidate) -> str:
+    assert candidate.seconds is not None
+    way = {"cdcl": "CDCL", "lookahead": "look-ahead by {}", "cube": "cubes by {}"}[candidate.engine]
+    name = way.format(candidate.name).replace("cubes by the given", "the given")
+    return f"{name}, {units.duration(candidate.seconds.log / math.log(10))}"
+
+
+def _why(best: Candidate, finalists: Sequence[Candidate], splits: Sequence[CubeCandidate]) -> str:
+    """Only what the figures do not say by themselves."""
+    assert best.seconds is not None
+    reasons = [
+        f"{_summary(other)}, is too uncertain to be chosen"
+        for other in finalists
+        if other.seconds and other.seconds.log < best.seconds.log and not best.exact
+    ]
+    if isinstance(best, CubeCandidate) and best.cost and best.cost.unfinished:
+        reasons.append(
+            f"{best.cost.unfinished} of its samples had not ended, so it may take longer"
+        )
+    return "; ".join(reasons + _solver_failure(splits))
+
+
+def _why_no_figure(best: Candidate | None, splits: Sequence[CubeCandidate]) -> str:
+    if failure := _solver_failure(splits):
+        return failure[0]
+    if best is not None:
+        return f"the samples are too few or disagree too much; they suggest {_summary(best)}"
+    if bounded := [c for c in splits if c.seconds]:
+        lowest = min(bounded, key=lambda c: c.seconds.log if c.seconds else 0.0)
+        return f"too many sampled cubes were unfinished; a lower bound is {_summary(lowest)}"
+    return "no sample was finished in the time"
+
+
+def _solver_failure(splits: Sequence[CubeCandidate]) -> list[str]:
+    return [f"cubes could not be sampled: {c.failure}" for c in splits if c.failure][:1]
