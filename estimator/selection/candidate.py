@@ -17,6 +17,7 @@ class Candidate(abc.ABC):
     engine: str
     dropped = False  # clearly beaten by another of its engine; the race sets this
     spent = 0.0  # seconds of sampling, likewise
+    prior: Mean | None = None  # what the candidate that suggested it leads one to expect
 
     @abc.abstractmethod
     def sample(self, limit: Limit, seconds: float) -> None:
@@ -59,6 +60,11 @@ class Candidate(abc.ABC):
     def model(self) -> Int8s | None:
         """One that a sample has met."""
         return None
+
+    @property
+    def least_useful_seconds(self) -> float:
+        """What it takes to get enough samples to be trusted, if that is known."""
+        return 0.0
 
     @property
     def wants_turn(self) -> bool:

@@ -32,13 +32,15 @@ from heuristics.native.structs import Int8s
 HEURISTICS = (SPLITTING_HEURISTIC, *map(parse, ("jw", "schur", "props", "occ")))
 
 _STEP = math.log(4)  # between the numbers of cubes of neighbouring cut-offs
-_FIRST_STEP = math.log(50)  # from the whole tree; a solver's call costs about as many nodes
+# From the whole tree to the first cut-off, in nodes that cost about as much as a solver's call.
+_FIRST_STEP, _FIRST_PROBING_STEP = math.log(50), math.log(8)
 _FEWEST_NODES = math.log(100)  # With fewer, a sample is much of the run, and cores would idle.
 _QUICK_CUBE = 0.03  # seconds; while cubes take less, the steps are longer
 _RISE = math.log(4)  # over a heuristic's best total, at which its cut-off rises no further
 # A cube's time limit is so many times what it is expected to need, and at least so many seconds.
 _TIMEOUT_IN_MEANS, _SHORTEST_TIMEOUT = 30, 0.2
 _LONGEST_TIMEOUT = 1 / 30  # of the budget
+_SLOWEST_CUBE = 1 / 400  # of the budget; of cubes four times as slow, too few could be sampled
 _FEWEST_SAMPLES, _SETTLING_SAMPLES = 8, 30
 _UNFINISHED_SHARE = 0.05  # of the samples; with more, the total is no forecast
 _SHARING_ERROR = 0.12  # A real run shares learned clauses somewhat differently than its samples.
@@ -80,6 +82,7 @@ class CubeCandidate(Candidate):
         self._sampler: CubeSampler | None = None
         self._level = 0
         self._step = _STEP  # that led here
+        self._expected_seconds = 0.0  # of a cube
 
     def place(self, source: CubeSource, local: CutOff | None, expected_seconds: float) -> None:
         setting = self._setting
@@ -109,7 +112,8 @@ class CubeCandidate(Candidate):
                 frontiers.refine(level + 1, limit, seconds)
                 level = frontiers.level_with(math.log(2 * given.cubes), frontiers.levels[-1])
         elif not given:
-            wanted = max(frontiers.log_nodes(level) - _FIRST_STEP, _FEWEST_NODES)
+            step = _FIRST_PROBING_STEP if self.heuristic.probes else _FIRST_STEP
+            wanted = max(frontiers.log_nodes(level) - step, _FEWEST_NODES)
             level = frontiers.level_with(wanted, level)
         self._place_at(level, math.inf if given else 0.0)
 
@@ -147,7 +151,7 @@ class CubeCandidate(Candidate):
         assert self._series is not None
         mean = self._mean_seconds
         rises = best.seconds and cost.total.low > best.seconds.log + _RISE
-        if rises or not self.comparable or mean > _LONGEST_TIMEOUT * self._setting.budget / 4:
+        if rises or not self.comparable or mean > _SLOWEST_CUBE * self._setting.budget:
             return []
         below = self._series.candidates[levels[1]] if len(levels) > 1 else None
         # While cubes get no slower, the step doubles.
@@ -183,7 +187,8 @@ class CubeCandidate(Candidate):
         if level in series.candidates:
             return []
         candidate = CubeCandidate(self._setting, self.heuristic, series)
-        candidate._step = abs(step)
+        candidate._step, candidate.prior = abs(step), self.seconds or Mean(0.0, 0.0)
+        candidate._expected_seconds = expected_seconds
         candidate._place_at(level, expected_seconds)
         return [candidate]
 
@@ -220,6 +225,12 @@ class CubeCandidate(Candidate):
     def confirmed(self) -> bool:
         cost = self.cost
         return cost is not None and cost.samples >= _SETTLING_SAMPLES and not cost.unfinished
+
+    @property
+    def least_useful_seconds(self) -> float:
+        return _FEWEST_SAMPLES * (
+            self._mean_seconds if self.trusted else max(self._mean_seconds, self._expected_seconds)
+        )
 
     @property
     def wants_turn(self) -> bool:

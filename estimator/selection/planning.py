@@ -25,6 +25,8 @@ _CUBES_FROM = 5.0  # CPU seconds of look-ahead, below which cubes are not sample
 _CUBES_AFTER = 3.0  # seconds of sampling, after which they are anyway
 # The leader's figure is the one that is used, so it gets at least this share of the sampling.
 _LEADER_SHARE = 0.4
+_EXPLORING = 0.5  # of the budget, in which the leader gets only a quarter of that share
+_SMALL_ERROR = 0.1  # beside that of the machine
 _WORTH_FINDING = math.log(1.3)  # a gain over the leader
 _SAMPLING_SHARE = 0.5  # of a settled plan's own time, after which no gain is worth more sampling
 _SHORTEST = 2.0  # seconds, for the comparison of heuristics to be of use
@@ -42,10 +44,11 @@ class Planner:
         """`cubes` makes the candidates that join the race if look-ahead is slow."""
         self._race, self._cdcl, self._cubes, self._progress = race, cdcl, cubes, progress
         race.add([cdcl] if cdcl else [])
-        self._cdcl_budget = math.inf
+        self._budget = self._cdcl_budget = math.inf
 
     def run(self, limit: Limit, threads: int, until_settled: bool) -> None:
         budget, stopwatch = max(limit.remaining, 1e-9), Stopwatch()
+        self._budget = budget * max(1, threads - 1)
         if threads <= 2:
             self._cdcl_budget = _CDCL_BUDGET_SHARE * budget
 
@@ -76,25 +79,24 @@ class Planner:
             cdcl.most_seconds = min(_CDCL_SHARE * forecast, self._cdcl_budget)
             # It keeps a core; and the only one, half of the time.
             preferred += [cdcl] * (cdcl.spent <= spent or self._others_run())
-        if (
-            best
-            and best is not cdcl
-            and spent > _SAMPLING_SHARE * forecast
-            and not is_settled(best)
-        ):
-            preferred.append(best)
-        elif best and best is not cdcl and due and best.spent < _LEADER_SHARE * spent:
+        if best and best.seconds and due and best.seconds.error > _SMALL_ERROR:
+            overdue = spent > _SAMPLING_SHARE * forecast and not is_settled(best)
+            behind = best.spent < _LEADER_SHARE * spent and not race.is_running(best)
             preferred += [best] * (
-                not race.is_running(best) and not self._is_exploring(best, spent)
+                overdue
+                or (
+                    behind
+                    and (
+                        race.all_tried
+                        and spent > _EXPLORING * self._budget
+                        or best.spent < _LEADER_SHARE / 4 * spent
+                    )
+                )
             )
         race.preferred = preferred
 
     def _others_run(self) -> bool:
         return any(map(self._race.is_running, self._race.candidates))
-
-    def _is_exploring(self, best: Candidate, spent: float) -> bool:
-        """New candidates come before the leader, unless they keep coming."""
-        return not self._race.all_tried and best.spent > _LEADER_SHARE / 4 * spent
 
     def _is_settled(self) -> bool:
         race, best = self._race, self._race.leader
@@ -121,7 +123,9 @@ class Planner:
         """`lookahead` is the choice among the heuristics, which the plan does not contradict."""
         candidates, cdcl = self._race.candidates, self._cdcl
         splits = [c for c in candidates if isinstance(c, CubeCandidate)]
-        finalists = [c for c in (cdcl, lookahead, leader(splits if cubes is None else cubes)) if c]
+        eligible = splits if cubes is None else cubes
+        split = leader(filter(_has_figure, eligible)) or leader(eligible)
+        finalists = [candidate for candidate in (cdcl, lookahead, split) if candidate]
         exact = [c for c in finalists if c.exact]
         usable = [c for c in finalists if _has_figure(c)]
         best = leader(exact) if cdcl and cdcl.exact else leader(usable) or leader(finalists)

@@ -28,8 +28,11 @@ def leader(candidates: Iterable[C], caution: float = CAUTION) -> C | None:
     risks = {}
     for candidate in candidates:
         if candidate.comparable and (seconds := candidate.seconds):
-            prior = _CAUTION_A_PLACE * places[candidate.engine] * (candidate.engine != "cube")
-            risks[candidate] = seconds.log + caution * (1 + prior) * seconds.error
+            # Cut-offs come in no order, but there are many, and their samples are heavy-tailed.
+            more = (
+                1.0 if candidate.engine == "cube" else _CAUTION_A_PLACE * places[candidate.engine]
+            )
+            risks[candidate] = seconds.log + caution * (1 + more) * seconds.error
         places[candidate.engine] += 1
     return min(risks, key=risks.__getitem__, default=None)
 
@@ -49,15 +52,12 @@ class Race:
         self._turns: Counter[Candidate] = Counter()  # those that were begun
         self._running: Counter[Candidate] = Counter()
         self._closeness: dict[Candidate, float] = {}  # from 1 for the leader down to 0
-        self._queued_at: dict[Candidate, float] = {}  # the seconds of those that led to it
         self.add(candidates)
         self._least_seconds = dict.fromkeys(self.candidates, least_seconds)
 
-    def add(self, candidates: Iterable[Candidate], after: Candidate | None = None) -> None:
+    def add(self, candidates: Iterable[Candidate]) -> None:
         with self._lock:
-            for candidate in candidates:
-                self._queued_at[candidate] = self._queued_at[after] + after.spent if after else 0.0
-                self.candidates = [*self.candidates, candidate]
+            self.candidates = [*self.candidates, *candidates]
 
     @property
     def leader(self) -> Candidate | None:
@@ -69,7 +69,8 @@ class Race:
 
     @property
     def all_tried(self) -> bool:
-        return all(c.spent or not c.wants_turn for c in self.candidates)
+        """Those that others have suggested are not waited for."""
+        return all(c.spent or c.prior or not c.wants_turn for c in self.candidates)
 
     def is_running(self, candidate: Candidate) -> bool:
         return self._running[candidate] > 0
@@ -117,7 +118,7 @@ class Race:
                 self._running[candidate] -= 1
                 candidate.spent += stopwatch.seconds
         with self._lock:
-            self.add(candidate.successors(), candidate)
+            self.add(candidate.successors())
             self._judge()
         return True
 
@@ -129,17 +130,16 @@ class Race:
 
     def _priority(self, candidate: Candidate) -> tuple[int, float]:
         """Variance falls as 1 / time, so variance over time is what a further second takes off."""
-        running, queued_at = self._running[candidate], self._queued_at[candidate]
+        running = self._running[candidate]
         if candidate in self.preferred:
             return 3, -running
-        if not self._turns[candidate] and not queued_at:
+        if not self._turns[candidate] and not candidate.prior:
             return 2, 0.0
         if self._is_owed(candidate):
             return 1, -candidate.spent - running * self._least_seconds[candidate]
         seconds = candidate.seconds if candidate.comparable else None
         variance = min(seconds.error, 1.0) ** 2 if seconds else 1.0
-        # A candidate that comes late in a series is charged a part of what the series has cost.
-        spent = max(candidate.spent, queued_at / 8) + 1e-3
+        spent = max(candidate.spent, candidate.least_useful_seconds) + 1e-3
         return 0, self._closeness.get(candidate, 1.0) * variance / spent / (1 + running) ** 2
 
     def _judge(self) -> None:
@@ -160,6 +160,8 @@ class Race:
                 own = forecasts[candidate]
                 lowest = max(lowest, own.low if candidate.trusted else own.log - MOST_TOO_HIGH)
                 closeness *= _closeness(own, bar)
+            elif candidate.prior:  # A series of cut-offs may fall by any factor, so it goes on.
+                closeness /= 1 + min(max(0.0, candidate.prior.log - bar.log), _LARGEST_ERROR) ** 4
             candidate.dropped, self._closeness[candidate] = lowest > bar.high, closeness
 
 
