@@ -36,7 +36,7 @@ _STEP = math.log(4)  # between the numbers of cubes of neighbouring cut-offs
 _FIRST_STEP, _FIRST_PROBING_STEP = math.log(50), math.log(8)
 _FEWEST_NODES = math.log(100)  # With fewer, a sample is much of the run, and cores would idle.
 _QUICK_CUBE = 0.03  # seconds; while cubes take less, the steps are longer
-_RISE = math.log(4)  # over a heuristic's best total, at which its cut-off rises no further
+_RISE, _SLOW_RISE = math.log(4), math.log(1.5)  # over a heuristic's best total
 # A cube's time limit is so many times what it is expected to need, and at least so many seconds.
 _TIMEOUT_IN_MEANS, _SHORTEST_TIMEOUT = 30, 0.2
 _LONGEST_TIMEOUT = 1 / 30  # of the budget
@@ -135,9 +135,8 @@ class CubeCandidate(Candidate):
         if series.given:
             return ()
         levels = sorted(series.candidates)
-        if cost is None:  # Look-ahead leaves no cube open here.
-            is_empty = series.frontiers.frontier(self._level).cubes is None
-            return self._moved(-_STEP, 0.0) if is_empty and self._level == levels[0] else ()
+        if cost is None:
+            return self._moved(-_STEP, 0.0) if self._is_empty and self._level == levels[0] else ()
         best = min(
             series.candidates.values(),
             key=lambda c: c.seconds.high if c.comparable and c.seconds else math.inf,
@@ -150,8 +149,13 @@ class CubeCandidate(Candidate):
     def _ascend(self, cost: CubeCost, best: "CubeCandidate", levels: list[int]) -> list[Candidate]:
         assert self._series is not None
         mean = self._mean_seconds
-        rises = best.seconds and cost.total.low > best.seconds.log + _RISE
-        if rises or not self.comparable or mean > _SLOWEST_CUBE * self._setting.budget:
+        # Quick cubes cost little to try, so for them only a clear rise ends the series.
+        total, most = (
+            (cost.total.low, _RISE) if mean < _QUICK_CUBE else (cost.total.log, _SLOW_RISE)
+        )
+        rises = best.seconds and total > best.seconds.log + most
+        known = self.comparable and (mean < _QUICK_CUBE or cost.samples >= _FEWEST_SAMPLES / 2)
+        if rises or not known or mean > _SLOWEST_CUBE * self._setting.budget:
             return []
         below = self._series.candidates[levels[1]] if len(levels) > 1 else None
         # While cubes get no slower, the step doubles.
@@ -161,10 +165,12 @@ class CubeCandidate(Candidate):
         return self._moved(-min(step, max((nodes - _FEWEST_NODES) / 2, _STEP)), 4 * mean)
 
     def _fill_gaps(self, levels: list[int]) -> list[Candidate]:
-        """Suggest the cut-offs halfway to this one's neighbours, where those are far away."""
+        """Suggest the cut-offs halfway to far neighbours; and a deeper one, if there is none."""
         assert self._series is not None
         log_nodes, index = self._series.frontiers.log_nodes, levels.index(self._level)
         found: list[Candidate] = []
+        if self._level == levels[-1]:
+            found += self._moved(_STEP, self._mean_seconds, self._series.frontiers.levels[-1])
         for level in levels[max(0, index - 1) : index + 2]:
             gap = log_nodes(level) - log_nodes(self._level)
             if abs(gap) > 1.5 * _STEP:
@@ -184,7 +190,8 @@ class CubeCandidate(Candidate):
         if wanted < _FEWEST_NODES or deepest < series.frontiers.levels[0]:
             return []
         level = series.frontiers.level_with(wanted, deepest)
-        if level in series.candidates:
+        is_new = abs(series.frontiers.log_nodes(level) - wanted + step) > _STEP / 4
+        if level in series.candidates or not is_new:
             return []
         candidate = CubeCandidate(self._setting, self.heuristic, series)
         candidate._step, candidate.prior = abs(step), self.seconds or Mean(0.0, 0.0)
@@ -234,7 +241,13 @@ class CubeCandidate(Candidate):
 
     @property
     def wants_turn(self) -> bool:
-        return not self.failure
+        return not (self.failure or (self._is_empty and self.spent))
+
+    @property
+    def _is_empty(self) -> bool:
+        """Whether look-ahead refutes all that the runs have met above the cut-off."""
+        series = self._series if self._sampler else None
+        return series is not None and series.frontiers.frontier(self._level).cubes is None
 
     @property
     def model(self) -> Int8s | None:

@@ -23,12 +23,11 @@ LONGEST = 90.0  # seconds, where the user has set no time
 _CDCL_SHARE, _CDCL_BUDGET_SHARE = 0.5, 0.4
 _CUBES_FROM = 5.0  # CPU seconds of look-ahead, below which cubes are not sampled
 _CUBES_AFTER = 3.0  # seconds of sampling, after which they are anyway
-# The leader's figure is the one that is used, so it gets at least this share of the sampling.
-_LEADER_SHARE = 0.4
-_EXPLORING = 0.5  # of the budget, in which the leader gets only a quarter of that share
-_SMALL_ERROR = 0.1  # beside that of the machine
+# The lowest of many noisy forecasts has been lucky. So after this share of the budget, or of its
+# own forecast time, the leader gets all turns, and its figure comes mostly from fresh samples.
+_EXPLORING = 0.55
+_SMALL_ERROR = 0.1  # beside that of the machine; then the others get turns again
 _WORTH_FINDING = math.log(1.3)  # a gain over the leader
-_SAMPLING_SHARE = 0.5  # of a settled plan's own time, after which no gain is worth more sampling
 _SHORTEST = 2.0  # seconds, for the comparison of heuristics to be of use
 _MOST_THREADS = 512
 
@@ -44,74 +43,67 @@ class Planner:
         """`cubes` makes the candidates that join the race if look-ahead is slow."""
         self._race, self._cdcl, self._cubes, self._progress = race, cdcl, cubes, progress
         race.add([cdcl] if cdcl else [])
-        self._budget = self._cdcl_budget = math.inf
+        self._cdcl_budget = math.inf
+        self._finalist: Candidate | None = None
 
     def run(self, limit: Limit, threads: int, until_settled: bool) -> None:
         budget, stopwatch = max(limit.remaining, 1e-9), Stopwatch()
-        self._budget = budget * max(1, threads - 1)
         if threads <= 2:
             self._cdcl_budget = _CDCL_BUDGET_SHARE * budget
 
         def enough() -> bool:
-            self._steer()
+            self._steer(late=stopwatch.seconds > _EXPLORING * budget)
             return until_settled and stopwatch.seconds > _SHORTEST and self._is_settled()
 
         def show() -> None:
-            best, share = self._race.leader, 1 - limit.remaining / budget
-            self._progress.update(
-                "planning", share, f"best so far: {_summary(best)}" if best else ""
-            )
+            best, share = self._finalist or self._race.leader, 1 - limit.remaining / budget
+            detail = f"best so far: {_summary(best)}" if best else ""
+            self._progress.update("planning", share, detail)
 
-        self._steer()
+        self._steer(late=False)
         self._race.run(limit, min(threads, _MOST_THREADS), enough, show)
 
-    def _steer(self) -> None:
+    def _steer(self, late: bool) -> None:
+        """Let cubes join when they are due, and say who must have the next turns."""
         race, cdcl, best = self._race, self._cdcl, self._race.leader
-        sampled = [c for c in race.candidates if c is not cdcl]
-        spent = sum(candidate.spent for candidate in sampled)
+        spent = race.spent - (cdcl.spent if cdcl else 0.0)
         forecast = math.exp(min(best.seconds.log, 100)) if best and best.seconds else math.inf
-        due = all(c.spent or not c.wants_turn for c in sampled) or spent > _CUBES_AFTER
+        due = race.all_tried or spent > _CUBES_AFTER
         if self._cubes and due and forecast > _CUBES_FROM and not (cdcl and cdcl.exact):
             race.add(self._cubes())
             self._cubes = None
-        preferred: list[Candidate] = []
+        if self._finalist or late or (due and spent > _EXPLORING * forecast):
+            self._finalist = self._unbeaten(best)
+        finalist = self._finalist
+        unsure = finalist and not (
+            finalist.confirmed and finalist.seconds and finalist.seconds.error < _SMALL_ERROR
+        )
+        race.preferred = [finalist] if finalist and unsure else []
         if cdcl:
             cdcl.most_seconds = min(_CDCL_SHARE * forecast, self._cdcl_budget)
             # It keeps a core; and the only one, half of the time.
-            preferred += [cdcl] * (cdcl.spent <= spent or self._others_run())
-        if best and best.seconds and due and best.seconds.error > _SMALL_ERROR:
-            overdue = spent > _SAMPLING_SHARE * forecast and not is_settled(best)
-            behind = best.spent < _LEADER_SHARE * spent and not race.is_running(best)
-            preferred += [best] * (
-                overdue
-                or (
-                    behind
-                    and (
-                        race.all_tried
-                        and spent > _EXPLORING * self._budget
-                        or best.spent < _LEADER_SHARE / 4 * spent
-                    )
-                )
-            )
-        race.preferred = preferred
+            if cdcl.spent <= spent or any(map(race.is_running, race.candidates)):
+                race.preferred = [cdcl, *race.preferred]
 
-    def _others_run(self) -> bool:
-        return any(map(self._race.is_running, self._race.candidates))
+    def _unbeaten(self, best: Candidate | None) -> Candidate | None:
+        """The finalist, unless the leader's whole interval lies below its forecast."""
+        own = self._finalist.seconds if self._finalist and self._finalist.wants_turn else None
+        if own and not (best and best.seconds and best.trusted and best.seconds.high < own.log):
+            return self._finalist
+        return best
 
     def _is_settled(self) -> bool:
-        race, best = self._race, self._race.leader
+        race, best = self._race, self._finalist or self._race.leader
         if self._cdcl and self._cdcl.exact:
             return all(c.spent or not c.wants_turn for c in race.candidates if c.engine != "cube")
         if not (best and best.seconds and is_settled(best)):
             return False
         if self._cdcl and not self._cdcl.finished:
             return False
-        if math.log(race.spent / _SAMPLING_SHARE) > best.seconds.log:
-            return True
         bar = best.seconds.log - _WORTH_FINDING
         others = (c for c in race.candidates if c.wants_turn and not c.dropped and c is not best)
-        return all(
-            c.seconds and c.trusted and c.seconds.low > bar for c in others if c is not self._cdcl
+        return best is self._finalist or all(
+            c.seconds and c.trusted and c.seconds.low > bar for c in others
         )
 
     def plan(
@@ -124,11 +116,14 @@ class Planner:
         candidates, cdcl = self._race.candidates, self._cdcl
         splits = [c for c in candidates if isinstance(c, CubeCandidate)]
         eligible = splits if cubes is None else cubes
-        split = leader(filter(_has_figure, eligible)) or leader(eligible)
+        confirmed = [c for c in eligible if c is self._finalist and _has_figure(c)]
+        split = leader(confirmed) or leader(filter(_has_figure, eligible)) or leader(eligible)
         finalists = [candidate for candidate in (cdcl, lookahead, split) if candidate]
         exact = [c for c in finalists if c.exact]
         usable = [c for c in finalists if _has_figure(c)]
         best = leader(exact) if cdcl and cdcl.exact else leader(usable) or leader(finalists)
+        if self._finalist in usable and not (cdcl and cdcl.exact):
+            best = self._finalist
         status, tried = decided_status(formula, candidates), cdcl.tried_seconds if cdcl else 0.0
         forecasts = _forecasts(splits, best)
         if best is None or best.seconds is None:
@@ -216,7 +211,9 @@ def _why(best: Candidate, finalists: Sequence[Candidate], splits: Sequence[CubeC
     reasons = [
         f"{_summary(other)}, is too uncertain to be chosen"
         for other in finalists
-        if other.seconds and other.seconds.log < best.seconds.log and not best.exact
+        if other.seconds
+        and other.seconds.log < best.seconds.log - _WORTH_FINDING
+        and not best.exact
     ]
     if isinstance(best, CubeCandidate) and best.cost and best.cost.unfinished:
         reasons.append(

@@ -123,7 +123,11 @@ class Race:
         return True
 
     def _waiting(self) -> list[Candidate]:
-        return [c for c in self.candidates if c.wants_turn and (not c.dropped or self._is_owed(c))]
+        return [
+            c
+            for c in self.candidates
+            if c.wants_turn and (not c.dropped or self._is_owed(c) or c in self.preferred)
+        ]
 
     def _is_owed(self, candidate: Candidate) -> bool:
         return candidate.spent < self._least_seconds.get(candidate, 0.0)
@@ -132,7 +136,7 @@ class Race:
         """Variance falls as 1 / time, so variance over time is what a further second takes off."""
         running = self._running[candidate]
         if candidate in self.preferred:
-            return 3, -running
+            return 3, -self.preferred.index(candidate)
         if not self._turns[candidate] and not candidate.prior:
             return 2, 0.0
         if self._is_owed(candidate):
