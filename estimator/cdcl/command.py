@@ -65,7 +65,7 @@ def _completed(command: tuple[str, ...], proves: bool) -> tuple[str, ...]:
     def lacks(placeholder: str) -> bool:
         return not any(placeholder in word for word in command)
 
-    added = [_FORMULA] * lacks(_FORMULA)
+    added = [_FORMULA] if lacks(_FORMULA) else []
     if proves and lacks(_PROOF):
         added.append(_PROOF)
     elif added and lacks(_RESULT) and _MINISAT_FAMILY.match(os.path.basename(command[0])):

@@ -14,10 +14,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 # It leads the program's process group, and its input ends when this process does, even by SIGKILL.
-_GUARD = 'read _; rm -rf -- "$0"; kill -s KILL 0'
+# A batch system ends a job by signalling all its processes, which the guard must outlast.
+_GUARD = 'trap "" HUP INT TERM; read _; rm -rf -- "$0"; kill -s KILL 0'
 _POLL = 0.02
 _LONGEST_MESSAGE = 300
-_VERIFIED = re.compile(rb"^\s*[sc] VERIFIED", re.MULTILINE)
+_VERIFIED = re.compile(rb"^\s*[sc] VERIFIED(?: UNSAT)?\s*$", re.MULTILINE)
 _NOT_VERIFIED = re.compile(rb"^\s*[sc] NOT VERIFIED", re.MULTILINE)
 
 
@@ -55,13 +56,16 @@ class Workspace(NamedTuple):
         """None if `stop` said so before the program ended."""
         output, errors = self.folder / "output", self.folder / "errors"
         with output.open("wb") as stdout, errors.open("wb") as stderr:
-            program = subprocess.Popen(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=stdout,
-                stderr=stderr,
-                process_group=self.group,
-            )
+            try:
+                program = subprocess.Popen(
+                    command,
+                    stdin=subprocess.DEVNULL,
+                    stdout=stdout,
+                    stderr=stderr,
+                    process_group=self.group,
+                )
+            except OSError as error:
+                raise OSError(error.errno, f"{command[0]}: {error.strerror}") from None
         waiter = threading.Thread(target=program.wait, daemon=True)  # A wait with a timeout polls.
         waiter.start()
         waiter.join(_POLL)
@@ -101,14 +105,18 @@ class Checker(NamedTuple):
         if ended is None:
             raise InterruptedError("the check was stopped")
         accepted = _VERIFIED.search(ended.output) and not _NOT_VERIFIED.search(ended.output)
-        if not (accepted and ended.code in (0, 20)):
+        # drat-trim exits with 1 if the formula itself holds the empty clause.
+        succeeded = ended.code in (0, 20) or (ended.code == 1 and b"trivial UNSAT" in ended.output)
+        if not (accepted and succeeded):
             raise ProofRejected(f"the checker rejected the proof: it {ended}; {self._keep(space)}")
 
     def _keep(self, space: Workspace) -> str:
         for parent in (self.keep_in, None):  # A worker may not see the user's folder.
-            with contextlib.suppress(OSError):
+            with contextlib.suppress(OSError), contextlib.ExitStack() as on_failure:
                 folder = tempfile.mkdtemp(prefix="rejected-", dir=parent)
+                on_failure.callback(shutil.rmtree, folder)
                 for path in filter(Path.exists, (space.formula, space.proof)):
                     shutil.copy(path, folder)
+                on_failure.pop_all()
                 return f"it is kept in {os.path.abspath(folder)} on {socket.gethostname()}"
         return "there was no room to keep it"

@@ -5,20 +5,13 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from estimator.cdcl.problem import Cube, lines
-from estimator.cdcl.programs import Checker, ProofRejected, Workspace, workspace
+from estimator.cdcl.programs import ProofRejected, workspace
 from estimator.cdcl.proofs import ProofReader
+from estimator.cubes.checking import append_joins, check
 from estimator.cubes.conquer import conquer
-from estimator.cubes.cover import joins, negated
 from estimator.cubes.pool import ProcessPool
 from estimator.cubes.tasks import CubeResult, SolverConfig, Task
-from estimator.formats.dimacs import write_dimacs
 from estimator.formats.drat import ProofWriter
-from estimator.formats.rows import zero_ended
-from estimator.formula import Formula
-from estimator.runtime.limit import Limit
 from estimator.runtime.processes import WorkerLost, WorkerProcess
 from estimator.runtime.threads import Cores
 
@@ -33,27 +26,30 @@ class Batch(NamedTuple):
 
 
 def run_batch(pool: ProcessPool, batch: Batch) -> tuple[list[CubeResult], bytes]:
-    """The results of the tasks that were begun, and the lemmas that had no proof to go to."""
+    """The results of the tasks that were begun, and the lemmas that had no proof to go to.
+
+    A model or a failure ends the batch.
+    """
     config, results, lemmas = batch.config, list[CubeResult](), io.BytesIO()
     proof = batch.proof or (ProofWriter(lemmas, pool.formula.names) if config.proves else None)
     try:
         with (batch.cores or Cores(1)).one(pool.limit), pool.process() as process:
-            end = time.monotonic() + batch.span
-            for index, task in enumerate(batch.tasks):
+            start = time.monotonic()
+            for task in batch.tasks:
                 if config.checker:
-                    results.append(_run_checked(pool, process, config, task))
+                    result = _run_checked(pool, process, config, task)
                 else:
-                    fresh = batch.fresh and not index
-                    results.append(_run(pool, process, config, task, proof, fresh))
-                if not index:
-                    end += results[0].setup_seconds
-                if time.monotonic() > end:
+                    result = _run(pool, process, config, task, proof, batch.fresh and not results)
+                results.append(result)
+                overdue = time.monotonic() - start > batch.span + results[0].setup_seconds
+                if overdue or result.entry is None or result.entry.event == "satisfied":
                     break
     except WorkerLost as error:
         results.append(CubeResult(batch.tasks[len(results)], failure=str(error), crashed=True))
-    except InterruptedError:
-        raise
     except OSError as error:
+        # Any other proof outlasts the task, and must not go on after a failed write.
+        if isinstance(error, InterruptedError) or not config.checker:
+            raise
         cause = f"its proof cannot be checked: {error.strerror}"
         results.append(CubeResult(batch.tasks[len(results)], failure=cause))
     for result in results:
@@ -90,30 +86,12 @@ def _run_checked(
             return result
         parts, refuted = [tuple(part) for part in entry.into], set(entry.refuted)
         left_open = [part for index, part in enumerate(parts) if index not in refuted]
-        if task.cube not in result.proven:
-            with space.proof.open("ab") as file:
-                file.write(lines(negated([*joins(result.proven), *joins(parts)])))
-            try:
-                excluded = [*left_open, *result.proven]
-                check(config.checker, space, pool.formula, task.cube, excluded, pool.limit)
-            except ProofRejected as error:
-                return CubeResult(task, failure=str(error), rejected=True)
+        append_joins(space, result.proven)
+        append_joins(space, parts)
+        excluded = [*left_open, *result.proven]
+        try:
+            check(config.checker, space, pool.formula, task.cube, excluded, pool.limit)
+        except ProofRejected as error:
+            return CubeResult(task, failure=str(error), rejected=True)
     entry.checked, entry.seconds = True, round(entry.seconds + time.monotonic() - start, 6)
     return result
-
-
-def check(
-    checker: Checker,
-    space: Workspace,
-    formula: Formula,
-    cube: Cube,
-    excluded: Sequence[Cube],
-    limit: Limit,
-) -> None:
-    """Have the workspace's proof checked for the formula within a cube and outside some others."""
-    with space.proof.open("ab") as file:
-        file.write(b"0\n")
-    added = zero_ended([*([lit] for lit in cube), *negated(excluded)])
-    with space.formula.open("wb") as file:
-        write_dimacs(file, np.append(formula.written, added), formula.variables)
-    checker.verify(space, lambda: limit.reached)

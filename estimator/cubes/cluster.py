@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future
 from typing import Any, Self
 
+from estimator.cubes.tasks import TaskFailure
 from estimator.errors import EstimateError
 from estimator.runtime.extras import require_extra
 from estimator.runtime.limit import Limit
@@ -117,11 +118,14 @@ class _Call:
 
 
 def _run(name: str, call: _Call) -> Any:
-    plugin: Any = distributed.get_worker().plugins[name]
+    worker = distributed.get_worker()
     try:
+        plugin: Any = worker.plugins[name]
         return call.function(plugin.state, *call.arguments)
     except InterruptedError:  # The worker is closing.
         raise distributed.Reschedule from None
+    except Exception as error:
+        raise TaskFailure(repr(error), worker.address) from error
 
 
 class _StatePlugin(distributed.WorkerPlugin):

@@ -34,7 +34,7 @@ def conquer(state: WorkerState, config: SolverConfig, task: Task, fresh: bool) -
         return CubeResult(task, failure=str(error), crashed=error.crashed)
     except ProofRejected as error:
         return CubeResult(task, failure=str(error), rejected=True)
-    except ConnectionError:
+    except ConnectionError:  # The run has ended.
         raise
     except OSError as error:
         return CubeResult(task, failure=f"the solver cannot be run: {error.strerror}")
@@ -61,13 +61,13 @@ class _TaskRun:
 
     def run(self, fresh: bool) -> CubeResult:
         config, task, start = self._config, self._task, cpu_seconds()
-        has_subtree = config.lookahead or (config.cut_off and not task.doublings)
+        has_subtree = config.has_subtree(task.doublings)
         try:
             root = self._enter(task.cube) if has_subtree or task.parts > 1 else None
             if fresh and not config.lookahead:
                 self._state.solver(config).restart()
             self._result.setup_seconds, self._result.split_seconds = cpu_seconds() - start, 0.0
-            if not (root and task.parts > 1 and self._list_parts(root, bool(has_subtree))):
+            if not (root and task.parts > 1 and self._list_parts(root, has_subtree)):
                 end = time.monotonic() + task.span
                 (self._search if config.lookahead else self._walk)(end)
                 if self._open:
@@ -81,22 +81,25 @@ class _TaskRun:
 
     def _list_parts(self, root: "Leaf", has_subtree: bool) -> bool:
         """Only split the cube; return False if it has no parts."""
-        cut_off = (has_subtree and self._config.cut_off) or CutOff()
-        parts = self._split(root.cube, cut_off, self._task.parts)
+        task, doublings, parts = self._task, self._task.doublings, [root]
+        if has_subtree:
+            parts = self._split(root.cube, self._config.cut_off or CutOff(), task.parts)
+        if len(parts) == 1 and task.too_large:
+            parts, doublings = self._split(root.cube, CutOff(), task.parts), doublings + 1
         if len(parts) == 1:
             return False
         # With a proof, a part that look-ahead has refuted still needs a lemma.
         trusted = has_subtree and not self._config.proves
         refuted = [index for index, part in enumerate(parts) if trusted and not part.branch]
         self._entry.leaves, self._entry.solver = len(refuted), ""
-        self._report_split(root, parts, refuted, [self._task.doublings] * len(parts))
+        self._report_split(root, parts, refuted, [doublings] * len(parts))
         return True
 
     def _walk(self, end: float) -> None:
         cut_off = self._config.cut_off
-        while self._open and (
-            time.monotonic() < end or not (self._closed or self._result.timeouts)
-        ):
+        while self._open:
+            if time.monotonic() > end and (self._closed or self._result.timeouts):
+                return
             cube, doublings = self._open.pop()
             leaf = self._enter(cube) if cut_off and not doublings else None
             if leaf and leaf.branch and cut_off and not cut_off.stops_at(len(cube), leaf.free):
@@ -112,7 +115,8 @@ class _TaskRun:
         if isinstance(outcome, bytes):
             raise _Satisfied(outcome)
         if outcome:
-            self._proven += [cube] * bool(config.command and config.checker)
+            if config.command and config.checker:
+                self._proven.append(cube)
             return self._close(cube)
         # The parts get more time than the whole, so that splitting cannot go on without end.
         self._result.timeouts += 1
@@ -135,6 +139,7 @@ class _TaskRun:
         from estimator.formats.drat import ProofWriter
         from estimator.search.thread import SubtreeTask
         from estimator.search.walk import FOUND, PAUSED
+        from heuristics.native.timer import SLICE
 
         state, cube, heuristic = self._state, self._task.cube, self._config.heuristic
         formula, thread = state.trees.formula, state.search(heuristic)
@@ -144,7 +149,8 @@ class _TaskRun:
         thread.reset(formula.from_dimacs(list(assumed)), proof)
         thread.begin(SubtreeTask(decisions=formula.from_dimacs(list(cube[len(assumed) :]))))
         cursor, depth = thread.walk.cursor, len(cube) - len(assumed)
-        while (outcome := thread.advance()) == PAUSED:
+        nanoseconds = int(min(SLICE, 1e9 * self._task.span))
+        while (outcome := thread.advance(nanoseconds)) == PAUSED:
             if time.monotonic() > end and cursor.depth > depth and cursor.outcome >= 0:
                 break
         self._pipe.flush()

@@ -5,25 +5,22 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from estimator.cdcl.problem import Cube, lines
-from estimator.cdcl.programs import Checker, ProofRejected, workspace
-from estimator.cdcl.run import CdclRun
-from estimator.cubes.batches import check
-from estimator.cubes.cover import covers, joins, negated
+from estimator.cdcl.problem import Cube
+from estimator.cdcl.programs import Checker, ProofRejected
+from estimator.cubes import summary
+from estimator.cubes.checking import check_cover
+from estimator.cubes.cover import covers, joins
 from estimator.cubes.order import cubes_of_part
 from estimator.cubes.pool import Workers
+from estimator.cubes.rest import search_rest
 from estimator.cubes.schedule import Scheduler
 from estimator.cubes.settings import RunSettings
 from estimator.cubes.splitter import Splitter, work_shares
-from estimator.cubes.store import CubeStore, model_values, solvers_in_words
+from estimator.cubes.store import CubeStore, model_values
 from estimator.cubes.tasks import SolverConfig
 from estimator.errors import UsageError
-from estimator.formats.drat import END, ProofWriter
 from estimator.formats.icnf import Cubes
 from estimator.formats.journal import Entry, Journal, digest, open_journal
-from estimator.formats.output import reported
 from estimator.options import CutOff, SolveOptions, heuristic_named
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Stopwatch
@@ -42,7 +39,11 @@ SPLITTING_HEURISTIC = parse("w3:gamma=6:scored=128")
 _FIRST_CUBES = 64
 _CUBES_A_PART, _QUICK_SPLIT, _FEWEST_A_PART = 256, 8192, 16
 _REST_SECONDS = 10.0  # at least, for what given cubes leave uncovered
-_NAMED_OPEN = 3
+_REST_IN_WORDS = {
+    "UNSAT": "cubes are refuted, and so is whatever they leave uncovered",
+    "SAT": "cubes are refuted; the model lies outside them",
+    "UNKNOWN": "cubes are refuted, but what they leave uncovered is undecided",
+}
 
 
 class CubeRun:
@@ -50,22 +51,26 @@ class CubeRun:
         """Take over what the journal has recorded."""
         self._job, self._journal = job, journal
         formula, options = job.formula, job.options
-        self._store = store = CubeStore(formula, set(formula.names.tolist()), self._write_joins)
+        self._store = store = CubeStore(formula, set(formula.names.tolist()))
         self._checker = None
         if options.check:
             beside = os.path.dirname(os.path.abspath(options.journal or "journal"))
             self._checker = Checker(options.check, beside)
         if journal:
-            store.on_closed = None
             store.replay(journal)
-            store.on_closed = self._write_joins
-        self._resumed = store.leaves
-        if job.proof and store.root and (store.leaves or store.count > len(store.root.parts)):
+        store.on_closed, self._resumed = self._write_joins, store.leaves
+        if store.root:
+            self._refuse_other_options()
+
+    def _refuse_other_options(self) -> None:
+        options, store, cubes = self._job.options, self._store, self._store.first_split
+        is_begun = store.leaves or store.count > len(cubes) or store.covered != covers(cubes)
+        if self._job.proof and is_begun:
             raise UsageError(
                 "a resumed run cannot give a proof, as a journal keeps no lemmas; "
                 "leave out --proof, use --check, or start a new journal"
             )
-        if store.root and (part := RunSettings.of(store.settings).part) != options.part:
+        if (part := RunSettings.of(store.settings).part) != options.part:
             whose = "part {}/{}".format(*part) if part else "a run without --part"
             raise UsageError(f"{options.journal} is the journal of {whose}; name a new file")
 
@@ -90,14 +95,12 @@ class CubeRun:
             )
         except InterruptedError:
             answer = Answer("UNKNOWN")
-        origin = (
-            "resumed from the journal" if resumes else "the file's cubes" * bool(self._job.cubes)
-        )
+        origin = "the file's cubes" if self._job.cubes else ""
         return replace(
             answer,
             engine="lookahead" if options.engine == "lookahead" else "cube",
             heuristic=self._store.heuristic or (None if self._job.cubes else heuristic.name),
-            reason=joined(origin, answer.reason),
+            reason=joined("resumed from the journal" if resumes else origin, answer.reason),
             seconds=stopwatch.seconds,
         )
 
@@ -111,36 +114,31 @@ class CubeRun:
             return Answer("SAT", model_values(job.formula, store.true))
         if store.root is None and (early := self._split(options, heuristic)):
             return early
-        settings = RunSettings.of(store.settings)
-        assert store.root is not None
+        if not store.cover_checked and self._check_cover(store.first_split):
+            self._record(Entry("refuted", None, checked=True))  # It was begun without --check.
         if options.part:
-            store.keep_only(cubes_of_part(len(store.root.parts), *options.part))
-        named_solver = options.solver or options.conquer
+            store.keep_only(cubes_of_part(len(store.first_split), *options.part))
+        settings, names_solver = RunSettings.of(store.settings), options.solver or options.conquer
         config = SolverConfig(
             heuristic,
             settings.cut_off,
-            lookahead=_searches(options) or (settings.lookahead and not named_solver),
+            lookahead=_searches(options) or (settings.lookahead and not names_solver),
             command=options.solver,
             proves=bool(job.proof or options.check),
             checker=self._checker,
         )
         if config.lookahead and not workers.remote:
             count_nodes(job.trees.tree(heuristic), Limit(0))  # The workers need not all compile it.
-        timeout = options.cube_timeout or settings.cube_timeout
+        timeout, stopwatch = options.cube_timeout or settings.cube_timeout, Stopwatch()
         scheduler = Scheduler(job, store, self._journal, config, timeout)
-        stopwatch = Stopwatch()
         scheduler.run(workers)
-        rest = ""
-        if store.true is None and not (store.open or store.covered):
-            self._write_joins(store.root.parts)
-            rest = self._search_rest(max(stopwatch.seconds, _REST_SECONDS))
-        answer = self._conclusion(scheduler)
+        answer = self._conclusion(scheduler, max(stopwatch.seconds, _REST_SECONDS))
         nodes = max(0, 2 * store.leaves - 1) if options.engine == "lookahead" else store.count
         return replace(
             answer,
             nodes=max(nodes, store.leaves),
-            statistics=self._statistics(scheduler, config),
-            reason=joined(answer.reason, rest, self._basis(config)),
+            statistics=summary.statistics(store, scheduler, config, self._resumed),
+            reason=joined(answer.reason, self._basis(config)),
         )
 
     def _split(self, options: SolveOptions, heuristic: Heuristic) -> Answer | None:
@@ -168,107 +166,58 @@ class CubeRun:
                 return Answer("UNKNOWN")
             entry.heuristic, entry.into = heuristic.name, [leaf.cube for leaf in leaves]
             entry.shares = work_shares(splitter.enter(()).free, leaves)
-        cubes = [tuple(cube) for cube in entry.into]
-        if self._checker and covers(cubes):
-            with reported("the proof of the cover"), workspace() as space:
-                space.proof.write_bytes(lines(negated(joins(cubes))))
-                check(self._checker, space, job.formula, (), cubes, job.limit)
-            entry.checked = True
+        entry.checked = self._check_cover([tuple(cube) for cube in entry.into])
         entry.seconds = round(stopwatch.seconds, 6)
         self._record(entry)
         return None
 
+    def _check_cover(self, cubes: list[Cube]) -> bool:
+        """Return whether a checker has accepted that the cubes cover the space."""
+        if self._checker is None or not covers(cubes):
+            return False
+        check_cover(self._checker, self._job.formula, cubes, self._job.limit)
+        return True
+
+    def _conclusion(self, scheduler: Scheduler, rest_seconds: float) -> Answer:
+        """What given cubes leave uncovered is searched now; in a job array, by part 1."""
+        store, part, rest = self._store, self._job.options.part, ""
+        if store.true is None and not store.open:
+            self._write_joins(store.first_split)
+            if not store.covered and (part is None or part[0] == 1):
+                rest = self._search_rest(rest_seconds)
+        if store.true is not None:
+            return Answer("SAT", model_values(self._job.formula, store.true), reason=rest)
+        if store.open:
+            return Answer("UNKNOWN", reason=summary.failures_in_words(store, scheduler.retries))
+        if store.covered and len(store.closed) == len(store.first_split):
+            return Answer("UNSAT", reason=rest)
+        if part is None:
+            return Answer("UNKNOWN", reason=rest)
+        done = "all cubes of part {}/{} are refuted; `estimate status` adds the parts up"
+        return Answer("UNKNOWN", reason=joined(done.format(*part), rest))
+
     def _search_rest(self, seconds: float) -> str:
-        """Have CDCL decide what given cubes leave uncovered. In a job array, part 1 does."""
-        job, root, part = self._job, self._store.root, self._job.options.part
-        if part and part[0] > 1:
-            return ""
-        assert root is not None
-        with contextlib.ExitStack() as stack:
-            proof = job.proof
-            if self._checker:
-                stack.enter_context(reported("the proof of the cover"))
-                space = stack.enter_context(workspace())
-                file = stack.enter_context(space.proof.open("wb"))
-                proof = ProofWriter(file, job.formula.names)
-            with CdclRun(job.formula, proof, outside=root.parts) as cdcl:
-                answer = cdcl.finish(job.limit.within(seconds), job.progress)
-            if self._checker and answer.status == "UNSAT":
-                file.close()
-                check(self._checker, space, job.formula, (), root.parts, job.limit)
+        """Record the outcome, and return it in words."""
+        answer = search_rest(self._job, self._store.first_split, self._checker, seconds)
         if answer.model is not None:
             self.record_model(answer.model)
         elif answer.status == "UNSAT":
-            self._record(
-                Entry("refuted", None, seconds=answer.seconds, checked=bool(self._checker))
-            )
-        return ("its" if part else "all") + {
-            "UNSAT": " cubes are refuted, and so is whatever they leave uncovered",
-            "SAT": " cubes are refuted; the model lies outside them",
-            "UNKNOWN": " cubes are refuted, but what they leave uncovered is undecided",
-        }[answer.status]
-
-    def _conclusion(self, scheduler: Scheduler) -> Answer:
-        job, store = self._job, self._store
-        assert store.root is not None
-        if store.true is not None:
-            return Answer("SAT", model_values(job.formula, store.true))
-        if store.open:
-            return Answer("UNKNOWN", reason=self._open_cubes(scheduler))
-        if len(store.closed) == len(store.root.parts) and store.covered:
-            self._write_joins(store.root.parts)
-            return Answer("UNSAT")
-        if not job.options.part:
-            return Answer("UNKNOWN")
-        reason = "all cubes of part {}/{} are refuted; `estimate status` adds the parts up"
-        return Answer("UNKNOWN", reason=reason.format(*job.options.part))
-
-    def _open_cubes(self, scheduler: Scheduler) -> str:
-        """Name the cubes that were given up."""
-        given_up, store = scheduler.given_up, self._store
-        named = [
-            f"cube {number} {list(store.open[number].literals)} stays open, as {why}"
-            for number, why in list(given_up.items())[:_NAMED_OPEN]
-        ]
-        if more := list(given_up)[_NAMED_OPEN:]:
-            named.append(f"so do the cubes {', '.join(map(str, more))}")
-        if scheduler.failures and not given_up:
-            named.append(f"the last failure was that {scheduler.last_failure}")
-        return joined(*named)
+            checked = self._checker is not None
+            self._record(Entry("refuted", None, seconds=round(answer.seconds, 6), checked=checked))
+        whose = "its" if self._job.options.part else "all"
+        return joined(f"{whose} {_REST_IN_WORDS[answer.status]}", answer.reason)
 
     def _basis(self, config: SolverConfig) -> str:
-        """The solvers that the answer rests on, if it is not just on this run's built-in ones."""
+        """The solvers that the answer rests on, unless it is this run's own; and the checks."""
         store = self._store
-        assert store.root is not None
-        rests_on = f"the refutations rest on {solvers_in_words(store.solvers)}"
-        cover_checked = store.cover_checked or not store.covered
-        checked = cover_checked and all(checked for *_, checked in store.closed.values())
-        checking = (
-            "the checker has accepted all of them" if checked else "not all of them were checked"
-        )
+        is_finished = not store.open and store.true is None
         return joined(
-            rests_on * bool(store.leaves and (self._resumed or config.command)),
-            checking * bool(self._checker and not store.open and store.true is None),
+            summary.solvers_in_words(store.solvers) if self._resumed or config.command else "",
+            summary.checks_in_words(store) if self._checker and is_finished else "",
         )
-
-    def _statistics(self, scheduler: Scheduler, config: SolverConfig) -> dict[str, int | float]:
-        store = self._store
-        assert store.root is not None
-        two_levels = config.cut_off and not config.lookahead
-        return {
-            "cubes": store.leaves + len(store.open) if two_levels else len(store.root.parts),
-            "cubes_refuted": store.leaves
-            if not config.lookahead
-            else store.count - len(store.open),
-            "cubes_resumed": self._resumed,
-            "cubes_split_again": scheduler.timeouts,
-            "cubes_open": len(store.open),
-            "failures": scheduler.failures,
-            "conquer_cpu_seconds": scheduler.seconds,
-        }
 
     def _record(self, entry: Entry) -> None:
-        self._store.apply(entry)
+        self._store.record(entry)
         if self._journal:
             self._journal.append(entry)
 
@@ -276,9 +225,7 @@ class CubeRun:
         """From the lemmas of a split's parts, derive that of the cube that was split."""
         if proof := self._job.proof:
             for cube in joins(parts):
-                proof.write_records(
-                    np.append(self._job.formula.from_dimacs(list(cube)) ^ 1, np.int32(END))
-                )
+                proof.write_lemma(self._job.formula.from_dimacs(list(cube)) ^ 1)
 
 
 @contextlib.contextmanager

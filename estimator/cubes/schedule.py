@@ -3,7 +3,6 @@
 import contextlib
 import math
 import queue
-from collections import Counter, defaultdict
 from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
@@ -12,8 +11,9 @@ from estimator import units
 from estimator.cubes.batches import Batch, run_batch
 from estimator.cubes.order import CubeQueue
 from estimator.cubes.pool import Workers
+from estimator.cubes.retries import Retries
 from estimator.cubes.store import BadEntry, CubeStore, OpenCube
-from estimator.cubes.tasks import RESPLIT_PARTS, CubeResult, SolverConfig, Task
+from estimator.cubes.tasks import RESPLIT_PARTS, CubeResult, SolverConfig, Task, remote_failure
 from estimator.formats.journal import Journal
 from estimator.runtime.threads import Stopwatch
 from estimator.search.job import Job
@@ -34,10 +34,6 @@ _QUEUED_A_THREAD = 3
 _SCHEDULING_SECONDS = 0.02  # Batches last this long for each thread, or scheduling is the limit.
 # Without a forecast, a leaf's time limit is so many seconds, or so many times the mean.
 _TIMEOUT, _TIMEOUT_IN_MEANS = 10.0, 10
-_ATTEMPTS = 3
-_CRASH_SPLITS = 2  # How often a cube is split because its solver crashed, its parts included.
-_FAILURES_IN_A_ROW = 30  # for a run, beyond each worker's attempts; a tenth of it for a host
-_MOST_GIVEN_UP = 100
 
 
 class Scheduler:
@@ -55,21 +51,16 @@ class Scheduler:
         self._running: dict[Future[Any], Batch] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._results = 0
-        self._failed_on: defaultdict[int, list[str]] = defaultdict(list)  # cube -> hosts
-        self._crash_splits: dict[int, int] = {}
-        self._too_large: set[int] = set()  # cubes on which a solver has crashed twice
-        self._failures_in_a_row: Counter[str | None] = Counter()  # by host; None for all
-        self.given_up: dict[int, str] = {}  # cube -> why
-        self.failures = self.timeouts = 0
+        self.retries = Retries()
+        self.timeouts = 0
         self.seconds = 0.0  # of all workers
-        self.last_failure = ""
 
     def run(self, workers: Workers) -> None:
         job, store = self._job, self._store
         stopwatch, next_forecast = Stopwatch(), 0.0
         while self._queue.waiting or self._running:
             size = workers.size
-            if store.true is not None or job.limit.reached or self._is_broken(size):
+            if store.true is not None or job.limit.reached or self.retries.is_hopeless(size):
                 return
             if (now := stopwatch.seconds) >= next_forecast:
                 store.forecast()
@@ -80,11 +71,6 @@ class Scheduler:
                 self._submit(workers, self._next_batch(size))
             with contextlib.suppress(queue.Empty):
                 self._collect(self._finished.get(timeout=_POLL), workers.remote)
-
-    def _is_broken(self, workers: int) -> bool:
-        """Whether the fault is not in a few cubes or hosts."""
-        failing = self._failures_in_a_row[None] >= _FAILURES_IN_A_ROW + _ATTEMPTS * workers
-        return failing or len(self.given_up) >= _MOST_GIVEN_UP
 
     def _batch_seconds(self, workers: int) -> float:
         spent, left = self._store.seconds, self._store.seconds_left
@@ -102,7 +88,7 @@ class Scheduler:
         most = min(self._results, LARGEST_BATCH) if parts == 1 else 1
         while len(cubes) < most and (cube := self._queue.neighbour(cubes[-1])):
             expected += store.expected_seconds(cube) or math.inf
-            if expected > seconds or cube.number in self._failed_on:
+            if expected > seconds or self.retries.has_failed(cube):
                 break
             self._queue.waiting.remove(cube.number)
             cubes.append(cube)
@@ -111,15 +97,17 @@ class Scheduler:
         span = _SPAN * seconds
         if self._config.lookahead:
             span = min(span, self._timeout or math.inf)
-        tasks = [Task(c.number, c.literals, timeout, span, c.doublings, parts) for c in cubes]
+        too_large = self.retries.is_too_large(cubes[0])
+        tasks = [
+            Task(c.number, c.literals, timeout, span, c.doublings, parts, too_large) for c in cubes
+        ]
         return Batch(self._config, tasks, span / 2)
 
     def _parts(self, cube: OpenCube, batches: float) -> int:
         """Into how many parts to split a cube that is expected to fill so many batches."""
-        if cube.number in self._too_large:
-            self._too_large.remove(cube.number)
+        if self.retries.is_too_large(cube):
             return RESPLIT_PARTS
-        has_subtree = self._config.lookahead or (self._config.cut_off and not cube.doublings)
+        has_subtree = self._config.has_subtree(cube.doublings)
         return math.ceil(min(2 * batches, _MOST_PARTS)) if has_subtree and batches > 2 else 1
 
     def _submit(self, workers: Workers, batch: Batch) -> None:
@@ -127,18 +115,15 @@ class Scheduler:
             batch = batch._replace(fresh=self._job.proof is not None)
         else:
             batch = batch._replace(proof=self._job.proof, cores=self._job.cores)
-        failing = self._failures_in_a_row.items()
-        avoid = {host for host, count in failing if host and count >= _FAILURES_IN_A_ROW // 10}
-        avoid.update(self._failed_on.get(batch.tasks[0].number, ()))
+        avoid = self.retries.hosts_to_avoid(batch.tasks[0].number)
         future = workers.submit(run_batch, batch, avoid=avoid)
         self._running[future] = batch
         future.add_done_callback(self._finished.put)
 
     def _collect(self, future: Future[Any], remote: bool) -> None:
         tasks = self._running.pop(future).tasks
-        if remote and (future.cancelled() or future.exception()):
-            cause = "was cancelled" if future.cancelled() else f"failed: {future.exception()!r}"
-            results, lemmas = [CubeResult(tasks[0], failure=f"its Dask task {cause}")], b""
+        if remote and (failure := remote_failure(future)):
+            results, lemmas = [CubeResult(tasks[0], failure=str(failure), host=failure.host)], b""
         else:
             results, lemmas = future.result()
         if self._job.proof:
@@ -148,42 +133,24 @@ class Scheduler:
             self._take(result)
 
     def _take(self, result: CubeResult) -> None:
-        entry, number = result.entry, result.task.number
+        entry = result.entry
         if entry is None:
             return self._retry(result)
-        entry.first = self._store.count if entry.event == "split" else 0
         try:
-            parts = self._store.apply(entry)
+            parts = self._store.record(entry)
         except BadEntry as error:
-            return self._retry(replace(result, failure=str(error)))
+            return self._retry(replace(result, failure=f"the answer is wrong: {error}"))
         if self._journal:
             self._journal.append(entry)
         self._queue.add_parts(parts)
         self._results += 1
         self.timeouts += result.timeouts
         self.seconds += entry.seconds
-        self._failed_on.pop(number, None)
-        if splits := self._crash_splits.pop(number, 0):
-            self._crash_splits.update({part.number: splits for part in parts})
-        if entry.solver:
-            self._failures_in_a_row[None] = self._failures_in_a_row[result.host] = 0
+        self.retries.succeeded(result, parts)
 
     def _retry(self, result: CubeResult) -> None:
-        """Try a cube elsewhere; split it if its solver keeps crashing; in the end give it up."""
-        number = result.task.number
-        self.failures, self.last_failure = self.failures + 1, result.failure
-        self._failures_in_a_row.update([None, result.host])
-        self._failed_on[number].append(result.host)
-        attempts, splits = len(self._failed_on[number]), self._crash_splits.get(number, 0)
-        if result.rejected:
-            self.given_up[number] = result.failure
-        elif attempts >= _ATTEMPTS:
-            self.given_up[number] = f"it failed {attempts} times: {result.failure}"
-        else:
-            if result.crashed and attempts == _ATTEMPTS - 1 and splits < _CRASH_SPLITS:
-                self._crash_splits[number] = splits + 1
-                self._too_large.add(number)
-            self._queue.put_back([self._store.open[number]])
+        if self.retries.failed(result):
+            self._queue.put_back([self._store.open[result.task.number]])
 
     def _show(self, workers: int) -> None:
         store, left = self._store, self._store.seconds_left

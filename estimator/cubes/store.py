@@ -4,18 +4,20 @@ Cubes are numbered as they arise. One is closed by a refutation, or by a split w
 closed. Closed subtrees are kept only as sums, so memory follows the open cubes.
 """
 
+import functools
 import heapq
 import itertools
+import zlib
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from estimator.cdcl.problem import Cube
 from estimator.cubes.cover import covers
-from estimator.formats.journal import Entry, JournalReader
+from estimator.formats.journal import Entry, JournalReader, digest
 from estimator.formula import Formula
 from heuristics.names import BadName, parse
 from heuristics.native.structs import Int8s
@@ -53,6 +55,12 @@ class SplitCube:
     rate: float | None = None
 
 
+class ClosedCube(NamedTuple):
+    share: float
+    seconds: float
+    checked: bool
+
+
 @dataclass
 class CubeStore:
     formula: Formula
@@ -66,14 +74,17 @@ class CubeStore:
     heuristic: str | None = None
     covered: bool = False  # the first split covers the space, or all outside it is refuted
     true: Collection[int] | None = None  # the variables that a model makes true
-    # The closed cubes of the first split: number -> its share, its seconds, and if it is checked.
-    closed: dict[int, tuple[float, float, bool]] = field(default_factory=dict)
+    closed: dict[int, ClosedCube] = field(default_factory=dict)  # of the first split, by number
     cover_checked: bool = False
     seconds: float = 0.0
     leaves: int = 0  # refuted ones
     solvers: Counter[str] = field(default_factory=Counter)  # solver -> the leaves it refuted
     slowest: list[tuple[float, Cube]] = field(default_factory=list)  # a heap
     _splits: dict[SplitCube, None] = field(default_factory=dict)  # open ones, parents first
+
+    @property
+    def first_split(self) -> list[Cube]:
+        return self.root.parts if self.root else []
 
     def replay(self, reader: JournalReader) -> None:
         """Take over all that a journal records, which must add up."""
@@ -83,12 +94,19 @@ class CubeStore:
         except BadEntry as error:
             raise reader.damaged(str(error)) from None
 
+    def record(self, entry: Entry) -> list[OpenCube]:
+        """Give a new entry the keys that tie it to those before it, and apply it."""
+        entry.first = self.count if entry.event == "split" else 0
+        entry.about = self._checksum(None if entry.cube is None else self.open.get(entry.cube))
+        return self.apply(entry)
+
     def apply(self, entry: Entry) -> list[OpenCube]:
         """Return the cubes that the entry opens. An entry that is refused changes nothing."""
         cube = None if entry.cube is None else self.open.get(entry.cube)
-        about_formula = entry.event == "satisfied" or (entry.event == "split") == (not self.root)
-        if cube is None and not (entry.cube is None and about_formula):
+        if cube is None and not self._is_about_formula(entry):
             raise BadEntry("the entry is not about an open cube")
+        if entry.about is not None and entry.about != self._checksum(cube):
+            raise BadEntry("the entry is from the journal of other cubes or another formula")
         opened = []
         if entry.event == "satisfied":
             self._take_model(entry.true)
@@ -156,6 +174,21 @@ class CubeStore:
             share, split = share * split.cube.share, split.cube.parent
         return None if split.rate is None else share * split.rate
 
+    def _is_about_formula(self, entry: Entry) -> bool:
+        """The first split comes once, and before the refutation of what it leaves uncovered."""
+        if entry.cube is not None:
+            return False
+        return entry.event in ("satisfied", "refuted" if self.root else "split")
+
+    def _checksum(self, cube: OpenCube | None) -> int:
+        """Of what an entry is about. A cube's number alone means another cube in another run."""
+        literals = cube.literals if cube else [n for part in self.first_split for n in (*part, 0)]
+        return zlib.crc32(b"%d " * len(literals) % tuple(literals), self._formula_checksum)
+
+    @functools.cached_property
+    def _formula_checksum(self) -> int:
+        return zlib.crc32(digest(self.formula).encode())
+
     def _split(self, cube: OpenCube | None, entry: Entry) -> list[OpenCube]:
         parts = list(map(tuple, entry.into))
         self._validate(cube, parts, entry)
@@ -207,7 +240,7 @@ class CubeStore:
             split.closed_seconds += seconds
             split.checked &= checked
             if split.cube is None:
-                self.closed[cube.number] = cube.share, seconds, checked
+                self.closed[cube.number] = ClosedCube(cube.share, seconds, checked)
             if split.cube is None or split.open:
                 return
             cube, seconds, checked = split.cube, self._finish(split), split.checked
@@ -222,7 +255,7 @@ class CubeStore:
         try:
             self.formula.checked_model(model_values(self.formula, true))
         except AssertionError:
-            raise BadEntry("the solver's `v` lines are not a model") from None
+            raise BadEntry("its values are not a model") from None
         self.true = true
 
 
@@ -230,7 +263,3 @@ def model_values(formula: Formula, true: Collection[int]) -> Int8s:
     """1 or 0 for each internal variable."""
     known = set(true)
     return np.array([name in known for name in formula.names.tolist()], np.int8)
-
-
-def solvers_in_words(solvers: Counter[str]) -> str:
-    return " and ".join(f"{name} ({count:,} cubes)" for name, count in solvers.most_common())

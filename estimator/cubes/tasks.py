@@ -1,8 +1,9 @@
 """What is sent to the workers, and what comes back."""
 
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from estimator.cdcl.problem import Cube
 from estimator.cdcl.programs import Checker
@@ -28,6 +29,10 @@ class SolverConfig:
     def solver(self) -> str:
         return "look-ahead" if self.lookahead else " ".join(self.command) or "CaDiCaL"
 
+    def has_subtree(self, doublings: int) -> bool:
+        """Whether look-ahead goes on below a cube, or hands it to the solver as it is."""
+        return self.lookahead or (self.cut_off is not None and not doublings)
+
 
 class Task(NamedTuple):
     number: int
@@ -36,6 +41,7 @@ class Task(NamedTuple):
     span: float  # seconds after which the worker returns what is still open
     doublings: int = 0  # of the timeout; a cube with any is a leaf
     parts: int = 1  # If it is more, the cube is only split, into so many.
+    too_large: bool = False  # for its solver's memory; then even a leaf is split
 
 
 @dataclass(slots=True)
@@ -52,3 +58,22 @@ class CubeResult:
     crashed: bool = False  # as a process does when it runs out of memory
     rejected: bool = False  # by the checker
     host: str = ""  # the Dask worker
+
+
+class TaskFailure(Exception):
+    """A task on a cluster has given no result."""
+
+    def __init__(self, cause: str, host: str = "") -> None:
+        super().__init__(cause, host)
+        self.cause, self.host = cause, host  # empty if it is not known
+
+    def __str__(self) -> str:
+        return f"its Dask task failed{f' on {self.host}' if self.host else ''}: {self.cause}"
+
+
+def remote_failure(future: Future[Any]) -> TaskFailure | None:
+    """Of a finished task."""
+    if future.cancelled():
+        return TaskFailure("it was cancelled")
+    error = future.exception()
+    return error if error is None or isinstance(error, TaskFailure) else TaskFailure(repr(error))

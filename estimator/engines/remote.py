@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from estimator.cubes.cluster import Cluster
+from estimator.cubes.tasks import remote_failure
 from estimator.engines.estimate import estimate_formula
 from estimator.errors import InputError
 from estimator.formats.icnf import Cubes
@@ -42,9 +43,10 @@ def estimate_files(
                     finished[index] = Failure(path, str(error))
             for future in concurrent.futures.wait(running, 0 if has_room else _POLL).done:
                 index = running.pop(future)
-                failure = "it was cancelled" if future.cancelled() else future.exception()
-                cause = f"{paths[index]}: its task failed: {failure!r}"
-                finished[index] = Failure(paths[index], cause) if failure else future.result()
+                path, failure = paths[index], remote_failure(future)
+                finished[index] = (
+                    Failure(path, f"{path}: {failure}") if failure else future.result()
+                )
             while given in finished:
                 yield finished.pop(given)
                 given += 1

@@ -1,21 +1,24 @@
 """The job of `estimate status`: what the journals of a run add up to."""
 
+import contextlib
 import gc
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from estimator.cdcl.problem import Cube
 from estimator.cubes.settings import RunSettings
-from estimator.cubes.store import CubeStore, model_values, solvers_in_words
+from estimator.cubes.store import CubeStore, model_values
+from estimator.cubes.summary import solvers_in_words
 from estimator.errors import InputError
 from estimator.forecast.time_left import run_seconds_left
 from estimator.formats.icnf import Cubes
 from estimator.formats.journal import digest, read_journal
 from estimator.formats.source import Source, load_with_cubes
 from estimator.results import RunStatus, SlowCube, Status
-from estimator.search.answer import joined
 
 _SLOWEST_SHOWN = 5
+_LARGEST_LOG = 690.0  # of a float
 
 
 def run_status(
@@ -23,36 +26,42 @@ def run_status(
 ) -> RunStatus:
     """A journal that cannot be used is left out with a warning, unless none can."""
     formula, cubes = load_with_cubes(source, cube_file, strict=strict)
-    stores, faults = {}, list[InputError]()
-    collecting = gc.isenabled()
-    gc.disable()  # A million records make as many objects, and no garbage.
-    try:
+    stores, faults = dict[str, CubeStore](), list[InputError]()
+    with _without_garbage_collection():
         for path in dict.fromkeys(journals):
-            store = CubeStore(formula)
+            stores[path] = CubeStore(formula)
             try:
-                _read(path, store, cubes)
+                _read(path, stores[path], cubes)
             except InputError as error:
                 faults.append(error)
-                if store.root is None:
-                    continue
-            stores[path] = store  # What comes before a damaged line still holds.
-    finally:
-        if collecting:
-            gc.enable()
+                if stores[path].root is None:  # Otherwise, what precedes the damage still holds.
+                    del stores[path]
     if faults and (strict or not stores):
         raise faults[0]
-    splits = _by_first_split(stores)
-    best = max(splits, key=lambda paths: _progress([stores[p] for p in paths]), default=[])
-    other = "its cubes differ from those of {}, so it is left out"
+    best = max(_by_first_split(stores), key=lambda group: _progress([*group.values()]), default={})
     warnings = [*formula.warnings, *map(str, faults)]
     warnings += [
-        f"{p}: {other.format(best[0])}" for paths in splits if paths is not best for p in paths
+        f"{path}: its cubes differ from those of {next(iter(best))}, so it is left out"
+        for path, store in stores.items()
+        if store.root and path not in best
     ]
-    true = next((store.true for store in stores.values() if store.true is not None), None)
-    model = (
-        None if true is None else tuple(formula.checked_model(model_values(formula, true)).tolist())
-    )
-    return _added_up([stores[path] for path in best], model, tuple(warnings))
+    model = None
+    for store in stores.values():
+        if store.true is not None:
+            model = tuple(formula.checked_model(model_values(formula, store.true)).tolist())
+    return _added_up([*best.values()], model, tuple(warnings))
+
+
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A million records make as many objects, and no garbage."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _read(path: str, store: CubeStore, cubes: Cubes | None) -> None:
@@ -62,74 +71,78 @@ def _read(path: str, store: CubeStore, cubes: Cubes | None) -> None:
         store.replay(reader)
 
 
-def _by_first_split(stores: dict[str, CubeStore]) -> list[list[str]]:
+def _by_first_split(stores: dict[str, CubeStore]) -> list[dict[str, CubeStore]]:
     """The journals in groups that agree on their cubes. Only within a group do numbers match."""
-    groups: list[tuple[object, list[str]]] = []
+    groups: dict[tuple[Cube, ...], dict[str, CubeStore]] = {}
     for path, store in stores.items():
         if store.root:
-            paths = next((paths for cubes, paths in groups if cubes == store.root.parts), None)
-            if paths is None:
-                groups.append((store.root.parts, paths := []))
-            paths.append(path)
-    return [paths for _, paths in groups]
+            groups.setdefault(tuple(store.first_split), {})[path] = store
+    return list(groups.values())
 
 
 def _progress(stores: Sequence[CubeStore]) -> tuple[float, bool, int]:
-    assert stores[0].root is not None
-    closed = set().union(*(store.closed for store in stores))
-    share = (len(closed) + 1) / (len(stores[0].root.parts) + 1)
-    return share, any(store.covered for store in stores), len(stores)
+    return _share_closed(stores), _is_checked(stores), len(stores)
+
+
+def _closed(stores: Sequence[CubeStore]) -> set[int]:
+    return set().union(*(store.closed for store in stores))
+
+
+def _share_closed(stores: Sequence[CubeStore]) -> float:
+    """Of the first split's cubes. What they leave uncovered counts as one more, until refuted."""
+    pieces = len(stores[0].first_split) + (not any(store.covered for store in stores))
+    return len(_closed(stores)) / pieces if pieces else 1.0
+
+
+def _is_checked(stores: Sequence[CubeStore]) -> bool:
+    checked = {n for store in stores for n, cube in store.closed.items() if cube.checked}
+    cover_checked = any(store.covered and store.cover_checked for store in stores)
+    return cover_checked and len(checked) == len(stores[0].first_split)
 
 
 def _added_up(
     stores: Sequence[CubeStore], model: tuple[int, ...] | None, warnings: tuple[str, ...]
 ) -> RunStatus:
     """The journals agree on their first split."""
-    count = len(stores[0].root.parts) if stores and stores[0].root else 0
-    closed = set().union(*(store.closed for store in stores))
-    covered = any(store.covered for store in stores)
-    refuted = covered and len(closed) == count
-    status: Status = "SAT" if model is not None else "UNSAT" if refuted else "UNKNOWN"
-    checked = {number for store in stores for number, (*_, ok) in store.closed.items() if ok}
+    count, closed = len(stores[0].first_split) if stores else 0, _closed(stores)
     distinct = _without_repeats(stores)
-    spent, solvers = (
-        sum(s.seconds for s in distinct),
-        sum((s.solvers for s in distinct), Counter[str]()),
-    )
-    left = run_seconds_left(stores) if status == "UNKNOWN" else None
-    if status != "UNKNOWN":
-        done = 1.0
-    elif left:
-        done = spent / (spent + math.exp(min(left.log, 690)))
+    spent = sum(store.seconds for store in distinct)
+    solvers = sum((store.solvers for store in distinct), Counter[str]())
+    status: Status = "UNKNOWN"
+    done, left, reason = 1.0, None, ""
+    if model is not None:
+        status = "SAT"
+    elif not stores:
+        done, reason = 0.0, "no journal holds a cube yet"
+    elif len(closed) == count and any(store.covered for store in stores):
+        status, reason = "UNSAT", solvers_in_words(solvers)
+    elif len(closed) == count:
+        done = _share_closed(stores)
+        reason = "all cubes are refuted, but what they leave uncovered is undecided"
+    elif left := run_seconds_left(stores):
+        done = spent / (spent + math.exp(min(left.log, _LARGEST_LOG)))
     else:
-        done = len(closed) / (count + 1 - covered)
-    slowest = sorted(
-        {cube: seconds for s in stores for seconds, cube in s.slowest if seconds}.items(),
-        key=lambda item: -item[1],
-    )
-    uncovered = bool(stores) and len(closed) == count and status == "UNKNOWN"
+        done = _share_closed(stores)
     return RunStatus(
         status=status,
         model=model,
         done=done,
-        checked=status == "UNSAT"
-        and len(checked) == count
-        and any(s.covered and s.cover_checked for s in stores),
+        checked=status == "UNSAT" and _is_checked(stores),
         log10_seconds_left=left.interval() if left else None,
         cpu_seconds=spent,
         cubes_refuted=solvers.total(),
         cubes_open=_open_cubes(stores, count, closed),
-        slowest=tuple(SlowCube(cube=c, seconds=s) for c, s in slowest[:_SLOWEST_SHOWN]),
+        slowest=_slowest(stores),
         missing_parts=_missing_parts(stores) if status == "UNKNOWN" else (),
         solvers=dict(solvers),
-        reason=joined(
-            "no journal holds a cube yet" * (not stores and model is None),
-            "all cubes are refuted, but what they leave uncovered is undecided" * uncovered,
-            f"the refutations rest on {solvers_in_words(solvers)}"
-            * (status == "UNSAT" and bool(solvers)),
-        ),
+        reason=reason,
         warnings=warnings,
     )
+
+
+def _slowest(stores: Sequence[CubeStore]) -> tuple[SlowCube, ...]:
+    timed = Counter({cube: time for store in stores for time, cube in store.slowest if time})
+    return tuple(SlowCube(cube=c, seconds=s) for c, s in timed.most_common(_SLOWEST_SHOWN))
 
 
 def _without_repeats(stores: Sequence[CubeStore]) -> list[CubeStore]:

@@ -8,7 +8,6 @@ import fcntl
 import hashlib
 import itertools
 import json
-import math
 import os
 import stat
 import time
@@ -30,6 +29,7 @@ _KIND = "cube-journal"
 _LONGEST_HEADER = 4096
 _ENDING = b',"crc":"%08x"}\n'
 _ENDING_SIZE = len(_ENDING % 0)
+_LARGEST, _MOST_DOUBLINGS = 1e30, 1000  # Larger numbers could overflow a float.
 _SYNC_INTERVAL = 5.0  # seconds of entries that a power cut may take
 
 
@@ -39,6 +39,7 @@ class Entry:
 
     event: str  # refuted, split or satisfied
     cube: int | None  # None for the whole formula
+    about: int | None = None
     first: int = 0
     heuristic: str | None = None
     into: Sequence[Sequence[int]] = ()
@@ -57,14 +58,18 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "event": (str,),
     "cube": (int, type(None)),
     "heuristic": (str, type(None)),
-    **dict.fromkeys(("first", "leaves"), (int,)),
+    **dict.fromkeys(("about", "first", "leaves"), (int,)),
     **dict.fromkeys(("into", "shares", "refuted", "doublings", "true"), (list,)),
     "seconds": (float, int),
     "solver": (str,),
     "checked": (bool,),
     "settings": (dict,),
 }
-_REQUIRED = {"refuted": ("cube",), "satisfied": ("cube",), "split": ("cube", "first", "heuristic")}
+_ALWAYS_WRITTEN = {  # by event; other keys are left out if they are empty
+    "refuted": ("cube",),
+    "satisfied": ("cube",),
+    "split": ("cube", "first", "heuristic", "into"),
+}
 
 
 def digest(formula: "Formula", cubes: "Cubes | None" = None) -> str:
@@ -146,7 +151,7 @@ class Journal(JournalReader):
             self._write(_header(self._expected))
 
     def append(self, entry: Entry) -> None:
-        kept = ("event", *_REQUIRED[entry.event], *["into"] * (entry.event == "split"))
+        kept = ("event", *_ALWAYS_WRITTEN[entry.event])
         values = {key: getattr(entry, key) for key in (*kept, *_TYPES)}
         self._write(_line({key: value for key, value in values.items() if value or key in kept}))
 
@@ -226,11 +231,12 @@ def _entry(line: bytes) -> Entry | None:
     for key, value in document.items():
         if type(value) not in _TYPES.get(key, ()):
             return None
-    if document.get("event") not in _REQUIRED or "cube" not in document:
+    if document.get("event") not in _ALWAYS_WRITTEN or "cube" not in document:
         return None
     entry = Entry(**document)
-    sound = 0 <= entry.seconds < math.inf and (entry.event == "refuted" or _lists_are_sound(entry))
-    return entry if sound else None
+    if not (0 <= entry.seconds < _LARGEST and 0 <= entry.leaves < _LARGEST):
+        return None
+    return entry if entry.event == "refuted" or _lists_are_sound(entry) else None
 
 
 def _lists_are_sound(entry: Entry) -> bool:
@@ -243,4 +249,5 @@ def _lists_are_sound(entry: Entry) -> bool:
         and {len(entry.shares), len(entry.doublings)} <= {0, parts}
         and all(type(share) in (int, float) and 0 < share <= 1 for share in entry.shares)
         and all(0 <= index < parts for index in entry.refuted)
+        and all(0 <= count < _MOST_DOUBLINGS for count in entry.doublings)
     )

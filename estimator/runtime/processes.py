@@ -19,6 +19,7 @@ import subprocess
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, Self
@@ -33,7 +34,7 @@ _PIECE = 1 << 20
 
 
 class WorkerLost(EstimateError):
-    """The process could not start, has returned, or was killed."""
+    """The process could not start, has returned, has raised an exception, or was killed."""
 
 
 class WorkerProcess:
@@ -83,7 +84,10 @@ class WorkerProcess:
                 while piece := self._read_output():
                     output(piece)
                 with self._watched():
-                    return self._channel.recv()
+                    message = self._channel.recv()
+                if isinstance(message, WorkerLost):
+                    raise message
+                return message
             if piece := self._read_output():
                 output(piece)
             if left == 0 or not ready:
@@ -141,9 +145,18 @@ def _start(*descriptors: int) -> subprocess.Popen[bytes]:
 def _serve(channel_descriptor: int, lifeline_descriptor: int) -> None:
     with Connection(channel_descriptor) as channel, Connection(lifeline_descriptor) as lifeline:
         _exit_when_closed(lifeline)
-        with contextlib.suppress(EOFError, ConnectionError, MemoryError):
+        try:
             target, arguments = channel.recv()
             target(channel, *arguments)
+        except Exception as error:
+            with contextlib.suppress(OSError, MemoryError):  # The parent may be gone.
+                channel.send(WorkerLost(f"worker process {os.getpid()} raised {_described(error)}"))
+
+
+def _described(error: Exception) -> str:
+    """In one line, with the place in the source."""
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{error!r} at {os.path.basename(place.filename)}:{place.lineno}"
 
 
 def _exit_when_closed(lifeline: Connection) -> None:

@@ -1,0 +1,52 @@
+"""Having a checker confirm that a formula has no model within a cube and outside some others."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from estimator.cdcl.problem import Cube, lines
+from estimator.cdcl.programs import Checker, Workspace, workspace
+from estimator.cubes.cover import joins, negated
+from estimator.formats.dimacs import write_dimacs
+from estimator.formats.output import reported
+from estimator.formats.rows import zero_ended
+from estimator.formula import Formula
+from estimator.runtime.limit import Limit
+
+
+def check(
+    checker: Checker,
+    space: Workspace,
+    formula: Formula,
+    cube: Cube,
+    excluded: Sequence[Cube],
+    limit: Limit,
+) -> None:
+    """End the workspace's proof with the empty clause and check it, or raise ProofRejected."""
+    if cube in excluded:  # Nothing is claimed.
+        return
+    with space.proof.open("ab") as file:
+        file.write(b"0\n")
+    added = zero_ended([*([lit] for lit in cube), *negated(excluded)])
+    with space.formula.open("wb") as file:
+        write_dimacs(file, np.append(formula.written, added), formula.variables)
+    checker.verify(space, lambda: limit.reached)
+
+
+def append_joins(space: Workspace, cubes: Sequence[Cube]) -> None:
+    with space.proof.open("ab") as file:
+        file.write(lines(negated(joins(cubes))))
+
+
+def check_cover(checker: Checker, formula: Formula, cubes: Sequence[Cube], limit: Limit) -> None:
+    """For cubes that are the leaves of a tree."""
+    with cover_workspace() as space:
+        append_joins(space, cubes)
+        check(checker, space, formula, (), cubes, limit)
+
+
+@contextlib.contextmanager
+def cover_workspace() -> Iterator[Workspace]:
+    with reported("the proof of the cover"), workspace() as space:
+        yield space

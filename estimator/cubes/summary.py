@@ -1,0 +1,52 @@
+"""What a run by cubes says about itself beside its verdict."""
+
+from collections import Counter
+
+from estimator.cubes.retries import Retries
+from estimator.cubes.schedule import Scheduler
+from estimator.cubes.store import CubeStore
+from estimator.cubes.tasks import SolverConfig
+from estimator.search.answer import joined
+from estimator.units import plural
+
+_NAMED_IN_FULL = 3  # of the cubes that were given up
+
+
+def statistics(
+    store: CubeStore, scheduler: Scheduler, config: SolverConfig, resumed: int
+) -> dict[str, int | float]:
+    two_levels = config.cut_off and not config.lookahead
+    return {
+        "cubes": store.leaves + len(store.open) if two_levels else len(store.first_split),
+        "cubes_refuted": len(store.closed) if config.lookahead else store.leaves,
+        "cubes_resumed": resumed,
+        "cubes_split_again": scheduler.timeouts,
+        "cubes_open": len(store.open),
+        "failures": scheduler.retries.failures,
+        "conquer_cpu_seconds": scheduler.seconds,
+    }
+
+
+def failures_in_words(store: CubeStore, retries: Retries) -> str:
+    given_up = list(retries.given_up.items())
+    if not given_up:
+        return f"the last failure was that {retries.last_failure}" if retries.failures else ""
+    named = [
+        f"cube {number} {list(store.open[number].literals)} stays open, as {why}"
+        for number, why in given_up[:_NAMED_IN_FULL]
+    ]
+    if more := given_up[_NAMED_IN_FULL:]:
+        named.append(f"these cubes stay open too: {', '.join(str(number) for number, _ in more)}")
+    return joined(*named)
+
+
+def solvers_in_words(solvers: Counter[str]) -> str:
+    named = (f"{name} ({plural(count, 'cube')})" for name, count in solvers.most_common())
+    return f"the refutations rest on {' and '.join(named)}" if solvers else ""
+
+
+def checks_in_words(store: CubeStore) -> str:
+    cover_checked = store.cover_checked or not store.covered
+    if cover_checked and all(cube.checked for cube in store.closed.values()):
+        return "the checker has accepted every refutation"
+    return "some refutations are from a run without --check, and were not checked"
