@@ -8,8 +8,8 @@ import numpy as np
 from estimator.cdcl.problem import Cube, lines
 from estimator.cdcl.programs import Checker, Workspace, workspace
 from estimator.cubes.cover import joins, negated
+from estimator.errors import OutputError
 from estimator.formats.dimacs import write_dimacs
-from estimator.formats.output import reported
 from estimator.formats.rows import zero_ended
 from estimator.formula import Formula
 from estimator.runtime.limit import Limit
@@ -48,5 +48,10 @@ def check_cover(checker: Checker, formula: Formula, cubes: Sequence[Cube], limit
 
 @contextlib.contextmanager
 def cover_workspace() -> Iterator[Workspace]:
-    with reported("the proof of the cover"), workspace() as space:
-        yield space
+    try:
+        with workspace() as space:
+            yield space
+    except InterruptedError:  # The limit was reached.
+        raise
+    except OSError as error:
+        raise OutputError(f"the proof of the cover cannot be checked: {error.strerror}") from error

@@ -7,8 +7,9 @@ closed. Closed subtrees are kept only as sums, so memory follows the open cubes.
 import functools
 import heapq
 import itertools
+import struct
 import zlib
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -78,7 +79,7 @@ class CubeStore:
     cover_checked: bool = False
     seconds: float = 0.0
     leaves: int = 0  # refuted ones
-    solvers: Counter[str] = field(default_factory=Counter)  # solver -> the leaves it refuted
+    solvers: defaultdict[str, int] = field(default_factory=lambda: defaultdict(int))  # their leaves
     slowest: list[tuple[float, Cube]] = field(default_factory=list)  # a heap
     _splits: dict[SplitCube, None] = field(default_factory=dict)  # open ones, parents first
 
@@ -183,7 +184,7 @@ class CubeStore:
     def _checksum(self, cube: OpenCube | None) -> int:
         """Of what an entry is about. A cube's number alone means another cube in another run."""
         literals = cube.literals if cube else [n for part in self.first_split for n in (*part, 0)]
-        return zlib.crc32(b"%d " * len(literals) % tuple(literals), self._formula_checksum)
+        return zlib.crc32(struct.pack(f"<{len(literals)}i", *literals), self._formula_checksum)
 
     @functools.cached_property
     def _formula_checksum(self) -> int:
@@ -223,7 +224,8 @@ class CubeStore:
         if entry.first != self.count or (cube is None and entry.refuted):
             raise BadEntry("the cubes do not belong here")
         variables = set(map(abs, set().union(*parts)))
-        if 0 in variables or not (self.variables is None or variables <= self.variables):
+        known = self.variables is None or variables <= self.variables
+        if not known or 0 in variables or max(variables, default=0) >= 2**31:
             raise BadEntry("the cubes do not belong here")
         if cube is not None and not covers(parts, cube.literals):
             raise BadEntry("the parts do not cover their cube")

@@ -1,6 +1,7 @@
 """What a run by cubes says about itself beside its verdict."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from estimator.cubes.retries import Retries
 from estimator.cubes.schedule import Scheduler
@@ -40,8 +41,8 @@ def failures_in_words(store: CubeStore, retries: Retries) -> str:
     return joined(*named)
 
 
-def solvers_in_words(solvers: Counter[str]) -> str:
-    named = (f"{name} ({plural(count, 'cube')})" for name, count in solvers.most_common())
+def solvers_in_words(solvers: Mapping[str, int]) -> str:
+    named = (f"{name} ({plural(count, 'cube')})" for name, count in Counter(solvers).most_common())
     return f"the refutations rest on {' and '.join(named)}" if solvers else ""
 
 

@@ -107,7 +107,7 @@ def _added_up(
     count, closed = len(stores[0].first_split) if stores else 0, _closed(stores)
     distinct = _without_repeats(stores)
     spent = sum(store.seconds for store in distinct)
-    solvers = sum((store.solvers for store in distinct), Counter[str]())
+    solvers = sum((Counter(store.solvers) for store in distinct), Counter[str]())
     status: Status = "UNKNOWN"
     done, left, reason = 1.0, None, ""
     if model is not None:

@@ -31,6 +31,7 @@ _ENDING = b',"crc":"%08x"}\n'
 _ENDING_SIZE = len(_ENDING % 0)
 _LARGEST, _MOST_DOUBLINGS = 1e30, 1000  # Larger numbers could overflow a float.
 _SYNC_INTERVAL = 5.0  # seconds of entries that a power cut may take
+_parse = json.JSONDecoder().raw_decode
 
 
 @dataclass(slots=True)
@@ -65,6 +66,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "checked": (bool,),
     "settings": (dict,),
 }
+_TYPED_KEYS = {(key, kind) for key, kinds in _TYPES.items() for kind in kinds}
 _ALWAYS_WRITTEN = {  # by event; other keys are left out if they are empty
     "refuted": ("cube",),
     "satisfied": ("cube",),
@@ -217,20 +219,20 @@ def _line(document: dict[str, Any]) -> bytes:
 
 def _document(line: bytes) -> dict[str, Any]:
     try:
-        document = json.loads(line.decode())
+        document, _ = _parse(line.decode())
     except (ValueError, RecursionError):
         return {}
     return document if isinstance(document, dict) else {}
 
 
 def _entry(line: bytes) -> Entry | None:
-    if line[-_ENDING_SIZE:] != _ENDING % zlib.crc32(line[:-_ENDING_SIZE]):
+    """`estimate status` spends half of its time here, so the loops are left to built-ins."""
+    body = line[:-_ENDING_SIZE]
+    if line[-_ENDING_SIZE:] != _ENDING % zlib.crc32(body):
         return None
-    document = _document(line)
-    document.pop("crc", None)
-    for key, value in document.items():
-        if type(value) not in _TYPES.get(key, ()):
-            return None
+    document = _document(body + b"}")
+    if not _TYPED_KEYS.issuperset(zip(document, map(type, document.values()))):  # noqa: B905
+        return None
     if document.get("event") not in _ALWAYS_WRITTEN or "cube" not in document:
         return None
     entry = Entry(**document)

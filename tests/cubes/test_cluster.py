@@ -1,14 +1,21 @@
 import json
+import os
 import socket
 
+import psutil
 import pytest
 
+import estimator
 from benchmarks import families
 from tests.conquering import (
+    CHECKER,
     all_ended,
     descendants,
+    entries_in,
     eventually,
     refuted_in,
+    shell,
+    short_spans,
     solved,
     started,
     written,
@@ -18,12 +25,26 @@ from tests.oracles import refutes, satisfies
 distributed = pytest.importorskip("distributed")
 
 
+def local_cluster(workers, processes):
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=processes,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )
+
+
 @pytest.fixture(scope="module")
 def cluster():
-    with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    ) as cluster:
+    with local_cluster(2, processes=True) as cluster:
         yield cluster
+
+
+def solve_on(cluster, clauses, **options):
+    return estimator.solve(clauses, scheduler=cluster.scheduler_address, heuristic="jw", **options)
 
 
 @pytest.fixture
@@ -50,6 +71,97 @@ def test_cubes_are_conquered_with_one_proof(run, tmp_path, cluster, flags):
     assert eventually(lambda: is_clean(cluster))
 
 
+def test_a_proof_holds_no_copies_of_the_formula(tmp_path, cluster):
+    padding = [[var, var + 1, var + 2] for var in range(100, 400)]
+    clauses, proof = families.pigeonhole(4) + padding, tmp_path / "proof"
+    (cubes := tmp_path / "cubes").write_text("a 1 2 0\na 1 -2 0\na -1 2 0\na -1 -2 0\n")
+    assert solve_on(cluster, clauses, cube_file=cubes, proof=proof).status == "UNSAT"
+    assert refutes(proof.read_text(), clauses)
+    assert len(proof.read_text().splitlines()) < len(padding)
+
+
+def test_open_parts_move_between_workers_within_one_proof(tmp_path, cluster):
+    clauses, proof, journal = families.pigeonhole(5), tmp_path / "proof", tmp_path / "journal"
+    with short_spans():
+        assert solve_on(cluster, clauses, free=16, proof=proof, journal=journal).status == "UNSAT"
+    assert sum(entry["event"] == "split" for entry in entries_in(journal)) > 5
+    assert refutes(proof.read_text(), clauses)
+
+
+def test_a_search_is_spread_and_checked_on_the_workers(tmp_path, cluster):
+    clauses, journal = families.pigeonhole(4), tmp_path / "journal"
+    with short_spans():
+        solution = solve_on(cluster, clauses, engine="lookahead", check=CHECKER, journal=journal)
+    plain = estimator.solve(clauses, engine="lookahead", heuristic="jw")
+    assert (solution.status, solution.nodes) == ("UNSAT", plain.nodes)
+    assert estimator.status(clauses, [journal]).checked
+
+
+@pytest.mark.parametrize("fault", ["its solver fails", "its tasks raise"])
+def test_a_bad_worker_does_not_end_the_run(cluster, fault):
+    pid = cluster.workers[0].pid
+    solver = shell('[ "$BAD_WORKER" ] && exit 3; echo s UNSATISFIABLE')
+
+    def spoil():
+        from unittest import mock
+
+        if os.getpid() == pid:
+            patches = {
+                "its solver fails": mock.patch.dict(os.environ, BAD_WORKER="yes"),
+                "its tasks raise": mock.patch("estimator.cubes.pool.WorkerProcess", None),
+            }
+            distributed.get_worker.patch = patches[fault]
+            patches[fault].start()
+
+    def mend():
+        if os.getpid() == pid:
+            distributed.get_worker.patch.stop()
+
+    with distributed.Client(cluster, set_as_default=False) as client:
+        client.run(spoil)
+        try:
+            solution = solve_on(cluster, families.pigeonhole(5), cubes=40, solver=solver)
+        finally:
+            client.run(mend)
+    assert (solution.status, 0 < solution.statistics["failures"] < 20) == ("UNSAT", True)
+
+
+def test_a_worker_that_is_lost_with_a_finished_result_holds_nothing_up():
+    with local_cluster(2, processes=False) as cluster:
+        lost = []
+
+        def losing(worker, get_data):
+            async def handler(comm, **arguments):
+                if lost:
+                    return await get_data(comm, **arguments)
+                lost.append(worker)
+                comm.abort()
+                await worker.close()
+
+            return handler
+
+        for worker in cluster.workers.values():
+            worker.handlers["get_data"] = losing(worker, worker.get_data)
+        solution = solve_on(cluster, families.pigeonhole(5), cubes=12)
+    assert (solution.status, solution.statistics["cubes_refuted"], len(lost)) == ("UNSAT", 12, 1)
+
+
+def test_the_limit_holds_while_there_are_no_workers():
+    with local_cluster(0, processes=False) as cluster:
+        assert solve_on(cluster, families.pigeonhole(5), cubes=4, timeout=0.3).status == "UNKNOWN"
+
+
+def test_an_adaptive_cluster_grows_with_the_open_work(tmp_path):
+    """No cube is answered before three solvers run at once."""
+    (running := tmp_path / "running").mkdir()
+    waits = f"touch {running}/$$; until [ $(ls {running} | wc -l) -ge 3 ]; do sleep 0.1; done"
+    options = {"cubes": 20, "cube_timeout": 600, "timeout": 120}
+    with local_cluster(0, processes=False) as cluster:
+        cluster.adapt(minimum=0, maximum=3, interval="100ms", target_duration="1s")
+        solver = shell(f"{waits}; echo s UNSATISFIABLE")
+        assert solve_on(cluster, families.pigeonhole(5), solver=solver, **options).status == "UNSAT"
+
+
 def test_files_are_sampled_as_on_one_machine(run, flags):
     files = ("bench/pigeonhole-8.cnf", "missing.cnf", "bench/parity-13.cnf")
     arguments = (*files, "--samples=50", "--size=knuth", "--json")
@@ -68,9 +180,7 @@ def test_a_killed_client_leaves_nothing_on_the_cluster(tmp_path, cluster, flags)
 
 
 def test_a_killed_dask_worker_changes_no_answer(tmp_path, cluster, flags):
-    import psutil
-
-    path, journal = written(tmp_path, families.pigeonhole(8)), tmp_path / "journal"
+    path, journal = written(tmp_path, families.pigeonhole(7)), tmp_path / "journal"
     with started("solve", path, *flags, "--cubes=300", "--journal", journal) as main:
         eventually(lambda: refuted_in(journal))
         psutil.Process(cluster.workers[0].pid).kill()

@@ -1,31 +1,42 @@
 import contextlib
 
 import pytest
-from estimator.cubes.ledger import Ledger
 from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import families
+from estimator.cubes.store import CubeStore
 from estimator.errors import InputError
-from estimator.formats.journal import Refuted, Split, open_journal
+from estimator.formats.journal import Entry, open_journal
 from tests.conquering import (
     SPLIT,
     all_ended,
+    cube_file,
     descendants,
     eventually,
     refuted_in,
+    solve_inline,
     solved,
     started,
     written,
 )
 from tests.oracles import formula_of
 
+
+def split(cube, first, heuristic, into, **more):
+    return Entry("split", cube, first=first, heuristic=heuristic, into=into, **more)
+
+
+def refuted(cube, **more):
+    return Entry("refuted", cube, **more)
+
+
 FORMULA = formula_of([[1, 2], [-1, 2], [1, -2], [-1, -2]])
 ENTRIES = [
-    Split(None, 0, "jw", [[1], [-1]]),
-    Refuted(0),
-    Split(1, 2, "jw", [[-1, 2], [-1, -2]]),
-    Refuted(3),
+    split(None, 0, "jw", [[1], [-1]]),
+    refuted(0),
+    split(1, 2, "jw", [[-1, 2], [-1, -2]]),
+    refuted(3, seconds=0.5, leaves=7, solver="CaDiCaL", checked=True),
 ]
 
 
@@ -58,7 +69,7 @@ def test_a_journal_torn_anywhere_keeps_its_whole_lines(path):
 
 
 @given(
-    st.integers(0, 450), st.integers(0, 3), st.binary(max_size=3) | st.sampled_from([b"1", b"2"])
+    st.integers(0, 550), st.integers(0, 3), st.binary(max_size=3) | st.sampled_from([b"1", b"2"])
 )
 def test_damage_is_never_misread(path, position, removed, inserted):
     text = text_of(path, ENTRIES)
@@ -70,20 +81,52 @@ def test_damage_is_never_misread(path, position, removed, inserted):
 @pytest.mark.parametrize(
     "entries",
     [
-        [Refuted(0)],
-        [ENTRIES[0], Refuted(2)],
-        [ENTRIES[0], Refuted(0), Refuted(0)],
+        [refuted(0)],
+        [ENTRIES[0], refuted(2)],
+        [ENTRIES[0], refuted(0), refuted(0)],
         [ENTRIES[0], ENTRIES[0]],
-        [ENTRIES[0], Split(1, 2, "jw", [[-1, 2]])],
-        [ENTRIES[0], Split(1, 5, "jw", [[-1, 2], [-1, -2]])],
-        [Split(None, 0, "jw", [[3], [-3]])],
+        [ENTRIES[0], split(1, 2, "jw", [[-1, 2]])],
+        [ENTRIES[0], split(1, 5, "jw", [[-1, 2], [-1, -2]])],
+        [split(None, 0, "jw", [[3], [-3]])],
+        [split(None, 0, "no-such", [[1], [-1]])],
+        [split(None, 0, "jw", [[1], [-1]], refuted=[0])],
+        [refuted(None)],
+        [ENTRIES[0], refuted(0, about=1)],
+        [ENTRIES[0], Entry("satisfied", 0, true=[1])],
     ],
 )
 def test_entries_that_do_not_add_up_are_refused(path, entries):
     text_of(path, entries)
     damaged = pytest.raises(InputError, match=f"line {len(entries) + 1}: the journal is damaged")
     with open_journal(str(path), FORMULA) as journal, damaged:
-        Ledger(FORMULA, journal).resume()
+        CubeStore(FORMULA, {1, 2}).replay(journal)
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        refuted("0"),
+        refuted(0, seconds=-1),
+        refuted(0, seconds=10**400),
+        refuted(0, leaves=-1),
+        split(0, 2, "jw", [[1, 2.0], [1, -2]]),
+        split(0, 2, "jw", [1, 2]),
+        split(0, 2, "jw", [[1, 2], [1, -2]], refuted=[2]),
+        split(0, 2, "jw", [[1, 2], [1, -2]], shares=[1]),
+        split(0, 2, "jw", [[1, 2], [1, -2]], doublings=[0, 5000]),
+    ],
+)
+def test_values_that_make_no_sense_are_refused_despite_their_checksum(path, entry):
+    with pytest.raises(InputError, match="line 3: the journal is damaged"):
+        read(path, text_of(path, [ENTRIES[0], entry, ENTRIES[1]]))
+
+
+def test_other_cubes_are_told_from_another_formula(run, tmp_path):
+    formula, journal = written(tmp_path, families.pigeonhole(3)), tmp_path / "journal"
+    solve_inline(formula, cube_file=cube_file(tmp_path, [[1], [-1]]), journal=journal)
+    for flags in (["--cube-file", cube_file(tmp_path, [[2], [-2]])], []):
+        done = run("solve", formula, "--journal", journal, *flags)
+        assert (done.code, "this formula, but the cubes differ" in done.err) == (1, True)
 
 
 def test_foreign_files_are_refused_and_left_alone(run, path):
@@ -99,12 +142,13 @@ def test_foreign_files_are_refused_and_left_alone(run, path):
 
 
 def test_two_runs_cannot_share_a_journal(run, path):
+    path.unlink(missing_ok=True)
     with open_journal(str(path), FORMULA):
         assert "another run" in run("solve", "bench/pigeonhole-8.cnf", "--journal", path).err
 
 
 def test_a_killed_run_repeats_only_unfinished_cubes(run, tmp_path):
-    formula, journal = written(tmp_path, families.pigeonhole(8)), tmp_path / "journal"
+    formula, journal = written(tmp_path, families.pigeonhole(7)), tmp_path / "journal"
     arguments = (formula, *SPLIT, "--cubes=300", "--journal", journal)
     with started("solve", *arguments) as main:
         eventually(lambda: refuted_in(journal))

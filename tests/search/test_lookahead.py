@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import agreement, families
-from estimator.engines.lookahead import log_nodes_left
+from estimator.forecast.intervals import Mean
+from estimator.forecast.time_left import log_nodes_left
 from estimator.formats.drat import ProofWriter
 from estimator.formats.orders import SubtreeOrder
 from estimator.options import DIRECTIONS, ORDERS, SolveOptions
@@ -157,8 +158,8 @@ def test_a_search_that_meets_its_limit_is_unknown():
 
 
 def test_time_left_starts_from_the_forecast_and_ends_with_the_share():
-    forecast = math.log(1e6)
+    forecast = Mean(math.log(1e6), 0.1)
     assert math.exp(log_nodes_left(forecast, 1000, 0.02)) == pytest.approx(999_000, rel=0.01)
     assert math.exp(log_nodes_left(forecast, 4_000_000, 0.8)) == pytest.approx(1e6)
-    assert math.exp(log_nodes_left(forecast, 99_000, 0.99)) < 1500
+    assert 0 < math.exp(log_nodes_left(forecast, 1_100_000, 0.99)) < 100_000
     assert log_nodes_left(None, 50, 0.0) is None

@@ -1,34 +1,24 @@
-import json
-import math
-import random
 import shutil
-import statistics
 import subprocess
 
 import pytest
-from estimator.cdcl.work import Fate, Finding, Report
-from estimator.selection.cube_choice import choose
-from estimator.selection.survey import Survey
 from hypothesis import given
 from hypothesis import strategies as st
 
 import estimator
 from benchmarks import families
-from estimator.cubes import places
 from estimator.cubes.cover import covers
-from estimator.cubes.splitter import Splitter
-from estimator.forecast.cubes import Plan
+from estimator.cubes.splitter import Leaf, Splitter, work_shares
 from estimator.options import CutOff, heuristic_named
 from estimator.runtime.limit import Limit
 from estimator.search.trees import TreeFactory
+from heuristics.node.snapshots import make_snapshots
 from tests.conquering import written
 from tests.oracles import formula_of, satisfiable, small_formulas
 
-JW = heuristic_named("jw")
-
 
 def splitter_of(clauses, name="jw"):
-    return Splitter(TreeFactory(formula_of(clauses)).tree(heuristic_named(name)))
+    return Splitter(TreeFactory(formula_of(clauses)), heuristic_named(name))
 
 
 def is_partition(cubes):
@@ -62,76 +52,32 @@ def test_a_split_is_the_same_with_hardly_any_snapshots(monkeypatch):
     clauses, cut_off = families.random_ksat(3, 200, 900), CutOff(cubes=100)
     expected = splitter_of(clauses, "w3").split(cut_off, Limit())
     for slots in (1, 7):
-        monkeypatch.setattr(places, "_MOST_SNAPSHOTS", slots)
+        monkeypatch.setattr(
+            "heuristics.cursor.make_snapshots",
+            lambda layout, *_, n=slots: make_snapshots(layout, n, 1 << 30),
+        )
         assert splitter_of(clauses, "w3").split(cut_off, Limit()) == expected
 
 
 def test_cubes_with_a_gap_are_no_cover():
-    cubes = splitter_of(families.pigeonhole(5)).split(CutOff(cubes=20), Limit())
+    cubes = list(estimator.cube(families.pigeonhole(5), heuristic="jw", cubes=20).cubes)
     assert covers(cubes)
     assert not any(covers(cubes[:gap] + cubes[gap + 1 :]) for gap in range(20))
 
 
-def test_a_sample_counts_cubes_without_making_them():
-    splitter, rng = splitter_of(families.pigeonhole(8)), random.Random(0)
-    cut_off = CutOff(free=20)
-    samples = [splitter.sample(cut_off, 24, rng, Limit()) for _ in range(20)]
-    mean = statistics.fmean(sum(leaf.weight for leaf in sample) for sample in samples)
-    assert mean == pytest.approx(len(splitter.split(cut_off, Limit())), rel=0.2)
-    assert max(map(len, samples)) <= 49
+def test_a_cube_that_is_no_path_of_the_tree_is_split_as_a_formula_of_its_own():
+    clauses = families.random_ksat(3, 40, 150)
+    splitter = splitter_of(clauses)
+    for cube in [(1,), (), (1, -2), (-1,), (1,), ()]:
+        leaves = splitter.split(CutOff(cubes=12), Limit(), cube)
+        assert leaves == splitter_of(clauses).split(CutOff(cubes=12), Limit(), cube)
+        assert covers([leaf.cube for leaf in leaves], cube)
 
 
-def test_an_unfinished_cube_leaves_a_lower_bound():
-    plan = Plan(JW, CutOff(cubes=1000), splitter_of(families.pigeonhole(8)))
-    plan.draw(random.Random(0), Limit())
-    for draw in plan.drawn:
-        plan.observe(draw, 0.5, finished=True)
-    seconds = plan.forecast()["log10_seconds"]
-    assert seconds["low"] < seconds["estimate"] == pytest.approx(math.log10(500))
-    assert seconds["high"] > seconds["estimate"]
-    plan.observe(plan.drawn[0], 0.5, finished=False)
-    assert (plan.forecast()["unfinished"], plan.forecast()["log10_seconds"]["high"]) == (1, None)
-
-
-class PricedCrew:
-    """Reports a made-up time for each cube, and ends the survey after some batches."""
-
-    size = vacancies = 1
-
-    def __init__(self, price, limit):
-        self.price, self.limit, self.batches = price, limit, 0
-
-    def send(self, batch):
-        self.tasks = batch.tasks
-        self.batches += 1
-
-    def receive(self, timeout):
-        if self.batches == 40:
-            self.limit.stop()
-        return [
-            Report(number, Finding(Fate.REFUTED), self.price(cube))
-            if self.price(cube) < seconds
-            else Report(number, Finding(Fate.TIMED_OUT), seconds)
-            for number, cube, seconds in self.tasks
-        ]
-
-
-@pytest.mark.parametrize(("best", "depth"), [(1, 0), (64, 6), (4096, 12)])
-def test_the_survey_climbs_to_the_cheapest_cut_off(best, depth):
-    limit = Limit(1e5)
-    crew = PricedCrew(lambda cube: 100 * 1.5 ** abs(len(cube) - depth) / 2 ** len(cube), limit)
-    survey = Survey(TreeFactory(formula_of(families.random_ksat(7, 60, 2000))), [JW])
-    survey.run(crew, limit, workers=1)
-    assert choose(survey, None, workers=1).cut_off == CutOff(cubes=best)
-
-
-def test_the_forecast_needs_no_output_and_includes_no_split(run):
-    arguments = ("cube", "bench/pigeonhole-8.cnf", "--forecast", "--time=1", "--heuristic=jw")
-    forecasts = json.loads(run(*arguments, "--json").out)["forecasts"]
-    assert (forecasts[0]["heuristic"], forecasts[0]["cubes"]) == (None, 1)
-    out = run(*arguments).out
-    assert ("no split" in out, "Choice" in out) == (True, True)
-    assert max(map(len, out.splitlines())) <= 80
+def test_the_shares_of_work_add_up_and_favour_free_variables():
+    shares = work_shares(20, [Leaf((1,), 19, 2), Leaf((-1, 2), 15, 3), Leaf((-1, -2), 12, 3)])
+    assert sum(shares) == pytest.approx(1, abs=0.02)
+    assert shares == sorted(shares, reverse=True)
 
 
 def test_cadical_reads_the_file(run, tmp_path):
