@@ -9,6 +9,7 @@ import hashlib
 import itertools
 import json
 import os
+import re
 import stat
 import time
 import zlib
@@ -31,7 +32,6 @@ _ENDING = b',"crc":"%08x"}\n'
 _ENDING_SIZE = len(_ENDING % 0)
 _LARGEST, _MOST_DOUBLINGS = 1e30, 1000  # Larger numbers could overflow a float.
 _SYNC_INTERVAL = 5.0  # seconds of entries that a power cut may take
-_parse = json.JSONDecoder().raw_decode
 
 
 @dataclass(slots=True)
@@ -66,12 +66,17 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "checked": (bool,),
     "settings": (dict,),
 }
-_TYPED_KEYS = {(key, kind) for key, kinds in _TYPES.items() for kind in kinds}
 _ALWAYS_WRITTEN = {  # by event; other keys are left out if they are empty
     "refuted": ("cube",),
     "satisfied": ("cube",),
     "split": ("cube", "first", "heuristic", "into"),
 }
+# Nearly all lines of a large journal have this form, and are read faster without a JSON parser.
+_USUAL_REFUTATION = re.compile(
+    rb'\{"event":"refuted","cube":(\d{1,18})(?:,"about":(\d{1,10}))?'
+    rb'(?:,"seconds":(\d{1,18}\.\d+),"leaves":(\d{1,18}),'
+    rb'"solver":"([\w ./=-]+)"(,"checked":true)?)?'
+)
 
 
 def digest(formula: "Formula", cubes: "Cubes | None" = None) -> str:
@@ -219,19 +224,25 @@ def _line(document: dict[str, Any]) -> bytes:
 
 def _document(line: bytes) -> dict[str, Any]:
     try:
-        document, _ = _parse(line.decode())
+        document = json.loads(line.decode())
     except (ValueError, RecursionError):
         return {}
     return document if isinstance(document, dict) else {}
 
 
 def _entry(line: bytes) -> Entry | None:
-    """`estimate status` spends half of its time here, so the loops are left to built-ins."""
     body = line[:-_ENDING_SIZE]
     if line[-_ENDING_SIZE:] != _ENDING % zlib.crc32(body):
         return None
+    if usual := _USUAL_REFUTATION.fullmatch(body):
+        cube, about, seconds, leaves, solver, checked = usual.groups()
+        entry = Entry("refuted", int(cube), None if about is None else int(about))
+        if solver:
+            entry.seconds, entry.leaves = float(seconds), int(leaves)
+            entry.solver, entry.checked = solver.decode(), bool(checked)
+        return entry
     document = _document(body + b"}")
-    if not _TYPED_KEYS.issuperset(zip(document, map(type, document.values()))):  # noqa: B905
+    if any(type(value) not in _TYPES.get(key, ()) for key, value in document.items()):
         return None
     if document.get("event") not in _ALWAYS_WRITTEN or "cube" not in document:
         return None

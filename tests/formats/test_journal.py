@@ -69,6 +69,21 @@ def test_a_journal_torn_anywhere_keeps_its_whole_lines(path):
 
 
 @given(
+    st.builds(
+        refuted,
+        st.none() | st.integers(0, 10**20),
+        about=st.none() | st.integers(1, 2**32),
+        seconds=st.floats(0, 1e20),
+        leaves=st.integers(0, 3),
+        solver=st.sampled_from(["", "CaDiCaL", "./kissat --sat=1", 'é "\\']),
+        checked=st.booleans(),
+    )
+)
+def test_a_refutation_is_read_as_it_was_written(path, entry):
+    assert read(path, text_of(path, [entry])) == [entry]
+
+
+@given(
     st.integers(0, 550), st.integers(0, 3), st.binary(max_size=3) | st.sampled_from([b"1", b"2"])
 )
 def test_damage_is_never_misread(path, position, removed, inserted):
