@@ -89,7 +89,7 @@ def run(
             stderr=errors if terminal is None else terminal,
             cwd=checkout,
             env={**os.environ, **(environment or {})},
-            start_new_session=True,
+            process_group=0,
         )
         tree = _ProcessTree(child)
         try:

@@ -10,7 +10,7 @@ from estimator.options import Option, Options, declared
 from heuristics.table import TABLE
 
 _FORMATS = ("table", "json", "csv", "markdown", "latex")
-_OPERANDS = {"compare": "FILE...", "jumps": "FILE...", "status": "FILE JOURNAL..."}
+_OPERANDS = {"compare": "FILE...", "jumps": "FILE...", "status": "FILE JOURNAL...", "compile": ""}
 
 
 class Command(NamedTuple):
@@ -32,6 +32,7 @@ COMMANDS = {
           estimate cube FILE               split a formula for cube-and-conquer
           estimate horn FILE               find its largest renamable-Horn part
           estimate jumps FILE...           learn where a family's models lie in the tree
+          estimate compile                 fill the compile cache
         """,
         """
         estimate hard.cnf                      a plan, and the command that runs it
@@ -96,6 +97,14 @@ COMMANDS = {
         estimate solve large.cnf --heuristic w3 --order family.order
         """,
     ),
+    "compile": Command(
+        Options,
+        "Compile what the other commands need, so that none of them has to wait for it.",
+        """
+        estimate compile
+        NUMBA_CACHE_DIR=/scratch/me estimate compile
+        """,
+    ),
 }
 
 
@@ -151,7 +160,7 @@ def _add_files_and_display(parser: argparse.ArgumentParser, name: str) -> None:
         text = "DIMACS, plain or compressed; a folder; or - for standard input"
         add("files", nargs="+", metavar="FILE", help=text)
         add("--plot", metavar="FILE", help="draw the result as .png, .svg or .pdf")
-    else:
+    elif name != "compile":
         formats = "DIMACS" if name == "horn" else "DIMACS or iCNF"
         add("file", metavar="FILE", help=f"{formats}, plain or compressed, or - for standard input")
     if name == "status":
@@ -164,7 +173,7 @@ def _add_files_and_display(parser: argparse.ArgumentParser, name: str) -> None:
             add(
                 f"--{form}", dest="format", action="store_const", const=form, help=argparse.SUPPRESS
             )
-    else:
+    elif name != "compile":
         add("--json", action="store_true", help="print the result as JSON")
     add("--quiet", "-q", action="store_true", help="show no progress")
     add("--version", action="version", version=f"sat-estimate {estimator.__version__}")
