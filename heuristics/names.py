@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from heuristics.table import PROBING, TABLE, Constant, Entry
+from heuristics.table import PROBING, TABLE, Constant, TableRow
 
 _SUFFIX = "+probe"
 
@@ -20,7 +20,7 @@ class Heuristic:
     settings: tuple[tuple[str, float], ...] = ()  # the constants that differ from their defaults
 
     @property
-    def entry(self) -> Entry:
+    def entry(self) -> TableRow:
         return TABLE[self.base]
 
     @property

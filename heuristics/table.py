@@ -15,7 +15,7 @@ class Constant(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Entry:
+class TableRow:
     builder: str  # module.function in rules/; it takes a Context and the constants
     summary: str
     constants: Mapping[str, Constant] = field(default_factory=dict)
@@ -41,44 +41,52 @@ _DECAY = {"decay": Constant(DECAY, 0.01, 1.0)}
 _WEIGHTS = {"gamma": Constant(GAMMA, 0.1, 100.0), **_DECAY}
 
 
-def _level(level: int) -> Entry:
+def _level(level: int) -> TableRow:
     summary = f"new clauses under recursive weights of level {level}"
     constants = _WEIGHTS if level else _DECAY
-    return Entry("recursive_weights.products", summary, constants, True, {"level": level})
+    return TableRow("recursive_weights.products", summary, constants, True, {"level": level})
 
 
 TABLE = {
-    "occ": Entry("occurrences.occ", "occurrences in live clauses", local=True),
-    "jw": Entry("occurrences.jw", "Jeroslow-Wang", {"base": Constant(2.0, 1.0, 20.0)}, local=True),
-    "jw-floor": Entry("occurrences.jw_floor", "Jeroslow-Wang, the product rounded down"),
-    "crh": Entry("occurrences.crh", "clause reduction", local=True),
-    "wbh": Entry("weighted_binaries.wbh", "weighted binaries", {"base": Constant(5.0, 1.1, 20.0)}),
-    "mrh": Entry(
+    "occ": TableRow("occurrences.occ", "occurrences in live clauses", local=True),
+    "jw": TableRow(
+        "occurrences.jw", "Jeroslow-Wang", {"base": Constant(2.0, 1.0, 20.0)}, local=True
+    ),
+    "jw-floor": TableRow("occurrences.jw_floor", "Jeroslow-Wang, the product rounded down"),
+    "crh": TableRow("occurrences.crh", "clause reduction", local=True),
+    "wbh": TableRow(
+        "weighted_binaries.wbh", "weighted binaries", {"base": Constant(5.0, 1.1, 20.0)}
+    ),
+    "mrh": TableRow(
         "renamable_horn.mrh", "occurrences outside a large renamable-Horn part", renames=True
     ),
-    "mrh-exact": Entry("renamable_horn.mrh_exact", "the same with RC2 at every node", renames=True),
+    "mrh-exact": TableRow(
+        "renamable_horn.mrh_exact", "the same with RC2 at every node", renames=True
+    ),
     "w0": _level(0),
-    "w1+": Entry("recursive_weights.sums", "new clauses by sums of weights", _WEIGHTS, True),
+    "w1+": TableRow("recursive_weights.sums", "new clauses by sums of weights", _WEIGHTS, True),
     "w1": _level(1),
     "w2": _level(2),
     "w3": _level(3),
     "w4": _level(4),
-    "oks": Entry(
+    "oks": TableRow(
         "recursive_weights.products",
         "new clauses by size alone",
         {"decay": Constant(0.2, 0.01, 1.0)},
         True,
         {"level": 0},
     ),
-    "props": Entry("propagations.propagations", "literals assigned", {}, True, {"per_ternary": 0}),
-    "ternary": Entry(
+    "props": TableRow(
+        "propagations.propagations", "literals assigned", {}, True, {"per_ternary": 0}
+    ),
+    "ternary": TableRow(
         "propagations.propagations",
         "literals assigned, and the ternary clauses they shorten",
         {},
         True,
         {"per_ternary": 1},
     ),
-    "schur": Entry(
+    "schur": TableRow(
         "schur.schur",
         "new clauses, with weights for long ones",
         {"decay": Constant(0.5, 0.01, 1.0)},

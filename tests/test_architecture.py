@@ -78,7 +78,6 @@ def test_every_file_has_its_place_in_the_order():
     assert {".".join(module.split(".")[:2]) for module in MODULES} - set(ORDER) == set()
 
 
-@pytest.mark.xfail(strict=False, reason="some folders still import from later ones")
 def test_imports_run_one_way():
     assert sorted((a, b) for a, used in GRAPH.items() for b in used if rank(b) > rank(a)) == []
 
@@ -87,7 +86,6 @@ def test_no_import_is_circular():
     assert set(graphlib.TopologicalSorter(GRAPH).static_order()) == set(MODULES)
 
 
-@pytest.mark.xfail(strict=False, reason="some names still have two meanings")
 def test_no_class_name_is_used_twice():
     places = collections.defaultdict(list)
     for module, tree in MODULES.items():

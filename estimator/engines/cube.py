@@ -9,7 +9,7 @@ from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
 from estimator.selection.cubes import CubeCandidate, CubeSetting, cube_candidates
 from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.solving import LONGEST_WITH_CUBES, Chooser
+from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
 
 BLIND_CUT_OFF = CutOff(cubes=4096)  # where no sample was finished
 
@@ -24,18 +24,18 @@ def solve_by_cubes(job: Job) -> Answer:
         ) as workers,
     ):
         if searches:
-            chooser = None if options.heuristic or run.heuristic or options.part else Chooser(job)
+            selector = None if options.heuristic or run.heuristic or options.part else Selector(job)
         elif run.has_cubes or (options.heuristic and options.cut_off):
-            chooser = None
+            selector = None
         else:
             setting = CubeSetting(
                 job.trees, workers, options, LONGEST_WITH_CUBES, options.cube_timeout
             )
             first = cube_candidates(setting, None, options.candidates, options.cut_off)
-            chooser = Chooser(job, lookahead=False, cubes=lambda: first, threads=workers.size)
-        if chooser:
-            choice = chooser.choose()
-            reason = chooser.reason(choice)
+            selector = Selector(job, lookahead=False, cubes=lambda: first, threads=workers.size)
+        if selector:
+            choice = selector.choose()
+            reason = selector.reason(choice)
             if choice.model is not None:
                 return replace(run.record_model(choice.model, reason), engine=options.engine)
             if isinstance(choice, CubeCandidate) and choice.comparable:

@@ -24,7 +24,7 @@ from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
 
 if TYPE_CHECKING:
-    from estimator.selection.solving import Chooser
+    from estimator.selection.solving import Selector
 
 _POLL = 0.02
 # Seconds within which an easy formula needs no compiled search at all. On one core, CDCL has to
@@ -130,7 +130,7 @@ class _Others(threading.Thread, Progress):
         self.shown = job.progress.shown
         self.latest: tuple[str, float | None, str] = ("searching with CDCL", None, "")
         self._job = replace(job, limit=job.limit.within(), progress=self)
-        self._chooser: Chooser | None = None
+        self._selector: Selector | None = None
         self.answer: Answer | None = None
         self.error: BaseException | None = None
         self._out_of_memory = False
@@ -143,7 +143,7 @@ class _Others(threading.Thread, Progress):
     @property
     def forecast(self) -> float:
         """The CPU seconds of what is being run, raised by their error since noisy ones run low."""
-        running = self._chooser and self._chooser.running
+        running = self._selector and self._selector.running
         seconds = running.seconds if running else None
         return math.exp(min(seconds.log + seconds.error, 600)) if seconds else math.inf
 
@@ -151,7 +151,7 @@ class _Others(threading.Thread, Progress):
     def outlook(self) -> str:
         if self._out_of_memory:
             return "the other engines ran out of memory"
-        best = self._chooser and self._chooser.race.leader
+        best = self._selector and self._selector.race.leader
         if not (best and best.seconds):
             return "no forecast was ready"
         cost = units.duration(best.seconds.log / math.log(10))
@@ -161,13 +161,13 @@ class _Others(threading.Thread, Progress):
         try:
             from estimator.cubes.pool import LocalWorkers
             from estimator.selection.cubes import CubeSetting, cube_candidates
-            from estimator.selection.solving import LONGEST_WITH_CUBES, Chooser
+            from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
 
             job = self._job
             with LocalWorkers(job.formula, job.options.seed, job.options.jobs) as workers:
                 setting = CubeSetting(job.trees, workers, job.options, LONGEST_WITH_CUBES)
-                self._chooser = Chooser(job, cubes=lambda: cube_candidates(setting))
-                self.answer = self._chooser.solve()
+                self._selector = Selector(job, cubes=lambda: cube_candidates(setting))
+                self.answer = self._selector.solve()
         except MemoryError:
             self._out_of_memory = True
         except BaseException as error:
@@ -182,5 +182,5 @@ class _Others(threading.Thread, Progress):
         stopwatch, before = Stopwatch(), None
         while self.is_alive() and stopwatch.seconds < _GRACE and before != (before := clock()):
             self.join(_POLL)
-        if self._job.proof and self._chooser and self._chooser.running:
+        if self._job.proof and self._selector and self._selector.running:
             self.join()

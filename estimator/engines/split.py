@@ -24,7 +24,7 @@ from estimator.selection.cdcl import CdclCandidate
 from estimator.selection.cubes import HEURISTICS, CubeCandidate, CubeSetting, cube_candidates
 from estimator.selection.planning import Planner, no_split_forecast
 from estimator.selection.race import Race, leader
-from estimator.selection.solving import LONGEST_WITH_CUBES, Chooser
+from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
 from heuristics.names import Heuristic
 
 _MOST_LISTED = math.log(MOST_CUBES / 5)  # by a forecast, which may be too low
@@ -94,9 +94,9 @@ def _choose(
             )
         else:
             job = new_job(formula, SolveOptions(jobs=options.jobs), limit, progress=progress)
-            chooser = Chooser(job, lookahead=False, cubes=lambda: first, threads=workers.size)
-            chooser.choose()
-            race = chooser.race
+            selector = Selector(job, lookahead=False, cubes=lambda: first, threads=workers.size)
+            selector.choose()
+            race = selector.race
             planner = Planner(race, None, None, progress)
     splits = [c for c in race.candidates if isinstance(c, CubeCandidate) and c.cost]
     if options.splits and not options.cut_off:

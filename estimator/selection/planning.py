@@ -26,7 +26,11 @@ _CUBES_AFTER = 3.0  # seconds of sampling, after which they are anyway
 # The lowest of many noisy forecasts has been lucky. So after this share of the budget, or of its
 # own forecast time, the leader gets all turns, and its figure comes mostly from fresh samples.
 _EXPLORING = 0.55
-_SMALL_ERROR = 0.1  # beside that of the machine; then the others get turns again
+_CONFIRMING = 2  # times what it had by then, before it counts as settled
+# Narrow runs can agree closely and all miss a subtree that holds most of the work. So the leader
+# gets this share of the sampling, and is not settled before it has had as much of its own forecast
+# time, or of half the budget.
+_LEADER_SHARE = 0.25
 _WORTH_FINDING = math.log(1.3)  # a gain over the leader
 _SHORTEST = 2.0  # seconds, for the comparison of heuristics to be of use
 _MOST_THREADS = 512
@@ -43,11 +47,13 @@ class Planner:
         """`cubes` makes the candidates that join the race if look-ahead is slow."""
         self._race, self._cdcl, self._cubes, self._progress = race, cdcl, cubes, progress
         race.add([cdcl] if cdcl else [])
-        self._cdcl_budget = math.inf
+        self._budget = self._cdcl_budget = math.inf
         self._finalist: Candidate | None = None
+        self._confirmed_at = 0.0  # its seconds of sampling
 
     def run(self, limit: Limit, threads: int, until_settled: bool) -> None:
         budget, stopwatch = max(limit.remaining, 1e-9), Stopwatch()
+        self._budget = budget
         if threads <= 2:
             self._cdcl_budget = _CDCL_BUDGET_SHARE * budget
 
@@ -72,13 +78,16 @@ class Planner:
         if self._cubes and due and forecast > _CUBES_FROM and not (cdcl and cdcl.exact):
             race.add(self._cubes())
             self._cubes = None
-        if self._finalist or late or (due and spent > _EXPLORING * forecast):
-            self._finalist = self._unbeaten(best)
-        finalist = self._finalist
-        unsure = finalist and not (
-            finalist.confirmed and finalist.seconds and finalist.seconds.error < _SMALL_ERROR
-        )
-        race.preferred = [finalist] if finalist and unsure else []
+        if not (late or (due and spent > _EXPLORING * forecast)):
+            self._finalist = None
+        elif (unbeaten := self._unbeaten(best)) and unbeaten is not self._finalist:
+            self._finalist, self._confirmed_at = unbeaten, _CONFIRMING * unbeaten.spent
+        if self._finalist and not self._is_confirmed(self._finalist):
+            race.preferred = [self._finalist]
+        elif best and due and best.spent < _LEADER_SHARE * spent and not race.is_running(best):
+            race.preferred = [best]
+        else:
+            race.preferred = []
         if cdcl:
             cdcl.most_seconds = min(_CDCL_SHARE * forecast, self._cdcl_budget)
             # It keeps a core; and the only one, half of the time.
@@ -92,11 +101,18 @@ class Planner:
             return self._finalist
         return best
 
+    def _is_confirmed(self, candidate: Candidate) -> bool:
+        if candidate.exact or not (candidate.seconds and is_settled(candidate)):
+            return candidate.exact
+        least = _LEADER_SHARE * min(math.exp(min(candidate.seconds.log, 100)), self._budget / 2)
+        fresh = self._confirmed_at if candidate is self._finalist else 0.0
+        return candidate.spent > max(least, fresh)
+
     def _is_settled(self) -> bool:
         race, best = self._race, self._finalist or self._race.leader
         if self._cdcl and self._cdcl.exact:
             return all(c.spent or not c.wants_turn for c in race.candidates if c.engine != "cube")
-        if not (best and best.seconds and is_settled(best)):
+        if not (best and best.seconds and self._is_confirmed(best)):
             return False
         if self._cdcl and not self._cdcl.finished:
             return False

@@ -30,7 +30,7 @@ _RENAMING_SECONDS = 0.6  # `mrh` joins a race that lasts several times as long a
 _OVERDUE, _SOONEST_OVERDUE = 2, 1.0  # times the forecast, and seconds
 
 
-class Chooser:
+class Selector:
     """It starts with look-ahead if `lookahead`. `cubes` makes the candidates that may follow."""
 
     def __init__(
@@ -149,8 +149,8 @@ def _step_cost(candidate: Candidate) -> int:
 class _OverdueWatch(Progress):
     """Passes a run's progress on, and has a search reconsidered that outruns its forecast."""
 
-    def __init__(self, chooser: Chooser, job: Job, choice: Candidate) -> None:
-        self._chooser, self._job, self._choice = chooser, job, choice
+    def __init__(self, selector: Selector, job: Job, choice: Candidate) -> None:
+        self._selector, self._job, self._choice = selector, job, choice
         self.shown, self.limit = job.progress.shown, job.limit.within()
         self.successor: Candidate | None = None
         self._others_seconds = job.cores.seconds
@@ -165,7 +165,7 @@ class _OverdueWatch(Progress):
             return
         self._due = _OVERDUE * searched
         left = searched * min(max(1 / (share or 1e-9) - 1, 1e-3), 1e6)
-        self.successor = self._chooser.reconsider(choice, left, self.limit)
+        self.successor = self._selector.reconsider(choice, left, self.limit)
         self._others_seconds = job.cores.seconds - searched
         if self.successor:
             self.limit.stop()

@@ -13,8 +13,11 @@ from estimator.forecast import strata
 from estimator.forecast.intervals import mean_of_runs
 from estimator.forecast.knuth import knuth_nodes, path_statistics
 from estimator.forecast.paths import PathSample, sample_paths
+from estimator.forecast.runs import RunMaker
 from estimator.forecast.tree_size import TreeSizeEstimator
 from estimator.runtime.limit import Limit
+from estimator.search.trees import TreeFactory
+from heuristics.names import parse
 from tests import reference
 from tests.oracles import formula_of, satisfies
 from tests.walking import nodes_of, threshold_clauses, tree_of
@@ -98,16 +101,16 @@ def test_a_run_that_thins_nothing_is_exact():
 
 
 def test_intervals_hold_the_truth_of_a_skewed_tree():
-    tree, truth, held = (
-        tree_of(families.pigeonhole(12), "occ"),
+    trees, truth, held = (
+        TreeFactory(formula_of(families.pigeonhole(12))),
         math.log(2 * math.factorial(12) - 1),
         0,
     )
     for seed in range(100):
-        sizer = TreeSizeEstimator(tree, seed)
+        size = TreeSizeEstimator(RunMaker(trees, parse("occ"), seed))
         for _ in range(10):
-            sizer.refine(Limit())
-        held += sizer.nodes.low <= truth <= sizer.nodes.high
+            size.refine(Limit())
+        held += size.nodes.low <= truth <= size.nodes.high
     assert held >= 82
 
 

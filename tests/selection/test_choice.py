@@ -1,0 +1,50 @@
+import math
+from collections import Counter
+from types import SimpleNamespace
+
+from estimator.forecast.paths import PathSample
+from estimator.selection.choice import best_overall, by_mean_path, by_time
+from tests.selection.candidates import Fixed
+
+
+class Stub(SimpleNamespace):
+    __hash__ = object.__hash__
+
+
+def test_the_lowest_time_wins_and_the_reason_says_by_how_much():
+    choice = by_time([Fixed("a", 720), Fixed("b", 240), Fixed("c", None)])
+    assert (choice.candidate.name, choice.tied) == ("b", ())
+    assert choice.reason == "lowest forecast time, 4 min; the next, a, takes 3 times as long"
+
+
+def test_a_tie_is_reported_as_a_tie():
+    choice = by_time([Fixed("a", 10.5), Fixed("b", 10), Fixed("c", 20, error=1.0), Fixed("d", 20)])
+    assert (choice.candidate.name, choice.tied) == ("b", ("a", "c"))
+    assert "a tie with a, c" in choice.reason
+    assert by_time([Fixed("a", None)]).candidate is None
+
+
+def test_a_lower_figure_that_is_not_chosen_is_explained():
+    choice = by_time([Fixed("a", 1, comparable=False), Fixed("b", 100)])
+    assert (choice.candidate.name, "a had time only for paths" in choice.reason) == ("b", True)
+    choice = by_time([Fixed("a", 100), Fixed("b", 80, error=1.5)], caution=0.7)
+    assert (choice.candidate.name, "uncertainty of b" in choice.reason) == ("a", True)
+    from_paths = [Fixed("a", 1, comparable=False), Fixed("b", 100, comparable=False)]
+    assert by_time(from_paths).candidate.name == "a"
+
+
+def test_the_papers_rule_takes_the_shortest_mean_path():
+    samples = {"a": {5: 900, 9: 100}, "b": {6: 1000}, "c": {5: 895, 9: 105}}
+    choice = by_mean_path([Stub(name=n, paths=PathSample(Counter(s))) for n, s in samples.items()])
+    assert (choice.candidate.name, choice.tied) == ("a", ("c",))
+
+
+def test_the_best_overall_counts_every_formula_alike():
+    def file(**times):
+        forecasts = [
+            Stub(name=n, log10_seconds=Stub(estimate=math.log10(t))) for n, t in times.items()
+        ]
+        return Stub(heuristics=forecasts, choice="some")
+
+    assert best_overall([file(a=1000, b=1500), file(a=9, b=1)], "time")[0] == "b"
+    assert best_overall([], "time") is None

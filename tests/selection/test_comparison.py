@@ -1,0 +1,68 @@
+import math
+
+import pytest
+
+import estimator
+from benchmarks import families
+from estimator.options import EstimateOptions
+from estimator.runtime.limit import Limit
+from estimator.runtime.progress import Progress
+from estimator.search.trees import TreeFactory
+from estimator.selection import comparison
+from heuristics.names import parse
+from tests.oracles import formula_of
+
+
+def test_a_small_tree_is_counted_and_decides_the_formula():
+    result = estimator.estimate(families.pigeonhole(6), heuristics="occ")
+    (forecast,) = result.heuristics
+    nodes = forecast.log10_nodes
+    assert (result.status, forecast.exact, forecast.settled) == ("UNSAT", True, True)
+    assert nodes.low == nodes.estimate == nodes.high == pytest.approx(math.log10(1439))
+    assert sum(10**n for n in forecast.log10_nodes_by_depth) == pytest.approx(1439)
+
+
+def test_a_fixed_effort_gives_the_same_sizes_on_any_number_of_threads():
+    def sizes(jobs):
+        result = estimator.estimate(families.pigeonhole(11), samples=300, seed=3, jobs=jobs)
+        return [(f.name, f.paths, f.log10_nodes) for f in result.heuristics]
+
+    assert sizes(1) == sizes(3)
+    assert [name for name, _, _ in sizes(2)] == ["occ", "jw", "crh", "wbh", "mrh", "w3"]
+
+
+def test_a_hopeless_or_satisfiable_formula_gets_its_note():
+    hopeless = estimator.estimate(families.pigeonhole(25), heuristics="occ", samples=100)
+    assert "hopeless" in hopeless.notes[-1]
+    assert "estimate solve" in hopeless.notes[-1]
+    satisfiable = estimator.estimate(families.queens(8), heuristics="jw", samples=1000)
+    assert (satisfiable.status, "from above" in satisfiable.notes[0]) == ("SAT", True)
+
+
+def test_no_time_gives_no_figures_and_says_so():
+    result = estimator.estimate(families.pigeonhole(9), heuristics="occ", time=0)
+    assert (result.choice, result.heuristics[0].log10_nodes) == (None, None)
+    assert "No sample was finished" in result.notes[0]
+
+
+def test_an_interval_that_rests_on_a_few_paths_is_rough():
+    def rough(samples):
+        result = estimator.estimate(families.pigeonhole(5), samples=samples, size="knuth")
+        return result.heuristics[0].rough
+
+    assert (rough(3), rough(5000)) == (True, False)
+
+
+def test_many_paths_show_their_progress_by_time(monkeypatch):
+    class Listener(Progress):
+        def update(self, activity, share=None, detail=""):
+            if "left" in detail:
+                heard.append((share, detail))
+                limit.stop()
+
+    heard, limit = [], Limit()
+    monkeypatch.setattr(comparison, "_PREVIEW_SECONDS", 0.01)
+    trees, options = TreeFactory(formula_of(families.pigeonhole(20))), EstimateOptions(jobs=1)
+    job = comparison.Comparison(trees, options, Listener(), 0)
+    job.sample_paths(job.candidates([parse("occ"), parse("jw")]), 10**12, limit)
+    assert (heard[0][0] < 0.001, heard[0][1][:4]) == (True, "occ,")

@@ -1,0 +1,36 @@
+import io
+import math
+
+from benchmarks import families
+from estimator.forecast.intervals import Mean
+from estimator.formats.drat import ProofWriter
+from estimator.options import SolveOptions, heuristics_named
+from estimator.runtime.limit import Limit
+from estimator.search.job import new_job
+from estimator.selection import solving
+from estimator.selection.lookahead import LookAheadCandidate
+from heuristics.names import parse
+from tests.oracles import formula_of
+
+
+def test_a_choice_that_outruns_its_forecast_is_replaced(monkeypatch):
+    formula = formula_of(families.random_ksat(3, 230, 1050))
+    options = SolveOptions(heuristics=heuristics_named("jw:base=1,w3"), jobs=2)
+    job = new_job(formula, options, Limit(), ProofWriter(io.BytesIO(), formula.names))
+    selector = solving.Selector(job)
+    slow, quick = selector.race.candidates
+    quick.count(Limit())
+    slow.size.seconds = Mean(math.log(1e-3), 0.1)  # a forecast that is far too low
+    monkeypatch.setattr(solving, "_SOONEST_OVERDUE", 0.0)
+    monkeypatch.setattr(selector, "choose", lambda: slow)
+    answer = selector.solve()
+    assert (answer.status, answer.heuristic) == ("UNSAT", "w3")
+    assert "took over when jw:base=1 outran" in answer.reason
+
+
+def test_heuristics_with_one_tree_are_told_from_the_others():
+    trees = new_job(formula_of(families.pigeonhole(9)), SolveOptions(), Limit()).trees
+    sizes = [LookAheadCandidate(trees, parse(name), 0).size for name in ("occ", "crh", "w3")]
+    for size in sizes * 8:
+        size.refine(Limit())
+    assert [sizes[0].same_tree(other) for other in sizes[1:]] == [True, False]
