@@ -119,6 +119,12 @@ class Frontiers:
             key=lambda at: abs(self.log_nodes(at) - log_nodes),
         )
 
+    def deepest_below(self, log_nodes: float, deepest: int) -> int | None:
+        """The last level, down to `deepest`, whose split has fewer than so many nodes."""
+        levels = range(self.levels[0], deepest + 1)
+        index = bisect.bisect_left(levels, log_nodes, key=self.log_nodes)
+        return levels[index - 1] if index else None
+
     def frontier(self, level: int) -> Frontier:
         known = self._known
         if level not in known:

@@ -170,28 +170,29 @@ class CubeCandidate(Candidate):
         log_nodes, index = self._series.frontiers.log_nodes, levels.index(self._level)
         found: list[Candidate] = []
         if self._level == levels[-1]:
-            found += self._moved(_STEP, self._mean_seconds, self._series.frontiers.levels[-1])
+            found += self._moved(_STEP, self._mean_seconds)
         for level in levels[max(0, index - 1) : index + 2]:
             gap = log_nodes(level) - log_nodes(self._level)
             if abs(gap) > 1.5 * _STEP:
-                found += self._moved(
-                    gap / 2, self._mean_seconds * (4 if gap < 0 else 1), levels[-1]
-                )
+                found += self._moved(gap / 2, self._mean_seconds * (4 if gap < 0 else 1))
         return found
 
-    def _moved(
-        self, step: float, expected_seconds: float, deepest: int | None = None
-    ) -> list[Candidate]:
+    def _moved(self, step: float, expected_seconds: float) -> list[Candidate]:
         """The candidate with e^step times as many cubes, unless it is in the race already."""
         series = self._series
         assert series is not None
-        wanted = series.frontiers.log_nodes(self._level) + step
-        deepest = self._level - 1 if deepest is None else deepest
-        if wanted < _FEWEST_NODES or deepest < series.frontiers.levels[0]:
+        frontiers = series.frontiers
+        own = frontiers.log_nodes(self._level)
+        # The count grows in jumps, so the nearest level may have as many cubes as this one.
+        deepest = (
+            frontiers.deepest_below(own - _STEP / 4, self._level)
+            if step < 0
+            else frontiers.levels[-1]
+        )
+        if own + step < _FEWEST_NODES or deepest is None:
             return []
-        level = series.frontiers.level_with(wanted, deepest)
-        is_new = abs(series.frontiers.log_nodes(level) - wanted + step) > _STEP / 4
-        if level in series.candidates or not is_new:
+        level = frontiers.level_with(own + step, deepest)
+        if level in series.candidates or abs(frontiers.log_nodes(level) - own) < _STEP / 4:
             return []
         candidate = CubeCandidate(self._setting, self.heuristic, series)
         candidate._step, candidate.prior = abs(step), self.seconds or Mean(0.0, 0.0)
