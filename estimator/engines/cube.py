@@ -7,7 +7,8 @@ from estimator.cubes.run import open_run
 from estimator.options import CutOff
 from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
-from estimator.selection.cubes import CubeCandidate, CubeSetting, cube_candidates
+from estimator.selection.cubes import CubeCandidate, CubeSetting
+from estimator.selection.cut_offs import HEURISTICS, cube_candidates
 from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
 
@@ -38,10 +39,14 @@ def solve_by_cubes(job: Job) -> Answer:
             reason = selector.reason(choice)
             if choice.model is not None:
                 return replace(run.record_model(choice.model, reason), engine=options.engine)
-            if isinstance(choice, CubeCandidate) and choice.comparable:
+            if isinstance(choice, LookAheadCandidate):
+                options = replace(options, heuristic=choice.heuristic)
+            elif isinstance(choice, CubeCandidate) and choice.comparable:
                 options = choice.configured(options)
-            elif isinstance(choice, CubeCandidate | LookAheadCandidate):
-                cut_off = options.cut_off or (None if searches else BLIND_CUT_OFF)
-                options = replace(options, heuristic=choice.heuristic, cut_off=cut_off)
+            else:
+                heuristic = (options.candidates or HEURISTICS)[0]
+                options = replace(
+                    options, heuristic=heuristic, cut_off=options.cut_off or BLIND_CUT_OFF
+                )
         answer = run.finish(options, workers)
     return replace(answer, reason=joined(reason, answer.reason))

@@ -16,7 +16,8 @@ from estimator.selection import comparison as comparing
 from estimator.selection import planning, tuning
 from estimator.selection.cdcl import CdclCandidate
 from estimator.selection.comparison import Comparison
-from estimator.selection.cubes import CubeSetting, cube_candidates
+from estimator.selection.cubes import CubeSetting
+from estimator.selection.cut_offs import cube_candidates
 from estimator.selection.planning import Planner
 from estimator.selection.race import Race
 

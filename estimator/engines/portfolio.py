@@ -160,7 +160,8 @@ class _Others(threading.Thread, Progress):
     def run(self) -> None:
         try:
             from estimator.cubes.pool import LocalWorkers
-            from estimator.selection.cubes import CubeSetting, cube_candidates
+            from estimator.selection.cubes import CubeSetting
+            from estimator.selection.cut_offs import cube_candidates
             from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
 
             job = self._job

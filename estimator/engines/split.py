@@ -21,7 +21,8 @@ from estimator.search.job import new_job
 from estimator.search.trees import TreeFactory
 from estimator.selection import planning
 from estimator.selection.cdcl import CdclCandidate
-from estimator.selection.cubes import HEURISTICS, CubeCandidate, CubeSetting, cube_candidates
+from estimator.selection.cubes import CubeCandidate, CubeSetting
+from estimator.selection.cut_offs import HEURISTICS, cube_candidates
 from estimator.selection.planning import Planner, no_split_forecast
 from estimator.selection.race import Race, leader
 from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
@@ -99,12 +100,14 @@ def _choose(
             race = selector.race
             planner = Planner(race, None, None, progress)
     splits = [c for c in race.candidates if isinstance(c, CubeCandidate) and c.cost]
+    eligible = [c for c in splits if options.cut_off in (None, c.cut_off) or given]
     if options.splits and not options.cut_off:
-        splits = [c for c in splits if c.log_cubes < _MOST_LISTED]
-    plan, best = planner.plan(formula, None, splits), leader(splits)
+        eligible = [c for c in splits if c.log_cubes < _MOST_LISTED]
+    plan, best = planner.plan(formula, None, eligible), planner.best_split(eligible)
     if cdcl:
         plan = replace(plan, forecasts=(no_split_forecast(cdcl), *plan.forecasts))
-    heuristic = (best or leader(first) or first[0]).heuristic
+    fallback = best or leader(splits)
+    heuristic = fallback.heuristic if fallback else (options.candidates or HEURISTICS)[0]
     if options.cut_off or given:
         return heuristic, options.cut_off if not given else None, plan
     if cdcl and cdcl.exact:

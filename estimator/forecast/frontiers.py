@@ -38,6 +38,10 @@ class Frontier(NamedTuple):
 class CubeSource(Protocol):
     """The cubes of one split, as the forecast of their cost needs them."""
 
+    @property
+    def log_leaves(self) -> float:
+        """Of all cubes, those that look-ahead refutes included."""
+
     def frontier(self, leaves: int) -> Frontier:
         """Of the subtrees that hold about so many cubes."""
 
@@ -184,6 +188,10 @@ class TreeCubes:
     def __init__(self, frontiers: Frontiers, level: int) -> None:
         self._frontiers, self._levels = frontiers, {1: level}
 
+    @property
+    def log_leaves(self) -> float:
+        return float(np.logaddexp(self._frontiers.log_nodes(self._levels[1]), 0)) - math.log(2)
+
     def frontier(self, leaves: int) -> Frontier:
         return self._frontiers.frontier(self._level(leaves))
 
@@ -205,7 +213,7 @@ class GivenCubes:
     """Another tool's cubes. They have no subtrees, so runs of neighbours are drawn instead."""
 
     def __init__(self, cubes: Sequence[Cube]) -> None:
-        self._cubes = cubes
+        self._cubes, self.log_leaves = cubes, math.log(max(1, len(cubes)))
 
     def frontier(self, leaves: int) -> Frontier:
         return Frontier(Mean(math.log(len(self._cubes)), 0.0) if self._cubes else None, -math.inf)

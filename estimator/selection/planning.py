@@ -122,6 +122,10 @@ class Planner:
             c.seconds and c.trusted and c.seconds.low > bar for c in others
         )
 
+    def best_split(self, splits: Sequence[CubeCandidate]) -> CubeCandidate | None:
+        usable = [candidate for candidate in splits if _has_figure(candidate)]
+        return leader(c for c in usable if c is self._finalist) or leader(usable) or leader(splits)
+
     def plan(
         self,
         formula: Formula,
@@ -131,9 +135,7 @@ class Planner:
         """`lookahead` is the choice among the heuristics, which the plan does not contradict."""
         candidates, cdcl = self._race.candidates, self._cdcl
         splits = [c for c in candidates if isinstance(c, CubeCandidate)]
-        eligible = splits if cubes is None else cubes
-        confirmed = [c for c in eligible if c is self._finalist and _has_figure(c)]
-        split = leader(confirmed) or leader(filter(_has_figure, eligible)) or leader(eligible)
+        split = self.best_split(splits if cubes is None else cubes)
         finalists = [candidate for candidate in (cdcl, lookahead, split) if candidate]
         exact = [c for c in finalists if c.exact]
         usable = [c for c in finalists if _has_figure(c)]

@@ -13,7 +13,7 @@ from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
 from estimator.selection.candidate import Candidate
 from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.race import Race, leader
+from estimator.selection.race import Race
 from heuristics.names import parse
 from heuristics.table import RACE_CANDIDATES
 
@@ -62,15 +62,16 @@ class Selector:
             # The lemmas that are in the proof by now are true, and do no harm.
             reason, choice = f"it took over when {choice.name} outran its forecast", watch.successor
 
-    def choose(self, among: Callable[[Candidate], bool] = lambda _: True) -> Candidate:
+    def choose(self) -> Candidate:
         job, race, first = self._job, self.race, self.race.candidates[0]
         if isinstance(first, LookAheadCandidate):
             first.count(job.limit.within(_QUICK_TRY))
         if not self.decider:
             longest = LONGEST_WITH_CUBES if self._cubes or first.engine == "cube" else _LONGEST
             self._run_race(job.limit.within(min(longest, _SHARE_OF_LIMIT * job.limit.remaining)))
-        cheapest = min(race.candidates, key=_step_cost)
-        return self.decider or leader(filter(among, race.candidates)) or cheapest
+        searches = [c for c in race.candidates if isinstance(c, LookAheadCandidate)]
+        cheapest = min(searches, key=lambda c: c.heuristic.step_cost) if searches else first
+        return self.decider or race.leader or cheapest
 
     @property
     def decider(self) -> Candidate | None:
@@ -111,7 +112,8 @@ class Selector:
     def _is_enough(self, seconds: float) -> bool:
         race = self.race
         self._admit(renaming=race.spent > _RENAMING_SECONDS)
-        best = race.leader
+        # While no cubes are quick enough to finish, their lower bounds tell what can be afforded.
+        best = race.leader or next((c for c in race.candidates if c.seconds), None)
         if self.decider or best is None or (own := best.seconds) is None:
             return bool(self.decider)
         solving = own.log + min(own.error, 2.0) - math.log(self._threads)
@@ -120,6 +122,8 @@ class Selector:
         # Untried candidates are waited for, unless even setting them up costs too much.
         due = late and (race.all_tried or math.log(seconds / _LARGEST_SHARE) > solving)
         race.preferred = [best] if due and not best.confirmed else ()
+        if best.engine == "cube" and due and math.log(race.spent / _LARGEST_SHARE) > own.log:
+            return True  # With few cubes, confirming would be much of the run.
         alone = race.all_tried and sum(not c.dropped for c in race.candidates) == 1
         return best.confirmed and (due or (alone and own.settled))
 
@@ -140,10 +144,6 @@ class Selector:
         ):
             race.add(self._cubes())
             self._cubes = None
-
-
-def _step_cost(candidate: Candidate) -> int:
-    return candidate.heuristic.step_cost if isinstance(candidate, LookAheadCandidate) else 0
 
 
 class _OverdueWatch(Progress):

@@ -18,7 +18,7 @@ def few_heuristics(monkeypatch):
     monkeypatch.setattr("estimator.options.DEFAULT_CANDIDATES", ("jw",))
     monkeypatch.setattr("estimator.options.RACE_CANDIDATES", ())
     monkeypatch.setattr(
-        "estimator.selection.cubes.HEURISTICS", (estimator.options.heuristic_named("jw"),)
+        "estimator.selection.cut_offs.HEURISTICS", (estimator.options.heuristic_named("jw"),)
     )
     monkeypatch.setattr(planning, "LONGEST", 3600.0)
     monkeypatch.setattr(planning, "_SHORTEST", 0.0)

@@ -29,7 +29,7 @@ HARD = families.pigeonhole(20)
 def few_heuristics(monkeypatch):
     """They keep compilation short."""
     monkeypatch.setattr(solving, "RACE_CANDIDATES", ("jw",))
-    monkeypatch.setattr("estimator.selection.cubes.HEURISTICS", (heuristic_named("jw"),))
+    monkeypatch.setattr("estimator.selection.cut_offs.HEURISTICS", (heuristic_named("jw"),))
 
 
 @pytest.fixture

@@ -6,7 +6,8 @@ from benchmarks import families
 from estimator.options import CutOff, SolveOptions
 from estimator.runtime.limit import Limit
 from estimator.search.trees import TreeFactory
-from estimator.selection.cubes import CubeSetting, cube_candidates
+from estimator.selection.cubes import CubeSetting
+from estimator.selection.cut_offs import cube_candidates
 from estimator.selection.race import Race
 from heuristics.names import parse
 from tests.forecast.priced import PricedWorkers
@@ -53,7 +54,7 @@ def test_cut_offs_rise_from_the_leaves_to_the_cheapest(monkeypatch):
 def test_a_given_cut_off_is_the_only_one_that_is_sampled(monkeypatch, cut_off):
     tick(monkeypatch)
     race, _ = raced(lambda _, task: 512 / 2 ** len(task.cube), 30, cut_off)
-    (candidate,) = race.candidates
+    (_, candidate) = race.candidates
     forecast = candidate.forecast()
     assert (forecast["cut_off"], forecast["cubes"]) == (str(cut_off), pytest.approx(256, rel=0.1))
     assert 10 ** forecast["log10_seconds"]["estimate"] == pytest.approx(512, rel=0.1)
