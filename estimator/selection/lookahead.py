@@ -72,7 +72,7 @@ class LookAheadCandidate(Candidate):
         self.counted = count_nodes(self.tree, limit, most_nodes, self._whole_tree)
 
     def _is_small(self, seconds: float) -> bool:
-        forecast, earlier = self.size.seconds, self.counted
+        forecast, earlier = self.seconds if self.size.runs else None, self.counted
         if forecast is None or (earlier and earlier.seconds > seconds / 2):
             return False
         return forecast.log + min(forecast.error, 1.0) < math.log(max(seconds, 1e-9) / 1.5)
@@ -110,13 +110,15 @@ class LookAheadCandidate(Candidate):
     def nodes(self) -> Mean | None:
         if self.counted and self.exact:
             return Mean(math.log(self.counted.nodes), 0.0)
-        return self.size.nodes or (knuth_nodes(self.paths) if self.paths.count else None)
+        mean = self.size.nodes or (knuth_nodes(self.paths) if self.paths.count else None)
+        return _beyond(mean, self.counted.nodes if self.counted else 0)
 
     @property
     def seconds(self) -> Mean | None:
         if self.counted and self.exact:
             return Mean(math.log(self.counted.seconds), _TIMING_ERROR)
         mean = self.size.seconds or (knuth_seconds(self.paths) if self.paths.count else None)
+        mean = _beyond(mean, self.counted.seconds if self.counted else 0)
         return self.known_to_need or (mean and mean.widened(_TIMING_ERROR))
 
     @property
@@ -181,3 +183,10 @@ class LookAheadCandidate(Candidate):
         search = ParallelSearch(self.tree, job.options, job.cores)
         answer = search.solve(job.limit, proof=job.proof, watch=watch)
         return replace(answer, engine=self.engine, heuristic=self.name, seconds=stopwatch.seconds)
+
+
+def _beyond(forecast: Mean | None, searched: float) -> Mean | None:
+    """A forecast that an unfinished search has passed is wrong, by an unknown factor."""
+    if forecast is None or not searched or math.log(searched) <= forecast.log:
+        return forecast
+    return Mean(math.log(2 * searched), max(forecast.error, 1.0))

@@ -66,8 +66,9 @@ class Planner:
             detail = f"best so far: {_summary(best)}" if best else ""
             self._progress.update("planning", share, detail)
 
-        self._steer(late=False)
-        self._race.run(limit, min(threads, _MOST_THREADS), enough, show)
+        # A turn that ends after the race may unsettle the plan, or give CDCL more time.
+        while not (limit.reached or enough()) and self._race.has_work:
+            self._race.run(limit, min(threads, _MOST_THREADS), enough, show)
 
     def _steer(self, late: bool) -> None:
         """Let cubes join when they are due, and say who must have the next turns."""
@@ -89,7 +90,8 @@ class Planner:
         else:
             race.preferred = []
         if cdcl:
-            cdcl.most_seconds = min(_CDCL_SHARE * forecast, self._cdcl_budget)
+            believed = forecast if best and is_settled(best) else math.inf
+            cdcl.most_seconds = min(_CDCL_SHARE * believed, self._cdcl_budget)
             # It keeps a core; and the only one, half of the time.
             if cdcl.spent <= spent or any(map(race.is_running, race.candidates)):
                 race.preferred = [cdcl, *race.preferred]
@@ -104,7 +106,10 @@ class Planner:
     def _is_confirmed(self, candidate: Candidate) -> bool:
         if candidate.exact or not (candidate.seconds and is_settled(candidate)):
             return candidate.exact
-        least = _LEADER_SHARE * min(math.exp(min(candidate.seconds.log, 100)), self._budget / 2)
+        forecast = math.exp(min(candidate.seconds.log, 100))
+        least = _LEADER_SHARE * min(forecast, self._budget / 2)
+        if forecast < _CUBES_FROM and candidate.engine == "lookahead":
+            least = 2 * forecast  # By then it has been counted, if the forecast is right.
         fresh = self._confirmed_at if candidate is self._finalist else 0.0
         return candidate.spent > max(least, fresh)
 

@@ -72,6 +72,10 @@ class Race:
         """Those that others have suggested are not waited for."""
         return all(c.spent or c.prior or not c.wants_turn for c in self.candidates)
 
+    @property
+    def has_work(self) -> bool:
+        return bool(self._waiting())
+
     def is_running(self, candidate: Candidate) -> bool:
         return self._running[candidate] > 0
 
