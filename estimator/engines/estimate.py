@@ -38,7 +38,7 @@ def estimate_formula(
     seconds = budget(options)
     limit = limit.within(max(0.0, seconds - stopwatch.seconds))
     renaming_seconds = comparing.RENAMING_SHARE * min(
-        seconds, math.inf if options.time else comparing.USUAL_SECONDS
+        seconds, math.inf if options.time else planning.USUAL_SECONDS
     )
     trees = TreeFactory(
         formula, options.seed, limit, renaming_seconds if seconds < math.inf else None
@@ -51,9 +51,9 @@ def estimate_formula(
         races = options.plans and seconds < math.inf and not options.tune
         if races:
             candidates = comparison.candidates(options.candidates)
-            short = limit if options.time else limit.within(comparing.USUAL_SECONDS)
+            short = limit if options.time else limit.within(planning.USUAL_SECONDS)
             comparison.sample_some_paths(candidates, short)
-            race = comparison.new_race(candidates, min(limit.remaining, comparing.USUAL_SECONDS))
+            race = comparison.new_race(candidates, min(limit.remaining, planning.USUAL_SECONDS))
         else:
             own = limit.within(limit.remaining / (1 + _PLAN_SHARE * options.plans))
             if options.tune:
@@ -98,4 +98,4 @@ def budget(options: EstimateOptions) -> float:
         return tuning.USUAL_SECONDS
     if options.samples:
         return math.inf
-    return planning.LONGEST if options.plans else comparing.USUAL_SECONDS
+    return planning.LONGEST if options.plans else planning.USUAL_SECONDS

@@ -19,8 +19,6 @@ from estimator.selection.planning import decided_status
 from estimator.selection.race import CAUTION, Race
 from heuristics.names import Heuristic
 
-USUAL_SECONDS = 9.0  # of a comparison alone; with start-up, an answer in about ten
-
 _USUAL_PATHS = 10_000
 _MOST_PATHS = 10_000_000
 

@@ -29,6 +29,7 @@ from heuristics.native.structs import Int8s
 _TIMING_ERROR = 0.07  # between heuristics that are timed side by side, as a natural logarithm
 # Fewer than these can agree by chance.
 _FEWEST_RUNS, _SETTLING_RUNS, _SETTLING_PATHS = 3, 6, 1000
+_PATHS_A_RUN = 10  # The narrowest run costs up to so many paths, and is not cut short before that.
 _SLOWEST_STEP = 100.0  # seconds
 # While someone is told the time left, the forecast gets this share of the search's time, until its
 # error is small enough for the last tenth of the search.
@@ -65,7 +66,8 @@ class LookAheadCandidate(Candidate):
             finally:
                 self._counting.release()
         else:
-            self.size.refine(limit, seconds)
+            path_seconds = self.paths.seconds / max(1, self.paths.count)
+            self.size.refine(limit, max(seconds, _PATHS_A_RUN * path_seconds))
 
     def count(self, limit: Limit, most_nodes: float = math.inf) -> None:
         """Try to search the whole tree."""

@@ -17,6 +17,7 @@ from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.race import Race, leader
 
 LONGEST = 90.0  # seconds, where the user has set no time
+USUAL_SECONDS = 9.0  # of a comparison of heuristics alone; with start-up, about ten
 
 # CDCL runs for this share of the best forecast, since a later answer would save little. On one or
 # two cores it leaves the rest of the time to the forecasts after this share of the budget.
@@ -59,7 +60,11 @@ class Planner:
 
         def enough() -> bool:
             self._steer(late=stopwatch.seconds > _EXPLORING * budget)
-            return until_settled and stopwatch.seconds > _SHORTEST and self._is_settled()
+            return (
+                until_settled
+                and stopwatch.seconds > _SHORTEST
+                and self._is_settled(stopwatch.seconds)
+            )
 
         def show() -> None:
             best, share = self._finalist or self._race.leader, 1 - limit.remaining / budget
@@ -73,10 +78,17 @@ class Planner:
     def _steer(self, late: bool) -> None:
         """Let cubes join when they are due, and say who must have the next turns."""
         race, cdcl, best = self._race, self._cdcl, self._race.leader
+        if cdcl and cdcl.exact:
+            searches = [c for c in race.candidates if c.engine == "lookahead"]
+            race.preferred = [
+                c for c in searches if c is leader(searches) and not race.is_running(c)
+            ]
+            race.paused_engine = "cube" if searches else None
+            return
         spent = race.spent - (cdcl.spent if cdcl else 0.0)
         forecast = math.exp(min(best.seconds.log, 100)) if best and best.seconds else math.inf
         due = race.all_tried or spent > _CUBES_AFTER
-        if self._cubes and due and forecast > _CUBES_FROM and not (cdcl and cdcl.exact):
+        if self._cubes and due and forecast > _CUBES_FROM:
             race.add(self._cubes())
             self._cubes = None
         if not (late or (due and spent > _EXPLORING * forecast)):
@@ -113,10 +125,17 @@ class Planner:
         fresh = self._confirmed_at if candidate is self._finalist else 0.0
         return candidate.spent > max(least, fresh)
 
-    def _is_settled(self) -> bool:
+    def _is_settled(self, seconds: float) -> bool:
         race, best = self._race, self._finalist or self._race.leader
-        if self._cdcl and self._cdcl.exact:
-            return all(c.spent or not c.wants_turn for c in race.candidates if c.engine != "cube")
+        if self._cdcl and self._cdcl.exact:  # Only the comparison of heuristics is left.
+            search = leader(c for c in race.candidates if c.engine == "lookahead")
+            if not any(c.engine == "lookahead" for c in race.candidates) or seconds > USUAL_SECONDS:
+                return True
+            return (
+                all(c.spent or c.exact for c in race.candidates if c.engine == "lookahead")
+                and search is not None
+                and self._is_confirmed(search)
+            )
         if not (best and best.seconds and self._is_confirmed(best)):
             return False
         if self._cdcl and not self._cdcl.finished:

@@ -48,6 +48,7 @@ class Race:
         """Each of these gets `least_seconds` even if it is beaten, to be of use in a table."""
         self.candidates: list[Candidate] = []
         self.preferred: Sequence[Candidate] = ()  # These get the turns, while they are set.
+        self.paused_engine: str | None = None  # Its candidates get none.
         self._lock = threading.Condition()
         self._turns: Counter[Candidate] = Counter()  # those that were begun
         self._running: Counter[Candidate] = Counter()
@@ -130,7 +131,9 @@ class Race:
         return [
             c
             for c in self.candidates
-            if c.wants_turn and (not c.dropped or self._is_owed(c) or c in self.preferred)
+            if c.wants_turn
+            and c.engine != self.paused_engine
+            and (not c.dropped or self._is_owed(c) or c in self.preferred)
         ]
 
     def _is_owed(self, candidate: Candidate) -> bool:
