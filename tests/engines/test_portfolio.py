@@ -62,7 +62,7 @@ def test_look_ahead_answers_where_cdcl_is_slow(run, tmp_path, few_heuristics, si
 def test_cdcl_finishes_a_proof_that_look_ahead_has_begun(tmp_path, few_heuristics, monkeypatch):
     def write_then_stop(self, records):
         write_records(self, records)
-        if searching and self.folder:  # not the spool
+        if searching and self.folder and len(records):  # not the spool
             lemmas.append(len(records))
             searching[0].stop()
 
