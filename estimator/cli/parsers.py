@@ -62,7 +62,7 @@ COMMANDS = {
         """,
         """
         estimate status hard.cnf hard.journal
-        estimate status hard.cnf parts/*.journal --cube-file hard.cubes
+        estimate status hard.cnf parts/*.journal
         """,
     ),
     "cube": Command(
