@@ -10,6 +10,7 @@ from estimator.search.job import Job
 from estimator.selection.cubes import CubeCandidate, CubeSetting
 from estimator.selection.cut_offs import HEURISTICS, cube_candidates
 from estimator.selection.lookahead import LookAheadCandidate
+from estimator.selection.planning import sampling_threads
 from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
 
 BLIND_CUT_OFF = CutOff(cubes=4096)  # where no sample was finished
@@ -33,7 +34,9 @@ def solve_by_cubes(job: Job) -> Answer:
                 job.trees, workers, options, LONGEST_WITH_CUBES, options.cube_timeout
             )
             first = cube_candidates(setting, None, options.candidates, options.cut_off)
-            selector = Selector(job, lookahead=False, cubes=lambda: first, threads=workers.size)
+            selector = Selector(
+                job, lookahead=False, cubes=lambda: first, threads=sampling_threads(workers)
+            )
         if selector:
             choice = selector.choose()
             reason = selector.reason(choice)

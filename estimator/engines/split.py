@@ -1,6 +1,5 @@
 """The job of `estimate cube`: forecast ways to split, choose one, and split by it."""
 
-import contextlib
 import math
 from dataclasses import replace
 
@@ -23,7 +22,8 @@ from estimator.selection import planning
 from estimator.selection.cdcl import CdclCandidate
 from estimator.selection.cubes import CubeCandidate, CubeSetting
 from estimator.selection.cut_offs import HEURISTICS, cube_candidates
-from estimator.selection.planning import Planner, no_split_forecast
+from estimator.selection.plan import best_of, make_plan, no_split_forecast
+from estimator.selection.planning import Planner, sampling_threads
 from estimator.selection.race import Race, leader
 from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
 from heuristics.names import Heuristic
@@ -72,47 +72,44 @@ def split_formula(
 def _choose(
     trees: TreeFactory, given: Cubes | None, options: CubeOptions, limit: Limit, progress: Progress
 ) -> tuple[Heuristic, CutOff | None, Plan]:
-    formula, plans = trees.formula, options.forecast or options.time is not None
-    budget = (
-        (planning.LONGEST if plans else LONGEST_WITH_CUBES)
-        if options.time is None
-        else options.time
-    )
-    with contextlib.ExitStack() as stack:
-        workers = stack.enter_context(
-            open_workers(formula, options.seed, options.jobs, options.scheduler, limit)
-        )
-        setting = CubeSetting(trees, workers, options, budget)
-        first = cube_candidates(setting, given, options.candidates, options.cut_off)
-        cdcl = stack.enter_context(CdclCandidate(formula)) if plans and not given else None
-        if plans:
-            race = Race(first)
-            planner = Planner(race, cdcl, None, progress)
-            planner.run(
-                limit.within(budget),
-                max(workers.size, 2 * workers.remote),
-                until_settled=options.time is None,
-            )
-        else:
-            job = new_job(formula, SolveOptions(jobs=options.jobs), limit, progress=progress)
-            selector = Selector(job, lookahead=False, cubes=lambda: first, threads=workers.size)
-            selector.choose()
-            race = selector.race
-            planner = Planner(race, None, None, progress)
+    race = _race(trees, given, options, limit, progress)
     splits = [c for c in race.candidates if isinstance(c, CubeCandidate) and c.cost]
     eligible = [c for c in splits if options.cut_off in (None, c.cut_off) or given]
     if options.splits and not options.cut_off:
         eligible = [c for c in splits if c.log_cubes < _MOST_LISTED]
-    plan, best = planner.plan(formula, None, eligible), planner.best_split(eligible)
+    plan, best = make_plan(trees.formula, race, eligible), best_of(race, eligible)
+    cdcl = next((c for c in race.candidates if isinstance(c, CdclCandidate)), None)
     if cdcl:
         plan = replace(plan, forecasts=(no_split_forecast(cdcl), *plan.forecasts))
     fallback = best or leader(splits)
     heuristic = fallback.heuristic if fallback else (options.candidates or HEURISTICS)[0]
     if options.cut_off or given:
-        return heuristic, options.cut_off if not given else None, plan
+        return heuristic, None if given else options.cut_off, plan
     if cdcl and cdcl.exact:
         return heuristic, CutOff(cubes=1), plan
     return heuristic, best.cut_off if best else BLIND_CUT_OFF, plan
+
+
+def _race(
+    trees: TreeFactory, given: Cubes | None, options: CubeOptions, limit: Limit, progress: Progress
+) -> Race:
+    """For a plan if a forecast or a time is asked for; or else for as long as choosing pays."""
+    formula, plans = trees.formula, options.forecast or options.time is not None
+    usual = planning.LONGEST if plans else LONGEST_WITH_CUBES
+    budget = usual if options.time is None else max(options.time, 1e-9)
+    with open_workers(formula, options.seed, options.jobs, options.scheduler, limit) as workers:
+        setting, threads = CubeSetting(trees, workers, options, budget), sampling_threads(workers)
+        first = cube_candidates(setting, given, options.candidates, options.cut_off)
+        if not plans:
+            job = new_job(formula, SolveOptions(jobs=options.jobs), limit, progress=progress)
+            selector = Selector(job, lookahead=False, cubes=lambda: first, threads=threads)
+            selector.choose()
+            return selector.race
+        race = Race(first)
+        with CdclCandidate(formula) as cdcl:
+            planner = Planner(race, limit.within(budget), None if given else cdcl)
+            planner.run(threads, progress, until_settled=options.time is None)
+        return race
 
 
 def _reason(plan: Plan | None, cut_off: CutOff | None) -> str:

@@ -47,6 +47,16 @@ class Candidate(abc.ABC):
         return self.trusted
 
     @property
+    def settled(self) -> bool:
+        """Whether more sampling is unlikely to change the forecast much."""
+        return self.confirmed and bool(self.seconds and self.seconds.settled)
+
+    @property
+    def handicap(self) -> float:
+        """An error that would remain even if it got all further turns."""
+        return 0.0
+
+    @property
     def comparable(self) -> bool:
         """Whether the forecast may win. One that is only a lower bound may not."""
         return self.seconds is not None

@@ -15,7 +15,8 @@ from estimator.runtime.threads import Stopwatch, run_each
 from estimator.search.trees import TreeFactory
 from estimator.selection.choice import Choice, by_mean_path, by_time
 from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.planning import decided_status
+from estimator.selection.plan import decided_status
+from estimator.selection.planning import sampling_threads
 from estimator.selection.race import CAUTION, Race
 from heuristics.names import Heuristic
 
@@ -83,7 +84,7 @@ class Comparison:
             self.progress.update("sizing the trees", 1 - limit.remaining / budget, detail)
 
         self.new_race(candidates, budget).run(
-            limit, self.workers.size if self.workers else self.options.jobs, poll=poll
+            limit, sampling_threads(self.workers) if self.workers else self.options.jobs, poll=poll
         )
 
     def sample_paths(

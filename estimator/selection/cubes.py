@@ -27,6 +27,7 @@ _TIMEOUT_IN_MEANS, _SHORTEST_TIMEOUT = 30, 0.2
 _LONGEST_TIMEOUT = 1 / 30  # of the budget
 FEWEST_SAMPLES, _SETTLING_SAMPLES = 8, 30
 _UNFINISHED_SHARE = 0.05  # of the samples; with more, the total is no forecast
+_SLOW_CUBE_ERROR = 4.0  # over the root of the number of cubes that the whole budget could solve
 _SHARING_ERROR = 0.12  # A real run shares learned clauses somewhat differently than its samples.
 _LARGEST_LOG = 690.0  # of a float
 
@@ -38,7 +39,7 @@ class CubeSetting:
     trees: TreeFactory
     workers: Workers
     options: ConquerOptions
-    budget: float  # the seconds of the race
+    budget: float  # the seconds of the race, more than 0
     timeout: float | None = None  # of a cube, if the user has set it
 
     @property
@@ -115,6 +116,10 @@ class CubeCandidate(Candidate):
     def least_useful_seconds(self) -> float:
         expected = 0.0 if self.trusted else min(self._expected_seconds, self.sampler.timeout)
         return FEWEST_SAMPLES * max(self.mean_seconds, expected)
+
+    @property
+    def handicap(self) -> float:
+        return min(_SLOW_CUBE_ERROR * math.sqrt(self.mean_seconds / self._setting.budget), 1.0)
 
     @property
     def wants_turn(self) -> bool:

@@ -85,7 +85,7 @@ class CutOffSeries(Candidate):
         if self._first_level is None or self._started:
             return ()
         self._started = True
-        return [self._add(self._first_level, math.inf if self._given else 0.0)]
+        return [self._add(self._first_level, math.inf if self._given else _QUICK_CUBE)]
 
     def _add(self, level: int, expected_seconds: float) -> CubeCandidate:
         source, local = TreeCubes(self._frontiers, level), self._frontiers.cut_off(level)

@@ -29,10 +29,10 @@ def leader(candidates: Iterable[C], caution: float = CAUTION) -> C | None:
     for candidate in candidates:
         if candidate.comparable and (seconds := candidate.seconds):
             # Cut-offs come in no order, but there are many, and their samples are heavy-tailed.
-            more = (
-                1.0 if candidate.engine == "cube" else _CAUTION_A_PLACE * places[candidate.engine]
+            more = 1 if candidate.engine == "cube" else _CAUTION_A_PLACE * places[candidate.engine]
+            risks[candidate] = seconds.log + caution * (
+                (1 + more) * seconds.error + candidate.handicap
             )
-            risks[candidate] = seconds.log + caution * (1 + more) * seconds.error
         places[candidate.engine] += 1
     return min(risks, key=risks.__getitem__, default=None)
 
@@ -48,6 +48,7 @@ class Race:
         """Each of these gets `least_seconds` even if it is beaten, to be of use in a table."""
         self.candidates: list[Candidate] = []
         self.preferred: Sequence[Candidate] = ()  # These get the turns, while they are set.
+        self.finalist: Candidate | None = None  # a leader that is being confirmed on fresh samples
         self.paused_engine: str | None = None  # Its candidates get none.
         self._lock = threading.Condition()
         self._turns: Counter[Candidate] = Counter()  # those that were begun

@@ -7,6 +7,7 @@ import pytest
 import estimator
 from benchmarks import families
 from estimator.selection import cdcl, planning
+from estimator.selection.candidate import Candidate
 from tests.conquering import solved, written
 
 HOLES = families.pigeonhole(9)
@@ -82,7 +83,7 @@ def test_the_chosen_cut_off_is_the_sampled_one(run, tmp_path, no_cdcl):
 
 
 def test_given_cubes_are_forecast_with_the_users_solver(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(planning, "is_settled", lambda candidate: candidate.trusted)
+    monkeypatch.setattr(Candidate, "settled", property(lambda candidate: candidate.trusted))
     path, cubes, calls = written(tmp_path, HOLES), tmp_path / "cubes", tmp_path / "calls"
     run("cube", path, "--heuristic=jw", "--cubes=50", "--cubes-only", "-o", cubes)
     solver = shlex.join(["sh", "-c", f"echo >>{calls}; echo s UNSATISFIABLE"])
@@ -100,7 +101,7 @@ def test_a_failing_solver_is_named_in_place_of_a_figure(run, tmp_path, no_cdcl):
 
 def test_one_formula_is_sampled_by_a_cluster(run, tmp_path, no_cdcl, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(planning, "is_settled", lambda candidate: candidate.trusted)
+    monkeypatch.setattr(Candidate, "settled", property(lambda candidate: candidate.trusted))
     path = written(tmp_path, families.pigeonhole(8))
     with distributed.LocalCluster(
         n_workers=2,

@@ -59,9 +59,9 @@ def test_an_uncertain_forecast_must_be_clearly_lower_to_lead():
 def test_the_plan_of_many_equal_candidates_is_not_the_luckiest_sample(monkeypatch, seed):
     tick(monkeypatch, 0.02)
     candidates = [Simulated(str(n), 1e6, spread=1.2, seed=seed) for n in range(30)]
-    planner = Planner(Race(candidates), None, None, SILENT)
-    planner.run(Limit(60), 1, until_settled=True)
-    finalist = planner._finalist
+    race = Race(candidates)
+    Planner(race, Limit(60)).run(1, SILENT, until_settled=True)
+    finalist = race.finalist
     assert finalist.seconds.settled
     assert len(finalist.logs) > 3 * sorted(len(c.logs) for c in candidates)[15] / 2
     assert finalist.seconds.widened(0.22).low < 13.82 < finalist.seconds.widened(0.22).high
