@@ -30,7 +30,7 @@ def split_of(store, number, levels):
     parts = [() if number is None else store.open[number].literals]
     for _ in range(levels):
         parts = [(*part, sign * (len(part) + 1)) for part in parts for sign in (1, -1)]
-    return [part.number for part in store.apply(Entry("split", number, store.count, into=parts))]
+    return [part.number for part in store.record(Entry("split", number, store.count, into=parts))]
 
 
 def test_a_few_cubes_deep_in_a_run_give_the_time_left_of_all():
@@ -39,7 +39,7 @@ def test_a_few_cubes_deep_in_a_run_give_the_time_left_of_all():
     assert run_seconds_left([store]) is None
     for number in first[:40]:
         leaf = rng.choice(split_of(store, rng.choice(split_of(store, number, 6)), 6))
-        store.apply(Entry("refuted", leaf, seconds=rng.uniform(1, 3)))
+        store.record(Entry("refuted", leaf, seconds=rng.uniform(1, 3)))
     mean = run_seconds_left([store])
     assert math.exp(mean.log) == pytest.approx(2 * 64**3, rel=0.15)
     assert store.seconds_left == pytest.approx(math.exp(mean.log))
@@ -50,10 +50,10 @@ def test_a_cube_that_is_still_being_worked_on_counts():
     store = CubeStore(formula_of([[1]]))
     quick, other, slow, _ = split_of(store, None, 2)
     for number in (quick, other):
-        store.apply(Entry("refuted", number, seconds=1.0))
+        store.record(Entry("refuted", number, seconds=1.0))
     before, cube = run_seconds_left([store]).log, store.open[slow].literals
     parts = [(*cube, 3), (*cube, -3)]
-    store.apply(Entry("split", slow, 4, into=parts, refuted=[0], seconds=100.0, solver="CaDiCaL"))
+    store.record(Entry("split", slow, 4, into=parts, refuted=[0], seconds=100.0, solver="CaDiCaL"))
     assert (math.exp(before), math.exp(run_seconds_left([store]).log) > 100) == (
         pytest.approx(2),
         True,
