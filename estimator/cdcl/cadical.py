@@ -39,8 +39,6 @@ class CadicalSolver:
             trace_proof(self._solver)
         for clause in self._problem.clauses():
             self._solver.add_clause(clause)
-        if self._proves:
-            flush_proof()  # If no cube follows, the rest of a line must not reach another proof.
         self._seconds_left = max(_LIFETIME, _LIFETIME_IN_LOADS * (time.process_time() - start))
 
     def solve(self, cube: Cube, seconds: float) -> bytes | bool:
