@@ -24,7 +24,8 @@ from heuristics.native.structs import Int8s
 
 # A cube's time limit is so many times what it is expected to need, and at least so many seconds.
 _TIMEOUT_IN_MEANS, _SHORTEST_TIMEOUT = 30, 0.2
-_LONGEST_TIMEOUT = 1 / 30  # of the budget
+# These are shares of the budget. Look-ahead may split a cube that was designed by hand very badly.
+_LONGEST_TIMEOUT, _GIVEN_CUBE_TIMEOUT = 1 / 30, 1 / 2
 FEWEST_SAMPLES, _SETTLING_SAMPLES = 8, 30
 _UNFINISHED_SHARE = 0.05  # of the samples; with more, the total is no forecast
 _SLOW_CUBE_ERROR = 4.0  # over the root of the number of cubes that the whole budget could solve
@@ -46,8 +47,9 @@ class CubeSetting:
     def longest_timeout(self) -> float:
         return _LONGEST_TIMEOUT * self.budget
 
-    def cube_timeout(self, expected_seconds: float) -> float:
+    def cube_timeout(self, expected_seconds: float, given: bool) -> float:
         seconds = min(_TIMEOUT_IN_MEANS * expected_seconds, self.longest_timeout)
+        seconds = _GIVEN_CUBE_TIMEOUT * self.budget if given else seconds
         return self.timeout or float(f"{max(seconds, _SHORTEST_TIMEOUT):.2g}")
 
 
@@ -67,7 +69,7 @@ class CubeCandidate(Candidate):
         self.heuristic, self.cut_off = heuristic, cut_off
         self.name = heuristic.name if cut_off else "the given cubes"
         config = SolverConfig(heuristic, cut_off, command=setting.options.solver)
-        timeout = setting.cube_timeout(expected_seconds)
+        timeout = setting.cube_timeout(expected_seconds, given=cut_off is None)
         self.sampler = CubeSampler(source, config, timeout, setting.workers, setting.options.seed)
         self.suggest: Callable[[], Sequence[Candidate]] = tuple
 

@@ -39,6 +39,8 @@ def make_plan(formula: Formula, race: Race, eligible: Sequence[Candidate]) -> Pl
         cdcl_seconds=cdcl.tried_seconds if cdcl else 0.0,
         forecasts=_forecasts(splits, best),
     )
+    if best is None and (given := [c for c in splits if c.cut_off is None]):
+        return replace(plan, engine="cube", arguments=given[0].arguments, cut_off=given[0].name)
     if best is None or best.seconds is None:
         return plan
     plan = replace(plan, engine=best.engine, arguments=best.arguments, settled=best.settled)
@@ -119,10 +121,12 @@ def _why_no_figure(best: Candidate | None, splits: Sequence[CubeCandidate]) -> s
     if failure := _solver_failure(splits):
         return failure[0]
     if best is not None:
-        return f"the samples are too few or disagree too much; they suggest {summary(best)}"
+        is_hint = best.seconds is not None and not best.seconds.rough
+        hint = f"they suggest {summary(best)}" if is_hint else "more --time may give a figure"
+        return f"the samples are too few or disagree too much; {hint}"
     if bounded := [c for c in splits if c.seconds]:
         lowest = min(bounded, key=lambda c: c.seconds.log if c.seconds else 0.0)
-        return f"too many sampled cubes were unfinished; a lower bound is {summary(lowest)}"
+        return f"too many sampled cubes were unfinished; the best is {summary(lowest)} or more"
     return "no sample was finished in the time"
 
 

@@ -1,5 +1,4 @@
 import math
-import os
 import signal
 import time
 from dataclasses import replace
@@ -136,8 +135,10 @@ def test_a_paused_solver_ends_with_its_parent(tmp_path):
         (worker,) = eventually(lambda: descendants(main))
         eventually(lambda: worker.cpu_times().user > 0.3)
         main.send_signal(signal.SIGSTOP)  # or it would wake the worker
-        os.kill(worker.pid, whole.PAUSE)
-        eventually(lambda: worker.status() == psutil.STATUS_SLEEPING)
+        eventually(lambda: psutil.Process(main.pid).status() == psutil.STATUS_STOPPED)
+        eventually(
+            lambda: worker.status() == psutil.STATUS_SLEEPING or worker.send_signal(whole.PAUSE)
+        )
         main.kill()
     assert all_ended([worker])
 
