@@ -44,7 +44,7 @@ def test_python_has_every_option_with_its_default(name):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_command_line_has_every_option_with_its_default(name):
     parser, kind = new_parser(name), COMMANDS[name].options
-    given = parser.parse_args(["f", "j"] if name == "status" else ["f"])
+    given = parser.parse_args({"status": ["f", "j"], "compile": []}.get(name, ["f"]))
     assert read_options(kind, vars(given)) == kind()
     text = parser.format_help()
     assert [key for key in declared(kind) if f"--{key.replace('_', '-')}" not in text] == []

@@ -29,6 +29,7 @@ _CONFIRMING = 2  # times what it had by then, before it counts as settled
 # time, or of half the budget.
 _LEADER_SHARE = 0.25
 _SHORTEST = 2.0  # seconds, for the comparison of heuristics to be of use
+_MOST_IN_CDCL_RUNS = 4  # Cubes are sampled for at most so many times what CDCL has needed.
 _MOST_THREADS = 512
 
 
@@ -60,12 +61,15 @@ class Planner:
 
         def enough() -> bool:
             if self._cdcl and self._cdcl.exact:
-                settled = self._finish_comparison()
+                futile = self._sampling_seconds > _MOST_IN_CDCL_RUNS * self._cdcl.spent
+                done = self._finish_comparison() and (
+                    until_settled or (futile and not self._searches)
+                )
             else:
                 self._prefer_leader()
                 self._prefer_cdcl(cdcl_budget)
-                settled = self._is_settled()
-            return until_settled and settled and self._stopwatch.seconds > _SHORTEST
+                done = until_settled and self._is_settled()
+            return done and self._stopwatch.seconds > _SHORTEST
 
         def show() -> None:
             best = race.finalist or race.leader
