@@ -18,7 +18,7 @@ from estimator.cubes.settings import RunSettings
 from estimator.cubes.splitter import Splitter, work_shares
 from estimator.cubes.store import CubeStore, model_values
 from estimator.cubes.tasks import SolverConfig
-from estimator.errors import UsageError
+from estimator.errors import OutputError, UsageError
 from estimator.formats.icnf import Cubes
 from estimator.formats.journal import Entry, Journal, digest, open_journal
 from estimator.options import CutOff, SolveOptions, heuristic_named
@@ -95,6 +95,10 @@ class CubeRun:
             )
         except InterruptedError:
             answer = Answer("UNKNOWN")
+        except OutputError as error:
+            if (true := self._store.true) is None:
+                raise
+            answer = Answer("SAT", model_values(self._job.formula, true), reason=str(error))
         origin = "the file's cubes" if self._job.cubes else ""
         return replace(
             answer,
@@ -105,7 +109,12 @@ class CubeRun:
         )
 
     def record_model(self, model: Int8s, reason: str = "") -> Answer:
-        self._record(Entry("satisfied", None, true=self._job.formula.names[model != 0].tolist()))
+        """A journal that cannot be written does not cost the model."""
+        true = self._job.formula.names[model != 0].tolist()
+        try:
+            self._record(Entry("satisfied", None, true=true))
+        except OutputError as error:
+            reason = joined(reason, str(error))
         return Answer("SAT", model, reason=reason, engine="cube")
 
     def _conquer(self, options: SolveOptions, heuristic: Heuristic, workers: Workers) -> Answer:

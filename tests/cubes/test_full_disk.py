@@ -60,6 +60,15 @@ def test_a_cut_journal_is_an_error_and_can_be_resumed(tmp_path, size):
     assert solve_inline(HOLES, cubes=20, journal=journal).statistics["cubes_refuted"] == 20
 
 
+@pytest.mark.parametrize("depth", [1, 1000])
+def test_a_cut_journal_does_not_cost_the_model(tmp_path, depth):
+    """A worker finds the model at one depth, and the first split at the other."""
+    clauses = [*families.pigeonhole(2)[1:], *([var] for var in range(10, 2000))]
+    with full_disk(2000):
+        answer = solve_inline(clauses, depth=depth, journal=tmp_path / "journal")
+    assert (answer.status, TOO_LARGE in answer.reason) == ("SAT", True)
+
+
 def test_a_cut_cube_file_is_an_error_and_leaves_no_file(tmp_path):
     with full_disk(500), pytest.raises(estimator.OutputError, match=TOO_LARGE):
         estimator.cube(HOLES, heuristic="jw", cubes=20, output=tmp_path / "cubes")
