@@ -88,7 +88,8 @@ def run(
             stdout=output,
             stderr=errors if terminal is None else terminal,
             cwd=checkout,
-            env={**os.environ, **(environment or {})},
+            # An installed program has its bytecode, and does not compile it at each start.
+            env={**os.environ, "PYTHONDONTWRITEBYTECODE": "", **(environment or {})},
             process_group=0,
         )
         tree = _ProcessTree(child)

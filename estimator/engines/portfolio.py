@@ -32,6 +32,8 @@ _POLL = 0.02
 _HEAD_START, _LONE_HEAD_START = 0.25, 0.75
 _CDCL_SHARE = 0.25  # of the leader's wall time, before it is paused; and of its pauses, ever after
 _LONE_SHARE = 0.3  # of CDCL's time, for the others until then, if there is only one core
+# A leader that has taken so many times its forecast is believed to need so many times that.
+_OVERDUE, _OVERRUN = 1.5, 4
 _PLENTY = 5  # cores, of which one more would hardly help the leader
 _GRACE = 1.0
 _PIECE = 1 << 20
@@ -42,7 +44,8 @@ def pauses_cdcl(jobs: int, ran: float, paused: float, forecast: float, remaining
 
     `forecast` is the leader's CPU seconds, and `remaining` the seconds until the time limit.
     """
-    wall = forecast / jobs
+    spent = jobs * paused + (jobs - 1) * ran  # at most, by the others
+    wall = (forecast if spent < _OVERDUE * forecast else _OVERRUN * spent) / jobs
     if jobs < _PLENTY and ran >= _CDCL_SHARE * wall and wall < 2 * (remaining + paused):
         return _CDCL_SHARE * paused < ran
     return jobs == 1 and paused < _LONE_SHARE * ran

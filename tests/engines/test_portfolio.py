@@ -111,7 +111,8 @@ def simulated(jobs, cdcl_needs, forecast, leader_needs):
 def test_the_cores_are_shared_so_that_neither_side_loses_much(jobs):
     assert simulated(jobs, math.inf, 800, 800) < 1.3 * 800 / jobs
     assert simulated(jobs, 50, 1e6, 1e6) < 50 * (1.35 if jobs == 1 else 1.01)
-    assert simulated(jobs, 50, 1, math.inf) < 50 * (5.1 if jobs < 8 else 1.01)  # a wrong forecast
+    assert simulated(jobs, 50, 1, math.inf) < 50 * {1: 2.1, 2: 1.55, 8: 1.01}[jobs]  # too low
+    assert simulated(jobs, math.inf, 1, 800) < 2.1 * 800 / jobs
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
