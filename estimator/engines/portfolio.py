@@ -145,10 +145,10 @@ class _Others(threading.Thread, Progress):
 
     @property
     def forecast(self) -> float:
-        """The CPU seconds of what is being run, raised by their error since noisy ones run low."""
+        """The CPU seconds of what is being run, at the top of their interval since they run low."""
         running = self._selector and self._selector.running
         seconds = running.seconds if running else None
-        return math.exp(min(seconds.log + seconds.error, 600)) if seconds else math.inf
+        return math.exp(min(seconds.high, 600)) if seconds else math.inf
 
     @property
     def outlook(self) -> str:

@@ -23,7 +23,7 @@ _PACKAGES = ("heuristics", "estimator")
 _DECORATORS = "heuristics.native.jit"
 _SETTINGS = "BOUNDSCHECK CPU_NAME CPU_FEATURES ENABLE_AVX OPT LOOP_VECTORIZE SLP_VECTORIZE"
 # Imports at module level, the only ones that a kernel can see. Parsing would delay every start.
-_IMPORT = re.compile(r"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"\n(?:from ([\w.]+) )?import (\([^)]*\)|.*)")
 
 
 def fingerprint(root: Path = ROOT) -> str:
@@ -42,12 +42,16 @@ def fingerprint(root: Path = ROOT) -> str:
 
 def compiled_sources(root: Path = ROOT) -> dict[str, str]:
     """The text of each module that compiled code may read, by the module's name."""
-    sources = {}
+    sources, depth = {}, len(root.parts)
     for package in _PACKAGES:
         for path in (root / package).rglob("[!.]*.py"):
-            module = ".".join(path.relative_to(root).with_suffix("").parts)
-            sources[module.removesuffix(".__init__")] = path.read_text("utf-8")
-    pending = [module for module, text in sources.items() if _DECORATORS in _imports(text)]
+            module = ".".join(path.parts[depth:]).removesuffix(".py")
+            sources[module.removesuffix(".__init__")] = path.read_bytes().decode()
+    pending = [
+        module
+        for module, text in sources.items()
+        if "jit" in text and _DECORATORS in _imports(text)  # The first test is much quicker.
+    ]
     reached = {}
     while pending:
         module = pending.pop()
@@ -59,7 +63,7 @@ def compiled_sources(root: Path = ROOT) -> dict[str, str]:
 
 def _imports(text: str) -> Iterator[str]:
     """Every dotted name in a file's imports that could be a module."""
-    for origin, names in _IMPORT.findall(text):
+    for origin, names in _IMPORT.findall("\n" + text):
         yield origin
         for name in re.findall(r"[\w.]+", names):
             yield f"{origin}.{name}" if origin else name
