@@ -8,7 +8,7 @@ import numpy as np
 
 from estimator.cli.codes import BY_STATUS
 from estimator.cli.job import run_and_print
-from estimator.engines.jobs import run_solve
+from estimator.engines.jobs import no_answer, run_solve
 from estimator.formats.dimacs import write_model
 from estimator.options import SolveOptions
 from estimator.report.answers import competition_lines
@@ -29,16 +29,7 @@ def execute(arguments: argparse.Namespace, options: SolveOptions) -> int:
     except KeyboardInterrupt:
         if not solving:  # A second `s` line must not follow the first.
             raise
-    unknown = Solution(
-        status="UNKNOWN",
-        model=None,
-        engine=options.engine,
-        heuristic=None,
-        nodes=0,
-        seconds=0.0,
-        selection_seconds=0.0,
-        reason="interrupted before the search could report",
-    )
+    unknown = no_answer(options, "interrupted before the search could report")
     return print_answer(unknown, arguments.json)
 
 

@@ -38,16 +38,20 @@ def run_solve(
         with limit.bounding_compiler_waits():
             return _solve(source, options, limit, progress)
     except CompilerBusy as error:
-        return Solution(
-            status="UNKNOWN",
-            model=None,
-            engine=options.engine,
-            heuristic=None,
-            nodes=0,
-            seconds=0.0,
-            selection_seconds=0.0,
-            reason=str(error),
-        )
+        return no_answer(options, str(error))
+
+
+def no_answer(options: SolveOptions, reason: str) -> Solution:
+    return Solution(
+        status="UNKNOWN",
+        model=None,
+        engine=options.engine,
+        heuristic=None,
+        nodes=0,
+        seconds=0.0,
+        selection_seconds=0.0,
+        reason=reason,
+    )
 
 
 def _solve(source: Source, options: SolveOptions, limit: Limit, progress: Progress) -> Solution:
