@@ -101,7 +101,6 @@ def test_a_failing_solver_is_named_in_place_of_a_figure(run, tmp_path, no_cdcl):
 
 def test_one_formula_is_sampled_by_a_cluster(run, tmp_path, no_cdcl, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(Candidate, "settled", property(lambda candidate: candidate.trusted))
     path = written(tmp_path, families.pigeonhole(8))
     with distributed.LocalCluster(
         n_workers=2,
@@ -111,7 +110,13 @@ def test_one_formula_is_sampled_by_a_cluster(run, tmp_path, no_cdcl, monkeypatch
         protocol="tcp",
         dashboard_address=None,
     ) as cluster:
+
+        def all_have_worked():
+            return all(worker.state.executed_count for worker in cluster.workers.values())
+
+        settled = property(lambda candidate: candidate.trusted and all_have_worked())
+        monkeypatch.setattr(Candidate, "settled", settled)
         plan = plan_of(run, "cube", path, "--forecast", "--scheduler", cluster.scheduler_address)
         assert plan["engine"] == "cube"
-        assert all(worker.state.executed_count for worker in cluster.workers.values())
+        assert all_have_worked()
         assert {"stratified_run", "run_batch"} <= cluster.scheduler.task_prefixes.keys()
