@@ -11,6 +11,7 @@ from typing import Any
 
 from benchmarks import harness
 from benchmarks.commands import ESTIMATE, Command, Measurement, run
+from benchmarks.store import Store
 
 FORMULAS = (
     *("random_ksat-3-310-1364-1", "random_ksat-5-71-1600-1", "colouring-5-115-820-1"),
@@ -73,6 +74,27 @@ def split_and_conquer(
     return dataclasses.asdict(Pipeline(len(cubes), split, conquer))
 
 
+def measured_pipeline(
+    store: Store,
+    scratch: harness.Scratch,
+    key: str,
+    name: str,
+    splitter: Command,
+    cadical: str,
+    cap: float,
+) -> Pipeline:
+    """`splitter` has {} for the formula, and takes -o."""
+
+    def measure() -> dict[str, Any]:
+        formula, cube_file = scratch.formula(name), scratch.folder / "cubes.icnf"
+        command: Command = [*(formula if w == "{}" else w for w in splitter), "-o", cube_file]
+        return split_and_conquer(command, formula, cube_file, cadical, cap)
+
+    stored = store.value(key, measure)
+    conquer = stored["conquer"] and Measurement(**stored["conquer"])
+    return Pipeline(stored["cubes"], Measurement(**stored["split"]), conquer)
+
+
 def summarise(rows: list[Row]) -> None:
     pairs = [(row.ours.whole, row.theirs.whole) for row in rows]
     harness.print_table(
@@ -97,14 +119,10 @@ def main() -> None:
     harness.warm_up(store)
 
     def pipeline(name: str, tool: str, *splitter: str) -> Pipeline:
-        def measure() -> dict[str, Any]:
-            formula, cube_file = scratch.formula(name), scratch.folder / "cubes.icnf"
-            command: Command = [*splitter, formula, "-o", cube_file]
-            return split_and_conquer(command, formula, cube_file, arguments.cadical, arguments.cap)
-
-        stored = store.value(f"{name}.cubes-{tool}", measure)
-        conquer = stored["conquer"] and Measurement(**stored["conquer"])
-        return Pipeline(stored["cubes"], Measurement(**stored["split"]), conquer)
+        key = f"{name}.cubes-{tool}"
+        return measured_pipeline(
+            store, scratch, key, name, (*splitter, "{}"), arguments.cadical, arguments.cap
+        )
 
     def measure(name: str) -> Row:
         theirs = pipeline(name, "march_cu", arguments.march_cu)

@@ -23,7 +23,7 @@ from benchmarks.overhead import task_seconds
 from estimator.cubes.tasks import RESPLIT_PARTS
 from estimator.forecast.intervals import Mean, mean_of_costs
 from estimator.selection.cubes import with_model_error
-from heuristics.native.structs import Float64s
+from heuristics.native.arrays import Float64s
 
 _SAMPLE_SIZES, _SAMPLE_SECONDS = (30, 100, 300, 1000), (180, 3600)
 _CORES = (100, 1000, 10_000)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.native.structs import Int32s
+from heuristics.native.arrays import Int32s
 
 
 def _ended(*blocks: np.ndarray) -> Int32s:

@@ -13,7 +13,7 @@ from estimator.formula import Formula
 from estimator.search.trees import TreeFactory
 from heuristics.cursor import descend, make_cursor, to_root
 from heuristics.names import parse
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 from heuristics.node.assignment import FREE, TRUE
 from heuristics.tree import Walker
 

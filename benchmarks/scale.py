@@ -16,7 +16,7 @@ from benchmarks import families, large
 from benchmarks.commands import ESTIMATE, PROJECT, run
 from benchmarks.harness import Scratch, new_parser, print_table
 from estimator.formats.dimacs import write_dimacs
-from heuristics.native.structs import Int32s
+from heuristics.native.arrays import Int32s
 
 _CAP = 900
 
@@ -61,15 +61,16 @@ def start_up() -> list[list[str]]:
     small = [*ESTIMATE, "--samples", "100", "bench/chessboard-8.cnf"]
     main_job: list[str | Path] = [*ESTIMATE, "--samples", "10000"]
     main_job += sorted((PROJECT / "bench").glob("*.cnf"))
-    solve = [*ESTIMATE, "solve", "bench/chessboard-8.cnf"]
+    solve = [*ESTIMATE, "solve", "bench/queens-10.cnf"]
     with tempfile.TemporaryDirectory() as cache:
-        rows = [row("`--help`", [*ESTIMATE, "--help"]), row("a small job, first run", small, cache)]
-        rows += [
+        row("writes the bytecode", solve, cache)
+        return [
+            row("`--help`", [*ESTIMATE, "--help"]),
+            row("an easy `solve`, nothing compiled", solve, cache),
+            row("a small job, first run", small, cache),
             row("the same, compiled", small, cache),
             row("the README's main job, compiled", main_job, cache),
         ]
-        row("", solve, cache)
-        return [*rows, row("a small `solve`, compiled", solve, cache)]
 
 
 def store(path: Path, generator: Callable[[int], Int32s], size: int) -> None:

@@ -27,6 +27,7 @@ from estimator.runtime.limit import Limit
 
 Path: TypeAlias = str | os.PathLike[str]
 CommandLine: TypeAlias = Path | Iterable[Path]  # a text to split as a shell would, or its words
+Variables: TypeAlias = str | Iterable[int]  # such as "1-153,200" or range(1, 154)
 P = ParamSpec("P")
 T = TypeVar("T")
 
@@ -57,6 +58,7 @@ def estimate(
     size: str = "stratified",
     by: str = "time",
     tune: bool = False,
+    split_on: Variables | None = None,
     solver: CommandLine | None = None,
     cube_file: Path | None = None,
     scheduler: str | None = None,
@@ -80,6 +82,7 @@ def solve(
     engine: str = "auto",
     heuristic: str | None = "auto",
     heuristics: str | Iterable[str] | None = None,
+    split_on: Variables | None = None,
     order: Path | None = None,
     jump_depth: int | None = None,
     direction: str | None = None,
@@ -128,6 +131,7 @@ def cube(
     *,
     heuristic: str | None = "auto",
     heuristics: str | Iterable[str] | None = None,
+    split_on: Variables | None = None,
     cubes: int | None = None,
     depth: int | None = None,
     free: int | None = None,
@@ -161,6 +165,7 @@ def horn(
     wcnf: Path | None = None,
     renamed: Path | None = None,
     seed: int = 0,
+    jobs: int | None = None,
     strict: bool = False,
 ) -> HornResult:
     """Find the renaming that leaves the fewest clauses outside Horn form.

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heuristics.native.jit import kernel
-from heuristics.native.structs import Int8s, Int32s
+from heuristics.native.arrays import Int8s, Int32s, Int64s
+
+_BLOCK = 1 << 16  # clauses that are cleaned together
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +43,8 @@ class Formula:
         used = written if assumed is None or not len(assumed) else np.append(written, assumed)
         names, numbers = _renumber(np.abs(used))
         clauses = len(written) - int(np.count_nonzero(written))
-        literals = 2 * numbers[: len(written)] + (written < 0)
-        starts = np.zeros(clauses + 1, np.int32)
-        kept = _drop_repeats(literals, starts, np.full(2 * len(names), -1, np.int32))
+        literals, starts = _cleaned(2 * numbers[: len(written)] + (written < 0))
         variables = max(int(declared), int(names[-1]) if len(names) else 0)
-        literals, starts = literals[: starts[kept]], starts[: kept + 1]
         return cls(source, variables, clauses, written, names, literals, starts, warnings)
 
     def to_dimacs(self, literals: Int32s) -> Int32s:
@@ -94,24 +92,29 @@ def _renumber(numbers: Int32s) -> tuple[Int32s, Int32s]:
     return np.flatnonzero(used).astype(np.int32), (np.cumsum(used, dtype=np.int32) - 1)[numbers]
 
 
-@kernel
-def _drop_repeats(literals: Int32s, starts: Int32s, seen_in: Int32s) -> int:
-    """Compact in place the clauses, each ended by a negative number; return how many remain."""
-    clause = kept = size = 0
-    tautology = False
-    for position in range(len(literals)):
-        lit = literals[position]
-        if lit < 0:
-            if tautology:
-                size = starts[kept]
-            else:
-                kept += 1
-                starts[kept] = size
-            clause += 1
-            tautology = False
-        elif seen_in[lit] != clause:
-            tautology |= seen_in[lit ^ 1] == clause
-            seen_in[lit] = clause
-            literals[size] = lit
-            size += 1
-    return kept
+def _cleaned(ended: Int32s) -> tuple[Int32s, Int32s]:
+    """The literals and the starts of a Formula, from clauses that a negative number ends."""
+    ends = np.flatnonzero(ended < 0)
+    literals, sizes = ended[ended >= 0], np.diff(ends, prepend=-1) - 1
+    starts = np.append(0, np.cumsum(sizes))
+    blocks = [
+        _without_repeats(
+            literals[starts[first] : starts[min(first + _BLOCK, len(sizes))]],
+            sizes[first : first + _BLOCK],
+        )
+        for first in range(0, len(sizes) + 1, _BLOCK)
+    ]
+    literals, sizes = map(np.concatenate, zip(*blocks, strict=True))
+    return literals, np.append(0, np.cumsum(sizes)).astype(np.int32)
+
+
+def _without_repeats(literals: Int32s, sizes: Int64s) -> tuple[Int32s, Int64s]:
+    """Keep the first of a clause's equal literals, and drop the tautologies."""
+    clause = np.repeat(np.arange(len(sizes)), sizes)
+    keys = clause << 32 | literals
+    if np.diff(np.sort(keys) >> 1).all():
+        return literals, sizes
+    distinct, first = np.unique(keys, return_index=True)
+    tautologies = distinct[1:][np.diff(distinct >> 1) == 0] >> 32
+    kept = np.sort(first[~np.isin(distinct >> 32, tautologies)])
+    return literals[kept], np.delete(np.bincount(clause[kept], minlength=len(sizes)), tautologies)

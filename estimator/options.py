@@ -6,7 +6,7 @@ engines. `read_options` checks single values; a class checks that its values go 
 
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin
 
@@ -16,12 +16,14 @@ from estimator.formats.orders import DEEPEST, SubtreeOrder, read_order
 from estimator.formats.output import compression_suffix
 from estimator.formats.values import ADDRESS, COMMAND, FILE, FLAG, SECONDS, Kind, among, whole
 from estimator.runtime.cores import available_cores
-from heuristics.names import BadName, Heuristic, parse
+from heuristics.names import BadName, Heuristic, Ranges, parse
 from heuristics.table import DEFAULT_CANDIDATES, RACE_CANDIDATES
 
 ORDERS = ("dfs", "lds", "ilds", "dds", "alds")
 DIRECTIONS = ("less", "more", "positive", "negative", "random")
 ENGINES = ("auto", "lookahead", "cube", "cdcl", "hybrid", "chsat", "slur")
+# python-sat's solvers of cubes, and their names in a journal. The first is the default.
+CUBE_SOLVERS = {"cadical": "CaDiCaL", "stable": "CaDiCaL in stable mode", "ergo": "Ergo"}
 
 MOST_CUBES = 5_000_000  # A split is held in memory.
 HORN_SECONDS = 60.0
@@ -31,6 +33,7 @@ _TREE = ("lookahead", "cube")
 _SEARCH = ("lookahead",)
 _CUBES = ("cube",)
 _LONG_RUN = ("cube", "lookahead")
+_BRANCHING = ("auto", *_TREE)
 
 
 class Option(NamedTuple):
@@ -98,9 +101,17 @@ class ConquerOptions(Options):
         None
     )
     scheduler: Annotated[str | None, Option(ADDRESS, "work on this Dask cluster", _LONG_RUN)] = None
+    split_on: Annotated[
+        Ranges,
+        Option(values.VARIABLES, "branch on these variables, as in 1-153,200", _BRANCHING),
+    ] = ()
 
     def __post_init__(self) -> None:
         self._check_program("solver", self.solver)
+
+    def restricted(self, heuristics: Iterable[Heuristic]) -> tuple[Heuristic, ...]:
+        """The heuristics, kept to the variables that the user has given."""
+        return tuple(h.on(self.split_on or h.split_on) for h in heuristics)
 
     def _check_program(self, name: str, command: tuple[str, ...]) -> None:
         """On a cluster it is the workers that need the program."""
@@ -124,7 +135,7 @@ class EstimateOptions(ConquerOptions):
         "stratified"
     )
     by: Annotated[str, Option(among(("time", "mean-path")), "what decides the choice")] = "time"
-    tune: Annotated[bool, Option(FLAG, "search a heuristic's constants (default time 60)")] = False
+    tune: Annotated[bool, Option(FLAG, "tune the plan's weights and cut-off (time 60)")] = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -154,7 +165,7 @@ class EstimateOptions(ConquerOptions):
     def candidates(self) -> tuple[Heuristic, ...]:
         """A race drops losers early, so it can afford more candidates than equal sampling."""
         names = (*DEFAULT_CANDIDATES, *(RACE_CANDIDATES if self.spreads else ()))
-        return self.heuristics or heuristics_named(names)
+        return self.restricted(self.heuristics or heuristics_named(names))
 
 
 @dataclass(frozen=True)
@@ -176,7 +187,10 @@ class CutOff:
         if sum(value is not None for value in (self.cubes, self.depth, self.free)) > 1:
             raise UsageError("give only one of cubes, depth and free")
 
-    def stops_at(self, depth: int, free: int) -> bool:
+    def stops_at(self, depth: int, free: int, allowed: bool) -> bool:
+        """`allowed` says whether a variable of `--split-on` is left, as any split needs."""
+        if not allowed:
+            return self != CutOff()
         return depth == self.depth or (self.free is not None and free <= self.free)
 
     def __str__(self) -> str:
@@ -195,10 +209,15 @@ class TreeOptions(ConquerOptions):
     ] = ()
     cut_off: CutOff | None = None  # None: it is chosen. Its fields are the options.
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.heuristic:
+            object.__setattr__(self, "heuristic", self.candidates[0])
+
     @property
     def candidates(self) -> tuple[Heuristic, ...]:
         """Empty for the default candidates."""
-        return (self.heuristic,) if self.heuristic else self.heuristics
+        return self.restricted([self.heuristic] if self.heuristic else self.heuristics)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -242,7 +261,8 @@ class SolveOptions(TreeOptions):
         str | None, Option(values.NAME, "such as adaptive, or c2,v2", ("hybrid", "chsat"))
     ] = None
     conquer: Annotated[
-        str | None, Option(among(("cadical", "lookahead")), "the built-in solver of cubes", _CUBES)
+        str | None,
+        Option(among((*CUBE_SOLVERS, "lookahead")), "the built-in solver of cubes", _CUBES),
     ] = None
     cube_timeout: Annotated[
         float | None, Option(SECONDS, "split a cube again after this long", _CUBES)
@@ -316,7 +336,8 @@ class SolveOptions(TreeOptions):
             )
         if self.engine == "auto" and given:
             implied = {engines[0] for engines in given.values()}
-            object.__setattr__(self, "engine", "cube" if "cube" in implied else "lookahead")
+            engine = next(name for name in ("cube", "lookahead", "auto") if name in implied)
+            object.__setattr__(self, "engine", engine)
         for noun, engines in given.items():
             if self.engine not in engines:
                 raise UsageError(f"the {self.engine} engine takes no {noun}")

@@ -67,6 +67,7 @@ class CubeForecast(TypedDict):
     """One way to split and conquer. It is a plain dictionary."""
 
     heuristic: str | None  # None for given cubes, and where the formula is not split at all
+    split_on: str | None  # the variables that it keeps to, as for --split-on
     cut_off: str  # in words
     free: int | None  # the cut-off, if it is a number of free variables
     cubes: int
@@ -88,6 +89,7 @@ class Plan(_Result):
     settled: bool  # more sampling is unlikely to change the picture
     arguments: tuple[str, ...]  # `estimate solve FILE` followed by these runs the plan
     heuristic: str | None = None
+    split_on: str | None = None  # the variables that it keeps to
     cut_off: str | None = None  # in words
     log10_cubes: float | None = None
     reason: str = ""  # why this plan, or why it has no figure

@@ -7,9 +7,10 @@ same node.
 
 import numpy as np
 
+from heuristics.native.arrays import Int32s, Int64s, aligned
 from heuristics.native.jit import helper, kernel
 from heuristics.native.machine import nanoseconds, scramble
-from heuristics.native.structs import Int32s, Int64s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.node.snapshots import Snapshots, make_snapshots, restore, save
 from heuristics.step import Node, enter_child, enter_root
 

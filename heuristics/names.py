@@ -3,10 +3,14 @@
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 from heuristics.table import PROBING, TABLE, Constant, TableRow
 
 _SUFFIX = "+probe"
+
+# DIMACS variables: the first and last of each range, ascending and with gaps between them.
+Ranges: TypeAlias = tuple[tuple[int, int], ...]
 
 
 class BadName(ValueError):
@@ -18,6 +22,7 @@ class Heuristic:
     base: str
     probes: bool
     settings: tuple[tuple[str, float], ...] = ()  # the constants that differ from their defaults
+    split_on: Ranges = ()  # the variables that it keeps to, if not all; no part of the name
 
     @property
     def entry(self) -> TableRow:
@@ -43,6 +48,9 @@ class Heuristic:
         """The canonical name, which `parse` turns back into this heuristic."""
         suffix = _SUFFIX if self.probes and not self.entry.probes else ""
         return self.base + suffix + "".join(f":{key}={value:.10g}" for key, value in self.settings)
+
+    def on(self, variables: Ranges) -> "Heuristic":
+        return replace(self, split_on=variables)
 
     def with_value(self, name: str, value: float) -> "Heuristic":
         values = self.values | {name: value}

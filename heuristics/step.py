@@ -4,12 +4,14 @@ A step enters a node and returns REFUTED, SATISFIED, or the literal to try first
 depends on the formula, the heuristic and the path from the root, and on nothing else.
 """
 
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import Closure, Routine, call, helper
-from heuristics.native.structs import Int32s, Struct
+from heuristics.native.structs import Struct
 from heuristics.node.assignment import Assignment, assign, assign_units, propagate
 from heuristics.node.horn import HornTest, is_renamable_horn
 from heuristics.node.proof_log import ProofLog
 from heuristics.node.snapshots import Snapshots, StateLayout, restore
+from heuristics.node.split_variables import SplitVariables, keep_to
 
 REFUTED, SATISFIED = -1, -2
 
@@ -19,12 +21,14 @@ class Stages(Struct):
     probe: Closure  # optional: assigns what probing proves, and returns 0 at a conflict
     horn: HornTest
     choose: Closure  # the heuristic
+    split: SplitVariables
 
 
 class Node(Struct):
     """One thread's place in a tree."""
 
     assignment: Assignment
+    split: SplitVariables
     step: Closure
     log: ProofLog
     layout: StateLayout
@@ -42,7 +46,7 @@ def step(stages: Stages) -> int:
     # Probing cannot spoil a Horn renaming or refute a satisfiable node, so one test is enough.
     if is_renamable_horn(stages.horn):
         return SATISFIED
-    return call(stages.choose)
+    return keep_to(stages.split, call(stages.choose))
 
 
 @helper

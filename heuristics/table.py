@@ -54,6 +54,15 @@ TABLE = {
     ),
     "jw-floor": TableRow("occurrences.jw_floor", "Jeroslow-Wang, the product rounded down"),
     "crh": TableRow("occurrences.crh", "clause reduction", local=True),
+    "taw": TableRow(
+        "occurrences.taw",
+        "weights by clause size for van der Waerden formulas",
+        {
+            "binary": Constant(4.85, 0.1, 100.0),
+            "base": Constant(1.46, 1.0, 20.0),
+        },
+        local=True,
+    ),
     "wbh": TableRow(
         "weighted_binaries.wbh", "weighted binaries", {"base": Constant(5.0, 1.1, 20.0)}
     ),
@@ -98,6 +107,7 @@ DEFAULT_CANDIDATES = ("occ", "jw", "crh", "wbh", "mrh", "w3")
 # From those that win most often to those that seldom do. While samples are few, that counts.
 RACE_CANDIDATES = (
     "w3",
+    "taw",
     "jw",
     "jw:base=5",
     "props",

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from heuristics.names import Heuristic
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.native.jit import Closure, kernel
-from heuristics.native.structs import Int8s, Int32s
 from heuristics.node.clauses import Clauses
 from heuristics.node.horn import horn_model, make_horn_test
 from heuristics.node.snapshots import Snapshots, make_snapshots, save
@@ -23,18 +23,19 @@ class Tree:
     clauses: Clauses
     heuristic: Heuristic
     renamer: RenamingSource
+    allowed: Int8s  # variable -> 1 if the heuristic may split on it
 
 
 class Walker:
     """The memory that one thread needs to step through a tree. Kernels take its `node`."""
 
     def __init__(self, tree: Tree) -> None:
-        self._context = context = Context(tree.clauses, tree.renamer)
+        self._context = context = Context(tree.clauses, tree.renamer, tree.allowed)
         entry, values = tree.heuristic.entry, tree.heuristic.values
         probe = Closure()
         if tree.heuristic.probes:
             context.look = make_look_ahead(
-                context.assignment, context.layout, context.log, {**entry.fixed, **values}
+                context.split, context.layout, context.log, {**entry.fixed, **values}
             )
             probe = look_ahead.bind(context.look)
         module, function = entry.builder.split(".")
@@ -43,10 +44,17 @@ class Walker:
             context, **entry.fixed, **{name: values[name] for name in entry.constants}
         )
         self._horn = make_horn_test(context.assignment, context.layout)
-        stages = Stages(assignment=context.assignment, probe=probe, horn=self._horn, choose=choose)
+        stages = Stages(
+            assignment=context.assignment,
+            probe=probe,
+            horn=self._horn,
+            choose=choose,
+            split=context.split,
+        )
         layout = context.layout.build()
         self.node = Node(
             assignment=context.assignment,
+            split=context.split,
             step=step.bind(stages),
             log=context.log,
             layout=layout,

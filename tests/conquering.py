@@ -14,6 +14,7 @@ from pathlib import Path
 from unittest import mock
 
 import psutil
+import pytest
 
 import estimator
 from estimator.cubes.worker import WorkerState
@@ -90,7 +91,7 @@ def solve_inline(source, **options):
     with (
         mock.patch("estimator.cubes.pool.WorkerProcess", _InlineWorker),
         mock.patch("estimator.cubes.conquer.output_descriptor", descriptor),
-        mock.patch("estimator.cdcl.cadical.output_descriptor", descriptor),
+        mock.patch("estimator.cdcl.incremental.output_descriptor", descriptor),
     ):
         return estimator.solve(source, **{"heuristic": "jw", "jobs": 1} | options)
 
@@ -115,6 +116,18 @@ def full_disk(size):
         yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+def local_cluster(workers, processes):
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=processes,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )
 
 
 def verified(drat_trim, formula, proof):

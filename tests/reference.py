@@ -65,6 +65,11 @@ def wbh(clauses):
     return score
 
 
+def taw(size):
+    listed = {2: "4.85", 3: "1", 4: "0.354", 5: "0.11"}
+    return Fraction(listed.get(size) or Fraction("0.0694") / Fraction("1.46") ** (size - 6))
+
+
 SCORES = {
     "occ": lambda clauses: weighted(clauses, lambda size: 1),
     "jw": lambda clauses: weighted(clauses, lambda size: Fraction(1, 2**size)),
@@ -72,23 +77,27 @@ SCORES = {
     "jw:base=5": lambda clauses: weighted(clauses, lambda size: Fraction(1, 5**size)),
     "crh": crh,
     "wbh": wbh,
+    "taw": lambda clauses: weighted(clauses, taw),
 }
 
 
 def ratings(clauses, name):
     score = SCORES[name](clauses)
     rounded = math.floor if name == "jw-floor" else lambda product: product
-    return {v: rounded(score[v] * score[-v]) for v in variables_of(clauses)}
+    return {
+        v: (rounded(score[v] * score[-v]), (name == "taw") * (score[v] + score[-v]))
+        for v in variables_of(clauses)
+    }
 
 
-def step(clauses, name):
+def step(clauses, name, split_on=()):
     """What the step returns for propagated clauses: a leaf, or the variable to branch on."""
     if clauses is None:
         return REFUTED
     if is_renamable_horn(clauses):
         return SATISFIED
     rating = ratings(clauses, name)
-    return max(rating, key=lambda v: (rating[v], v))
+    return max(rating, key=lambda v: (v in split_on, rating[v], v))
 
 
 def leaf_depths(clauses, name):

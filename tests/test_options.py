@@ -20,7 +20,7 @@ FUNCTIONS = {
     "cube": options.CubeOptions,
     "horn": options.HornOptions,
 }
-WITHOUT_EFFECT = {"status": {"seed", "jobs"}, "horn": {"jobs"}}
+WITHOUT_EFFECT = {"status": {"seed", "jobs"}}
 PART = {"part": "2/3", "journal": "j"}
 
 

@@ -33,10 +33,10 @@ def tree_of(clauses, name):
     return TreeFactory(formula_of(clauses)).tree(parse(name))
 
 
-def nodes_of(clauses, name):
+def nodes_of(clauses, name, split_on=()):
     """Yield each node as (decisions, true literals, outcome), all in DIMACS numbers."""
     formula = formula_of(clauses)
-    walker = Walker(TreeFactory(formula).tree(parse(name)))
+    walker = Walker(TreeFactory(formula).tree(parse(name).on(split_on)))
     cursor = make_cursor(walker.node)
 
     def visit(decisions):

@@ -4,7 +4,7 @@ import numpy as np
 
 from estimator.formats.drat import DELETE, END, ProofWriter
 from estimator.formula import Formula
-from heuristics.native.structs import Int32s, Int64s
+from heuristics.native.arrays import Int32s, Int64s
 
 _DELETION = 2**31 - 1  # above every variable
 _BUFFER = 1 << 16
@@ -14,7 +14,8 @@ class ProofReader:
     """Passes whole lines on, in the input's numbers. Call `flush` after a worker's answer.
 
     Deletions of the clauses in `keep` are dropped. That lets the lines of several solvers share a
-    proof, as none takes a clause of the formula away from the others.
+    proof, as none takes a clause of the formula away from the others. With `keep`, empty clauses
+    are dropped too: Ergo writes one whenever it has refuted its assumptions.
     """
 
     def __init__(self, writer: ProofWriter, keep: Int64s | None = None) -> None:
@@ -43,6 +44,7 @@ class ProofReader:
         hashes = _hashes(records, bounds)
         nearest = np.minimum(np.searchsorted(self._keep, hashes), len(self._keep) - 1)
         dropped = (records[bounds[:-1]] == DELETE) & (self._keep[nearest] == hashes)
+        dropped |= np.diff(bounds) == 1
         return records[np.repeat(~dropped, np.diff(bounds))]
 
 

@@ -15,7 +15,7 @@ def solve(channel: Connection, problem: Problem, proves: bool) -> None:
     _allow_pauses()
     from pysat.solvers import Cadical300, Kissat404
 
-    from estimator.cdcl.cadical import flush_proof, trace_proof
+    from estimator.cdcl.incremental import flush_proof, trace_proof
 
     start = time.process_time()
     solver = Cadical300() if proves else Kissat404()  # python-sat's Kissat writes no proof.

@@ -8,8 +8,9 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from estimator.cli.codes import FAILED, INTERRUPTED
+from estimator.cli.display import console
 from estimator.cli.interruption import in_background, interruptible
-from estimator.cli.terminal import Terminal, console
+from estimator.cli.terminal import Terminal
 from estimator.engines.jobs import run_estimate
 from estimator.errors import InputError, UsageError
 from estimator.formats.output import Output, Outputs

@@ -4,8 +4,8 @@ import argparse
 import sys
 from functools import partial
 
+from estimator.cli.display import console
 from estimator.cli.job import run_and_print
-from estimator.cli.terminal import console
 from estimator.engines.jobs import run_cube
 from estimator.errors import UsageError
 from estimator.options import CubeOptions

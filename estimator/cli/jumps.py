@@ -4,8 +4,9 @@ import argparse
 import sys
 
 from estimator.cli.codes import FAILED, INTERRUPTED
+from estimator.cli.display import console
 from estimator.cli.interruption import interruptible
-from estimator.cli.terminal import Terminal, console
+from estimator.cli.terminal import Terminal
 from estimator.errors import EstimateError
 from estimator.formats.orders import SubtreeOrder, write_order
 from estimator.formats.output import Outputs

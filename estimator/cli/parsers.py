@@ -38,7 +38,7 @@ COMMANDS = {
         estimate hard.cnf                      a plan, and the command that runs it
         estimate --samples 10000 bench/*.cnf   the same effort for each heuristic
         estimate --time 60 --heuristics w3,w3:gamma=5 --plot trees.png hard.cnf
-        estimate --tune hard.cnf               search the best one's constants
+        estimate --tune --time 600 hard.cnf    tune the plan for a long run
         """,
     ),
     "solve": Command(
@@ -75,6 +75,7 @@ COMMANDS = {
         estimate cube hard.cnf --forecast          compare heuristics and cut-offs
         estimate cube hard.cnf -o hard.icnf        split by the best of them
         estimate cube hard.cnf -o hard.icnf --heuristic w3 --cubes 5000
+        estimate cube ramsey.cnf -o ramsey.icnf --split-on 1-153
         estimate cube hard.cnf --forecast --cube-file hard.cubes --solver kissat
         """,
     ),
@@ -129,7 +130,7 @@ def new_parser(name: str) -> argparse.ArgumentParser:
     for key in sorted(table, key=lambda key: key in common):
         engines = table[key].engines if name == "solve" else ()
         if engines not in groups:
-            implied = f" (each implies {engines[0]})" * (key != "variant")
+            implied = f" (each implies {engines[0]})" * (key not in ("variant", "split_on"))
             groups[engines] = parser.add_argument_group(
                 f"for --engine {' or '.join(engines)}{implied}"
             )

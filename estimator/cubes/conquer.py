@@ -102,7 +102,7 @@ class _TaskRun:
                 return
             cube, doublings = self._open.pop()
             leaf = self._enter(cube) if cut_off and not doublings else None
-            if leaf and leaf.branch and cut_off and not cut_off.stops_at(len(cube), leaf.free):
+            if leaf and cut_off and not leaf.is_cut(cut_off):
                 self._open += [(child, 0) for child in reversed(leaf.children())]
             elif leaf and not leaf.branch and not self._config.proves:
                 self._close(cube)

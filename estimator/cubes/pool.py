@@ -17,7 +17,7 @@ from estimator.cubes.worker import serve
 from estimator.formula import Formula
 from estimator.runtime.limit import Limit
 from estimator.runtime.processes import WorkerProcess
-from heuristics.native.structs import Int64s
+from heuristics.native.arrays import Int64s
 
 _POLL = 0.05
 

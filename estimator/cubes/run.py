@@ -21,14 +21,14 @@ from estimator.cubes.tasks import SolverConfig
 from estimator.errors import OutputError, UsageError
 from estimator.formats.icnf import Cubes
 from estimator.formats.journal import Entry, Journal, digest, open_journal
-from estimator.options import CutOff, SolveOptions, heuristic_named
+from estimator.options import CUBE_SOLVERS, CutOff, SolveOptions, heuristic_named
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Stopwatch
 from estimator.search.answer import Answer, joined
 from estimator.search.exact_count import count_nodes
 from estimator.search.job import Job
 from heuristics.names import Heuristic, parse
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 # For another tool's cubes that have to be split again. A split has few nodes, so it can afford to
 # score more probes than a search does.
@@ -81,12 +81,13 @@ class CubeRun:
     @property
     def heuristic(self) -> Heuristic | None:
         """The one that the journal's cubes were made with."""
-        return heuristic_named(self._store.heuristic) if self._store.heuristic else None
+        name, settings = self._store.heuristic, RunSettings.of(self._store.settings)
+        return heuristic_named(name).on(settings.split_on) if name else None
 
     def finish(self, options: SolveOptions, workers: Workers) -> Answer:
         """`options` name a heuristic and a cut-off, unless there are cubes already."""
         stopwatch, resumes = Stopwatch(), self._store.root is not None
-        heuristic = self.heuristic or options.heuristic or SPLITTING_HEURISTIC
+        heuristic = self.heuristic or options.heuristic or SPLITTING_HEURISTIC.on(options.split_on)
         try:
             answer = self._conquer(options, heuristic, workers)
         except ProofRejected as error:
@@ -132,6 +133,7 @@ class CubeRun:
             heuristic,
             settings.cut_off,
             lookahead=_searches(options) or (settings.lookahead and not names_solver),
+            built_in=_built_in(options) or settings.conquer or SolverConfig.built_in,
             command=options.solver,
             proves=bool(job.proof or options.check),
             checker=self._checker,
@@ -156,7 +158,13 @@ class CubeRun:
         cut_off = None if job.cubes else options.cut_off
         local = cut_off if cut_off and cut_off.cubes is None else None
         settings = RunSettings(
-            digest(job.formula), local, _searches(options), options.cube_timeout, options.part
+            digest(job.formula),
+            local,
+            _searches(options),
+            options.cube_timeout,
+            options.part,
+            heuristic.split_on,
+            _built_in(options),
         )
         entry = Entry("split", None, settings=settings.document())
         if job.cubes:
@@ -233,7 +241,7 @@ class CubeRun:
     def _write_joins(self, parts: list[Cube]) -> None:
         """From the lemmas of a split's parts, derive that of the cube that was split."""
         if proof := self._job.proof:
-            for cube in joins(parts):
+            for cube in [()] if () in parts else joins(parts):
                 proof.write_lemma(self._job.formula.from_dimacs(list(cube)) ^ 1)
 
 
@@ -254,6 +262,10 @@ def usable_cubes(cubes: Cubes) -> list[Cube]:
 
 def _searches(options: SolveOptions) -> bool:
     return "lookahead" in (options.engine, options.conquer)
+
+
+def _built_in(options: SolveOptions) -> str | None:
+    return options.conquer if options.conquer in CUBE_SOLVERS else None
 
 
 def _first_split_size(part: tuple[int, int] | None) -> int:

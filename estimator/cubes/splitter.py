@@ -18,7 +18,7 @@ from estimator.runtime.limit import Limit
 from estimator.search.trees import TreeFactory
 from heuristics.cursor import approach, descend, make_cursor, remember
 from heuristics.names import Heuristic
-from heuristics.native.structs import Int8s, Int32s
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.step import SATISFIED
 from heuristics.tree import Walker
 
@@ -32,6 +32,10 @@ class Leaf(NamedTuple):
     cube: Cube
     free: int  # its unassigned variables
     branch: int  # the DIMACS literal to try first below it; 0 if look-ahead has decided it
+    allowed: bool = True  # whether that is a literal of `--split-on`
+
+    def is_cut(self, cut_off: CutOff) -> bool:
+        return not self.branch or cut_off.stops_at(len(self.cube), self.free, self.allowed)
 
     def children(self) -> tuple[Cube, Cube]:
         return (*self.cube, self.branch), (*self.cube, -self.branch)
@@ -60,7 +64,8 @@ class Splitter:
         if outcome < 0:
             return Leaf(cube, free, 0)
         remember(self._cursor)
-        return Leaf(cube, free, int(self._formula.names[outcome >> 1]) * (1 - 2 * (outcome & 1)))
+        branch = int(self._formula.names[outcome >> 1]) * (1 - 2 * (outcome & 1))
+        return Leaf(cube, free, branch, bool(self._walker.node.split.allowed[outcome >> 1]))
 
     def split(
         self,
@@ -84,7 +89,7 @@ class Splitter:
             if count > MOST_CUBES:
                 raise UsageError(f"that cut-off gives more than {MOST_CUBES:,} cubes")
             _, turns, leaf = first = heapq.heappop(waiting)
-            if not leaf.branch or cut_off.stops_at(len(leaf.cube), leaf.free):
+            if leaf.is_cut(cut_off):
                 done.append(first)
                 continue
             for turn, child in enumerate(map(self.enter, leaf.children())):

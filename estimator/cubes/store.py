@@ -21,7 +21,7 @@ from estimator.cubes.cover import covers
 from estimator.formats.journal import Entry, JournalReader, digest
 from estimator.formula import Formula
 from heuristics.names import BadName, parse
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 UNNAMED_SOLVER = "a solver that the journal does not name"
 _SLOWEST_KEPT = 5

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from estimator.cdcl.problem import Cube
 from estimator.cdcl.programs import Checker
 from estimator.formats.journal import Entry
-from estimator.options import CutOff
+from estimator.options import CUBE_SOLVERS, CutOff
 from heuristics.names import Heuristic
 
 RESPLIT_PARTS = 8  # of a cube that has reached its time limit; each gets twice that limit
@@ -21,13 +21,18 @@ class SolverConfig:
     heuristic: Heuristic
     cut_off: CutOff | None = None  # by depth or free variables; None: the cube is itself a leaf
     lookahead: bool = False  # look-ahead searches all of it, and there are no leaves
-    command: tuple[str, ...] = ()  # the solver of leaves, in place of CaDiCaL
+    built_in: str = "cadical"  # the solver of leaves
+    command: tuple[str, ...] = ()  # another in its place
     proves: bool = False
     checker: Checker | None = None
 
     @property
     def solver(self) -> str:
-        return "look-ahead" if self.lookahead else " ".join(self.command) or "CaDiCaL"
+        return (
+            "look-ahead"
+            if self.lookahead
+            else " ".join(self.command) or CUBE_SOLVERS[self.built_in]
+        )
 
     def has_subtree(self, doublings: int) -> bool:
         """Whether look-ahead goes on below a cube, or hands it to the solver as it is."""
@@ -58,6 +63,10 @@ class CubeResult:
     crashed: bool = False  # as a process does when it runs out of memory
     rejected: bool = False  # by the checker
     host: str = ""  # the Dask worker
+
+    @property
+    def conquer_seconds(self) -> float:
+        return (self.entry.seconds if self.entry else 0.0) - self.setup_seconds - self.split_seconds
 
 
 class TaskFailure(Exception):

@@ -4,8 +4,8 @@ import functools
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
-from estimator.cdcl.cadical import CadicalSolver
 from estimator.cdcl.command import CommandSolver
+from estimator.cdcl.incremental import IncrementalSolver
 from estimator.cdcl.problem import Problem
 from estimator.cubes.tasks import SolverConfig
 from heuristics.names import Heuristic
@@ -21,7 +21,7 @@ class WorkerState:
 
     def __init__(self, problem: Problem, seed: int) -> None:
         self.problem, self._seed = problem, seed
-        self._solvers: dict[object, CadicalSolver | CommandSolver] = {}
+        self._solvers: dict[object, IncrementalSolver | CommandSolver] = {}
         self._splitters: dict[Heuristic, Splitter] = {}
         self._searches: dict[Heuristic, SearchThread] = {}
 
@@ -31,13 +31,13 @@ class WorkerState:
 
         return TreeFactory(self.problem.formula(), self._seed)
 
-    def solver(self, config: SolverConfig) -> CadicalSolver | CommandSolver:
-        key = (config.command, config.proves, config.checker)
+    def solver(self, config: SolverConfig) -> IncrementalSolver | CommandSolver:
+        key = (config.built_in, config.command, config.proves, config.checker)
         if key not in self._solvers:
             self._solvers[key] = (
                 CommandSolver(self.problem, config.command, config.checker)
                 if config.command
-                else CadicalSolver(self.problem, config.proves)
+                else IncrementalSolver(self.problem, config.built_in, config.proves)
             )
         return self._solvers[key]
 

@@ -8,7 +8,7 @@ from estimator.options import CutOff
 from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
 from estimator.selection.cubes import CubeCandidate, CubeSetting
-from estimator.selection.cut_offs import HEURISTICS, cube_candidates
+from estimator.selection.cut_offs import cube_candidates, first_heuristic
 from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.planning import sampling_threads
 from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
@@ -47,7 +47,7 @@ def solve_by_cubes(job: Job) -> Answer:
             elif isinstance(choice, CubeCandidate) and choice.comparable:
                 options = choice.configured(options)
             else:
-                heuristic = (options.candidates or HEURISTICS)[0]
+                heuristic = first_heuristic(options)
                 options = replace(
                     options, heuristic=heuristic, cut_off=options.cut_off or BLIND_CUT_OFF
                 )

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from estimator.cubes.pool import Workers, open_workers
+from estimator.cubes.pool import open_workers
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
 from estimator.options import EstimateOptions
@@ -16,14 +16,13 @@ from estimator.selection import planning, tuning
 from estimator.selection.candidate import Candidate
 from estimator.selection.cdcl import CdclCandidate
 from estimator.selection.comparison import RENAMING_SHARE, Comparison
-from estimator.selection.cubes import CubeSetting
+from estimator.selection.cubes import CubeCandidate, CubeSetting
 from estimator.selection.cut_offs import cube_candidates
-from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.plan import make_plan
 from estimator.selection.planning import Planner, sampling_threads
 from estimator.selection.race import Race
 
-# After a comparison by a fixed effort, or tuning, the plan gets this share of their time. CDCL's
+# After a comparison by a fixed effort, the plan gets this share of its time. CDCL's
 # process needs a moment to start, and those that solve cubes need longer.
 _PLAN_SHARE, _SHORTEST_PLAN, _SHORTEST_WITH_CUBES = 0.2, 0.15, 1.5
 
@@ -45,57 +44,44 @@ def estimate_formula(
     trees = TreeFactory(formula, options.seed, limit, renaming_seconds)
     with open_workers(formula, options.seed, options.jobs, options.scheduler, limit) as workers:
         comparison = Comparison(trees, options, progress, options.seed, workers)
-        if options.plans and seconds < math.inf and not options.tune:
-            candidates, notes = comparison.candidates(options.candidates), list[str]()
-            comparison.sample_some_paths(candidates, limit.within(usual))
-            race = comparison.new_race(candidates, min(limit.remaining, planning.USUAL_SECONDS))
+        first = limit.within(tuning.FIRST_SHARE * limit.remaining) if options.tune else limit
+        if options.plans and seconds < math.inf:
+            candidates = comparison.candidates(options.candidates)
+            comparison.sample_some_paths(candidates, first.within(usual))
+            race = comparison.new_race(candidates, min(first.remaining, planning.USUAL_SECONDS))
         else:
-            candidates, notes = _compare_first(comparison, limit)
-            race = Race(candidates)
-            limit = limit.within(max(_PLAN_SHARE * stopwatch.seconds, _SHORTEST_PLAN))
+            race = Race(candidates := comparison.sample(options.candidates, first))
+            for candidate in candidates:  # No plan that follows changes their figures.
+                candidate.frozen = True
+            first = limit.within(max(_PLAN_SHARE * stopwatch.seconds, _SHORTEST_PLAN))
+        setting = CubeSetting(trees, workers, options, max(first.remaining, 1e-9))
         if options.plans:
-            _race_for_plan(comparison, workers, race, cubes, limit)
+            _race_for_plan(comparison, setting, race, cubes, first)
+        splits = [c for c in race.candidates if isinstance(c, CubeCandidate)]
+        notes: list[str] = []
+        if options.tune and race.leader in splits and not cubes:
+            splits, *notes = tuning.SplitTuner(comparison, setting).tune(splits, limit)
+        elif options.tune:
+            candidates, *notes = tuning.SearchTuner(comparison).tune(candidates, limit)
+        race.add(c for c in (*candidates, *splits) if c not in race.candidates)
     choice = comparison.choose(candidates)
     result = comparison.conclude(candidates, choice)
     if options.plans:  # Of look-ahead, only the choice is eligible, so the two never disagree.
-        eligible = [c for c in race.candidates if c is choice.candidate or c.engine == "cube"]
-        plan = make_plan(formula, race, eligible)
+        plan = make_plan(formula, race, [c for c in (choice.candidate, *splits) if c])
         result = replace(result, plan=plan, status=plan.status)
     return replace(result, notes=(*notes, *result.notes), seconds=stopwatch.seconds)
 
 
-def _compare_first(
-    comparison: Comparison, limit: Limit
-) -> tuple[list[LookAheadCandidate], list[str]]:
-    """Finish the comparison, so that no plan that follows changes its figures."""
-    options, notes = comparison.options, list[str]()
-    limit = limit.within(limit.remaining / (1 + _PLAN_SHARE * options.plans))
-    if options.tune:
-        candidates, *notes = tuning.tune(comparison, limit)
-    else:
-        candidates = comparison.sample(options.candidates, limit)
-    for candidate in candidates:
-        candidate.frozen = True
-    return candidates, notes
-
-
 def _race_for_plan(
-    comparison: Comparison, workers: Workers, race: Race, cubes: Cubes | None, limit: Limit
+    comparison: Comparison, setting: CubeSetting, race: Race, cubes: Cubes | None, limit: Limit
 ) -> None:
-    trees, options, seconds = comparison.trees, comparison.options, limit.remaining
-
     def splits() -> list[Candidate]:
-        has_time = seconds > (0 if cubes else _SHORTEST_WITH_CUBES)
-        return (
-            cube_candidates(CubeSetting(trees, workers, options, seconds), cubes)
-            if has_time
-            else []
-        )
+        has_time = cubes or setting.budget > _SHORTEST_WITH_CUBES
+        return cube_candidates(setting, cubes) if has_time else []
 
-    with CdclCandidate(trees.formula) as cdcl:
-        planner = Planner(race, limit, cdcl, splits)
-        planner.run(
-            sampling_threads(workers), comparison.progress, until_settled=options.time is None
+    with CdclCandidate(setting.trees.formula) as cdcl:
+        Planner(race, limit, cdcl, splits).run(
+            sampling_threads(setting.workers), comparison.progress, comparison.options.time is None
         )
 
 

@@ -4,19 +4,40 @@ Output files are opened before the work starts, so that a bad path costs nothing
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from estimator.errors import InputError
 from estimator.formats.contents import Content
 from estimator.formats.drat import ProofWriter
-from estimator.formats.icnf import write_cubes, write_icnf
+from estimator.formats.icnf import Cubes, write_cubes, write_icnf
 from estimator.formats.output import Outputs
 from estimator.formats.source import Source, load, load_with_cubes
+from estimator.formula import Formula
 from estimator.literature.chsat.variants import find_variant
 from estimator.literature.hybrid.versions import find_version
-from estimator.options import CubeOptions, EstimateOptions, HornOptions, SolveOptions, StatusOptions
+from estimator.options import (
+    ConquerOptions,
+    CubeOptions,
+    EstimateOptions,
+    HornOptions,
+    SolveOptions,
+    StatusOptions,
+)
 from estimator.results import Estimate, HornResult, RunStatus, Solution, Split
 from estimator.runtime.limit import CompilerBusy, Limit
 from estimator.runtime.progress import SILENT, Progress
 from estimator.runtime.threads import Stopwatch
+
+
+def load_for(source: Source, options: ConquerOptions) -> tuple[Formula, Cubes | None]:
+    formula, cubes = load_with_cubes(source, options.cube_file, strict=options.strict)
+    if options.split_on and (highest := options.split_on[-1][1]) > formula.variables:
+        cause = f"--split-on names variable {highest}, but there are only {formula.variables}"
+        warning = InputError(formula.source, cause)
+        if options.strict:
+            raise warning
+        formula = replace(formula, warnings=(*formula.warnings, str(warning)))
+    return formula, cubes
 
 
 def run_estimate(
@@ -26,7 +47,7 @@ def run_estimate(
 
     stopwatch, limit = Stopwatch(), limit.within(budget(options))
     with limit.bounding_compiler_waits():
-        formula, cubes = load_with_cubes(source, options.cube_file, strict=options.strict)
+        formula, cubes = load_for(source, options)
         return estimate_formula(formula, cubes, options, limit, progress, stopwatch)
 
 
@@ -63,7 +84,7 @@ def _solve(source: Source, options: SolveOptions, limit: Limit, progress: Progre
     with Outputs(source, options.cube_file) as outputs:
         outputs.reserve(options.journal)
         proof = outputs.open(options.proof, Content.PROOF)
-        formula, cubes = load_with_cubes(source, options.cube_file, strict=options.strict)
+        formula, cubes = load_for(source, options)
         options.check_part(has_cubes=cubes is not None and options.engine != "lookahead")
         writer = ProofWriter(proof, formula.names) if proof else None
         solution = run(new_job(formula, options, limit, writer, progress, cubes))
@@ -85,7 +106,7 @@ def run_cube(
 
     with Outputs(source, options.cube_file) as outputs:
         output = outputs.open(options.output, Content.CUBES)
-        formula, cubes = load_with_cubes(source, options.cube_file, strict=options.strict)
+        formula, cubes = load_for(source, options)
         split = split_formula(formula, cubes, options, limit, progress)
         if split.cubes and options.cubes_only:
             outputs.complete(output, write_cubes, split.cubes)
@@ -107,7 +128,7 @@ def run_horn(
         progress.update("renaming")
         formula = load(source, strict=options.strict)
         outputs.complete(wcnf, write_encoding, formula)
-        renaming = best_renaming(formula, limit, options.seed)
+        renaming = best_renaming(formula, limit, options.seed, options.jobs)
         outputs.complete(renamed, write_renamed, formula, renaming.flipped)
         result = HornResult(
             clauses=formula.clauses,

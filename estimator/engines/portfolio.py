@@ -1,7 +1,7 @@
 """The automatic engine: CDCL at once, and beside it the race and then its leader.
 
 CDCL's time cannot be forecast, and that of look-ahead and of cube-and-conquer can. So CDCL keeps a
-core until it has run for a good part of what the leader needs on all of them.
+core until a settled forecast says that the leader, on all cores, ends soon enough.
 """
 
 import contextlib
@@ -30,25 +30,21 @@ _POLL = 0.02
 # Seconds within which an easy formula needs no compiled search at all. On one core, CDCL has to
 # wait for all that comes after.
 _HEAD_START, _LONE_HEAD_START = 0.25, 0.75
-_CDCL_SHARE = 0.25  # of the leader's wall time, before it is paused; and of its pauses, ever after
+_LONGEST_PAUSE = 3  # times what CDCL has run, which bounds the loss where it was quicker
 _LONE_SHARE = 0.3  # of CDCL's time, for the others until then, if there is only one core
-# A leader that has taken so many times its forecast is believed to need so many times that.
-_OVERDUE, _OVERRUN = 1.5, 4
 _PLENTY = 5  # cores, of which one more would hardly help the leader
 _GRACE = 1.0
 _PIECE = 1 << 20
 
 
-def pauses_cdcl(jobs: int, ran: float, paused: float, forecast: float, remaining: float) -> bool:
-    """Whether CDCL gives up its core, having run and been paused for so many seconds.
+def others_cores(jobs: int, ran: float, paused: float, left: float, remaining: float) -> int:
+    """The cores of the race and its leader, when CDCL has run and been paused for so many seconds.
 
-    `forecast` is the leader's CPU seconds, and `remaining` the seconds until the time limit.
+    The leader needs `left` CPU seconds, and the time limit is `remaining` seconds away.
     """
-    spent = jobs * paused + (jobs - 1) * ran  # at most, by the others
-    wall = (forecast if spent < _OVERDUE * forecast else _OVERRUN * spent) / jobs
-    if jobs < _PLENTY and ran >= _CDCL_SHARE * wall and wall < 2 * (remaining + paused):
-        return _CDCL_SHARE * paused < ran
-    return jobs == 1 and paused < _LONE_SHARE * ran
+    wall = left / jobs
+    ends_soon = jobs < _PLENTY and paused + wall <= _LONGEST_PAUSE * ran and wall < 2 * remaining
+    return jobs if ends_soon or (jobs == 1 and paused < _LONE_SHARE * ran) else jobs - 1
 
 
 def solve_automatically(job: Job) -> Answer:
@@ -105,17 +101,18 @@ def _spool(job: Job) -> Iterator[IO[bytes] | None]:
 
 def _share_cores(job: Job, cdcl: CdclRun, others: "_Others") -> None:
     jobs, start, before = job.options.jobs, time.monotonic(), cdcl.seconds
-    deadline = (
-        start + job.limit.remaining
-    )  # The limit's clock stops for the compiler; CDCL does not.
+    # The limit's clock stops for the compiler; CDCL does not.
+    deadline = start + job.limit.remaining
     while others.is_alive() and not job.limit.reached and not cdcl.wait(_POLL):
         now = time.monotonic()
         if now > deadline:
             job.limit.stop()
         paused = now - start - (cdcl.seconds - before)
-        pauses = pauses_cdcl(jobs, cdcl.seconds, paused, others.forecast, deadline - now)
-        job.cores.count = jobs if pauses or cdcl.failure else jobs - 1
-        if pauses or job.cores.busy == jobs:
+        count = others_cores(jobs, cdcl.seconds, paused, others.seconds_left, deadline - now)
+        job.cores.count = jobs if cdcl.failure else count
+        # CDCL also takes a core that the others could have and do not use. One of their threads
+        # may be at work without having asked for it.
+        if job.cores.busy == jobs or count == jobs == 1:
             cdcl.pause()
         else:
             cdcl.resume()
@@ -144,11 +141,8 @@ class _Others(threading.Thread, Progress):
         self.latest = (activity, share, detail)
 
     @property
-    def forecast(self) -> float:
-        """The CPU seconds of what is being run, at the top of their interval since they run low."""
-        running = self._selector and self._selector.running
-        seconds = running.seconds if running else None
-        return math.exp(min(seconds.high, 600)) if seconds else math.inf
+    def seconds_left(self) -> float:
+        return self._selector.seconds_left if self._selector else math.inf
 
     @property
     def outlook(self) -> str:

@@ -9,9 +9,9 @@ from typing import Any
 from estimator.cubes.cluster import Cluster
 from estimator.cubes.tasks import remote_failure
 from estimator.engines.estimate import estimate_formula
+from estimator.engines.jobs import load_for
 from estimator.errors import InputError
 from estimator.formats.icnf import Cubes
-from estimator.formats.source import load_with_cubes
 from estimator.formula import Formula
 from estimator.options import EstimateOptions
 from estimator.results import Estimate, Failure
@@ -37,7 +37,7 @@ def estimate_files(
             if has_room:
                 index, path = waiting.popleft()
                 try:
-                    loaded = load_with_cubes(path, strict=options.strict)
+                    loaded = load_for(path, replace(options, cube_file=None))
                     running[cluster.submit(_estimate, *loaded, options)] = index
                 except InputError as error:
                     finished[index] = Failure(path, str(error))

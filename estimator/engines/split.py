@@ -21,7 +21,7 @@ from estimator.search.trees import TreeFactory
 from estimator.selection import planning
 from estimator.selection.cdcl import CdclCandidate
 from estimator.selection.cubes import CubeCandidate, CubeSetting
-from estimator.selection.cut_offs import HEURISTICS, cube_candidates
+from estimator.selection.cut_offs import cube_candidates, first_heuristic
 from estimator.selection.plan import best_of, make_plan, no_split_forecast
 from estimator.selection.planning import Planner, sampling_threads
 from estimator.selection.race import Race, leader
@@ -38,7 +38,7 @@ def split_formula(
     if given and options.splits:
         raise UsageError(f"{formula.source} is split already; give it with --forecast, and no -o")
     stopwatch, trees = Stopwatch(), TreeFactory(formula, options.seed, limit)
-    heuristic, cut_off, plan = (options.candidates or HEURISTICS)[0], options.cut_off, None
+    heuristic, cut_off, plan = first_heuristic(options), options.cut_off, None
     if options.forecast or options.time is not None or not (options.heuristic and cut_off):
         heuristic, cut_off, plan = _choose(trees, given, options, limit, progress)
     selection_seconds, status = stopwatch.seconds, plan.status if plan else "UNKNOWN"
@@ -82,7 +82,7 @@ def _choose(
     if cdcl:
         plan = replace(plan, forecasts=(no_split_forecast(cdcl), *plan.forecasts))
     fallback = best or leader(splits)
-    heuristic = fallback.heuristic if fallback else (options.candidates or HEURISTICS)[0]
+    heuristic = fallback.heuristic if fallback else first_heuristic(options)
     if options.cut_off or given:
         return heuristic, None if given else options.cut_off, plan
     if cdcl and cdcl.exact:

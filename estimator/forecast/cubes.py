@@ -7,8 +7,8 @@ for all, and so on until one is finished. Nothing is guessed: until then the tot
 
 import math
 import threading
-from collections import Counter
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from estimator.cubes.tasks import CubeResult, SolverConfig, Task
 from estimator.forecast.frontiers import CubeSource
 from estimator.forecast.intervals import Mean, mean_of_costs
 from estimator.forecast.runs import result_within
+from estimator.forecast.solvers import SolverComparison
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Stopwatch
 
@@ -29,6 +30,7 @@ _MOST_DRAWS = 32
 _SUBTREE_GROWTH = 4
 _ENOUGH = 24  # samples of large subtrees, from which on those of smaller ones are left out
 _SHORTEST = 1e-6
+_RIVAL_TIME = 1.5  # times what the best solver has taken on a batch
 
 
 @dataclass(eq=False)
@@ -36,7 +38,7 @@ class _Sample:
     leaves: int  # about so many cubes
     task: Task | None  # what is still to be run
     factor: float = 1.0  # how many like it that task stands for
-    conquer_seconds: float = 0.0
+    conquer_seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     split_seconds: float = 0.0
     running: bool = True
 
@@ -54,8 +56,15 @@ class CubeSampler:
     """Any number of threads may call `refine` at once."""
 
     def __init__(
-        self, source: CubeSource, config: SolverConfig, timeout: float, workers: Workers, seed: int
+        self,
+        source: CubeSource,
+        config: SolverConfig,
+        timeout: float,
+        workers: Workers,
+        seed: int,
+        solvers: SolverComparison | None = None,
     ) -> None:
+        self._solvers = solvers or SolverComparison([config.built_in])
         self._source, self.config, self.timeout, self._workers = source, config, timeout, workers
         self._random = np.random.default_rng(seed)
         self._lock = threading.Lock()
@@ -92,7 +101,7 @@ class CubeSampler:
             if not samples or len(counts) < len(frontiers):
                 return
             log_counts = np.array([counts[s.leaves].log for s in samples])
-            conquer = log_counts + np.log([max(s.conquer_seconds, _SHORTEST) for s in samples])
+            conquer = log_counts + np.log([self._by_best_solver(s) for s in samples])
             below = log_counts + np.log([max(s.split_seconds, _SHORTEST) for s in samples])
             above = [frontiers[s.leaves].log_split_seconds for s in samples]
             weights = [float(s.leaves) for s in samples]
@@ -106,6 +115,10 @@ class CubeSampler:
                 samples=len(samples),
                 unfinished=sum(s.task is not None for s in samples),
             )
+
+    def _by_best_solver(self, sample: _Sample) -> float:
+        seconds = sample.conquer_seconds
+        return max(sum(self._solvers.factor(name) * seconds[name] for name in seconds), _SHORTEST)
 
     def _counted(self) -> list[_Sample]:
         least = 1
@@ -141,27 +154,42 @@ class CubeSampler:
         return _SUBTREE_GROWTH ** max(0, int(log_leaves / math.log(_SUBTREE_GROWTH)))
 
     def _solve(self, samples: list[_Sample], seconds: float, limit: Limit) -> None:
-        batch = Batch(self.config, [s.task for s in samples if s.task], seconds, fresh=True)
-        results, _ = result_within(self._workers.submit(run_batch, batch), limit) or ([], b"")
+        solver, tasks = self._solvers.best, [s.task for s in samples if s.task]
+        results = self._run(solver, tasks, seconds, limit)
         with self._lock:
             for sample, result in zip(samples, results, strict=False):
-                self._take(sample, result)
+                self._take(sample, result, solver)
             for sample in samples:
                 sample.running = False
+        if results and all(result.entry for result in results):
+            self._compare(solver, results, limit)
 
-    def _take(self, sample: _Sample, result: CubeResult) -> None:
+    def _run(
+        self, solver: str, tasks: list[Task], seconds: float, limit: Limit
+    ) -> list[CubeResult]:
+        batch = Batch(replace(self.config, built_in=solver), tasks, seconds, fresh=True)
+        return (result_within(self._workers.submit(run_batch, batch), limit) or ([], b""))[0]
+
+    def _compare(self, solver: str, results: list[CubeResult], limit: Limit) -> None:
+        """If it is due, have the other solvers repeat a batch, or as much as they can of it."""
+        seconds, runs = sum(r.entry.seconds for r in results if r.entry), {solver: results}
+        for rival in self._solvers.rivals(seconds):
+            runs[rival] = self._run(rival, [r.task for r in results], _RIVAL_TIME * seconds, limit)
+        if len(runs) > 1 and (count := min(map(len, runs.values()))):
+            self._solvers.add({name: sum(map(_charge, run[:count])) for name, run in runs.items()})
+
+    def _take(self, sample: _Sample, result: CubeResult, solver: str) -> None:
         entry, task = result.entry, result.task
         if entry is None:
             self.failure = result.failure
             return
         if entry.event == "satisfied":
             self.true = list(entry.true)
-        if not (sample.conquer_seconds or sample.split_seconds):
+        if not sample.conquer_seconds:
             self._samples.append(sample)
         # The real run spreads the set-up over far more work, so it is left out.
         self._setup_seconds = min(self._setup_seconds or math.inf, result.setup_seconds)
-        conquering = entry.seconds - result.setup_seconds - result.split_seconds
-        sample.conquer_seconds += sample.factor * max(conquering, _SHORTEST)
+        sample.conquer_seconds[solver] += sample.factor * result.conquer_seconds
         sample.split_seconds += sample.factor * result.split_seconds
         sample.task = None
         if entry.event == "split":
@@ -172,6 +200,13 @@ class CubeSampler:
             sample.factor /= chances[index]
             doublings = entry.doublings[index] if entry.doublings else 0
             sample.task = task._replace(cube=tuple(entry.into[index]), doublings=doublings)
+
+
+def _charge(result: CubeResult) -> float:
+    """A solver's seconds in a comparison. A task that is not finished counts twice."""
+    if result.entry is None:
+        return result.task.span
+    return max(result.conquer_seconds, _SHORTEST) * (2 if result.entry.event == "split" else 1)
 
 
 def _until_repeat(cubes: list[Cube]) -> list[Cube]:

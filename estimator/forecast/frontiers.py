@@ -17,11 +17,20 @@ import numpy as np
 from estimator.cdcl.problem import Cube
 from estimator.forecast.intervals import Mean, mean_of_runs
 from estimator.forecast.runs import GROWTH, RunMaker, significant
-from estimator.forecast.strata import BRANCHES, DECISION, DEPTH, FREE, NANOSECONDS, PARENT, Run
+from estimator.forecast.strata import (
+    BRANCHES,
+    DECISION,
+    DEPTH,
+    FREE,
+    NANOSECONDS,
+    OUTSIDE,
+    PARENT,
+    Run,
+)
 from estimator.formula import Formula
 from estimator.options import CutOff
 from estimator.runtime.limit import Limit
-from heuristics.native.structs import Float64s, Int64s
+from heuristics.native.arrays import Float64s, Int64s
 
 _MOST_STEPS = 100_000  # of a run, beyond which the next is no wider
 _LEAST_ERROR = 4.0  # of a count, times the root of the steps behind it
@@ -55,7 +64,8 @@ class CubeSource(Protocol):
 class _RecordedRun:
     def __init__(self, run: Run, by_depth: bool, last_level: int) -> None:
         self.run, self.last_level = run, last_level
-        self.levels = run.record[:, DEPTH] if by_depth else -run.record[:, FREE]
+        levels = run.record[:, DEPTH] if by_depth else -run.record[:, FREE]
+        self.levels = np.where(run.record[:, BRANCHES] == OUTSIDE, np.iinfo(np.int32).max, levels)
         self.parent_levels = self.levels[run.record[:, PARENT]].astype(np.int64)
         self.parent_levels[0] = np.iinfo(np.int64).min
         order = np.argsort(self.parent_levels, kind="stable")

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from estimator.results import Interval
-from heuristics.native.structs import Float64s
+from heuristics.native.arrays import Float64s
 
 Z = 1.645  # the normal distribution's 95th percentile
 

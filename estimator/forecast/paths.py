@@ -17,9 +17,10 @@ import numpy as np
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Stopwatch, run_threads
 from heuristics.cursor import Cursor, back_to, descend, make_cursor, remember, to_root
+from heuristics.native.arrays import Int8s, Int32s, Int64s
 from heuristics.native.jit import helper, kernel
 from heuristics.native.machine import scramble
-from heuristics.native.structs import Int8s, Int32s, Int64s, Struct
+from heuristics.native.structs import Struct
 from heuristics.native.timer import SLICE, Timer, running, wind
 from heuristics.step import SATISFIED
 from heuristics.tree import Tree, Walker

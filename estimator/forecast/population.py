@@ -9,9 +9,10 @@ import math
 
 import numpy as np
 
+from heuristics.native.arrays import Float64s, Int32s
 from heuristics.native.jit import helper
 from heuristics.native.machine import scramble
-from heuristics.native.structs import Float64s, Int32s, Struct
+from heuristics.native.structs import Struct
 
 NO_SLOT = -1
 

@@ -14,7 +14,7 @@ from estimator.options import CutOff
 from estimator.runtime.limit import Limit
 from estimator.search.trees import TreeFactory
 from heuristics.names import Heuristic
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 T = TypeVar("T")
 

@@ -24,9 +24,10 @@ from estimator.forecast.population import (
 )
 from estimator.options import CutOff
 from estimator.runtime.limit import Limit
+from heuristics.native.arrays import Float64s, Int8s, Int32s
 from heuristics.native.jit import helper, kernel
 from heuristics.native.machine import nanoseconds
-from heuristics.native.structs import Float64s, Int8s, Int32s, Struct
+from heuristics.native.structs import Struct
 from heuristics.native.timer import SLICE, Timer, running, wind
 from heuristics.node.snapshots import Snapshots, make_snapshots, restore, save
 from heuristics.step import SATISFIED, Node, enter_child, enter_root
@@ -42,6 +43,7 @@ _LONGEST_COST = 16  # times the usual one; beyond that the thread was not runnin
 # The columns of a run's record, which has a row for each node that was entered.
 PARENT, DECISION, FREE, DEPTH, BRANCHES, NANOSECONDS = range(6)
 _COLUMNS = 6
+OUTSIDE = 2  # under BRANCHES: it does, but no variable of `--split-on` is left
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,14 +220,16 @@ def _record_edge(state: _RunState, parent: int, decision: int, cost: float) -> N
 def _arrive(state: _RunState, outcome: int, depth: int, log_weight: float) -> None:
     """Count the node just entered, and if it branches, let it wait for its stratum's turn."""
     population, free, step = state.population, state.node.assignment.free, state.steps
+    is_outside = state.rows > 0 and outcome >= 0 and not state.node.split.allowed[outcome >> 1]
     if state.rows > 0:
         row = step * _COLUMNS
         state.record[row + FREE], state.record[row + DEPTH] = free, depth
-        state.record[row + BRANCHES], state.log_weights[step] = outcome >= 0, log_weight
+        state.record[row + BRANCHES] = OUTSIDE if is_outside else int(outcome >= 0)
+        state.log_weights[step] = log_weight
     state.steps += 1
     state.satisfied = outcome == SATISFIED
     state.log_profile[depth] = log_add(state.log_profile[depth], log_weight)
-    if outcome < 0 or free <= state.least_free or depth == state.deepest:
+    if outcome < 0 or is_outside or free <= state.least_free or depth == state.deepest:
         return
     if population.spare_count == 0:
         halve(population, state.stratum + 1)

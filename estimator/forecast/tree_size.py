@@ -12,7 +12,7 @@ from estimator.forecast.intervals import Mean, mean_of_runs
 from estimator.forecast.runs import GROWTH, RunMaker, significant
 from estimator.forecast.strata import Run
 from estimator.runtime.limit import Limit
-from heuristics.native.structs import Float64s
+from heuristics.native.arrays import Float64s
 
 _MOST_EFFORT = 4096
 

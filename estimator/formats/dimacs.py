@@ -1,6 +1,5 @@
 """DIMACS CNF in and out, and the `v` lines of a model."""
 
-import io
 import os
 from collections.abc import Iterable
 from typing import IO
@@ -10,7 +9,7 @@ import numpy as np
 from estimator.formats.parser import parse
 from estimator.formats.rows import CHUNK, write_comments, write_rows
 from estimator.formula import Formula
-from heuristics.native.structs import Int32s
+from heuristics.native.arrays import Int32s
 
 
 def read_dimacs(path: str | os.PathLike[str], *, strict: bool = False) -> Formula:
@@ -35,9 +34,7 @@ def write_model(stream: IO[bytes], model: Int32s) -> None:
     per_line = 78 // len(f"-{len(model)} ")
     step = CHUNK - CHUNK % per_line
     for start in range(0, len(model), step):
-        part = model[start : start + step]
-        line_ends = [*range(per_line, len(part), per_line), len(part)]
-        lines = io.BytesIO()
-        write_rows(lines, np.insert(part, line_ends, 0), b"v ")
-        stream.write(lines.getvalue().replace(b" 0\n", b"\n"))
+        words = list(map(str, model[start : start + step].tolist()))
+        lines = (" ".join(words[at : at + per_line]) for at in range(0, len(words), per_line))
+        stream.write("".join(f"v {line}\n" for line in lines).encode())
     stream.write(b"v 0\n")

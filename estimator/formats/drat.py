@@ -6,14 +6,11 @@ from typing import IO
 
 import numpy as np
 
-from estimator.formats.rows import CHUNK, WIDEST, format_number
-from heuristics.native.jit import kernel
-from heuristics.native.structs import Bytes, Int32s
+from estimator.formats.rows import CHUNK, WIDEST
+from heuristics.native.arrays import Int32s
 
 END = -1  # closes a clause in a record stream
 DELETE = -2  # before a clause's literals, makes it a deletion
-
-_ZERO, _MINUS, _SPACE, _NEWLINE, _D = b"0- \nd"
 
 
 class ProofWriter:
@@ -27,9 +24,11 @@ class ProofWriter:
 
     def write_records(self, records: Int32s) -> None:
         """Write whole clauses of internal literals, each closed by END."""
+        from estimator.formats.digits import format_records
+
         with self._lock:
             for start in range(0, len(records), CHUNK):
-                size = _spell(records[start : start + CHUNK], self._names, self._text)
+                size = format_records(records[start : start + CHUNK], self._names, self._text, END)
                 self._stream.write(self._text[:size].data)
 
     def write_lemma(self, literals: Iterable[int]) -> None:
@@ -40,21 +39,3 @@ class ProofWriter:
         """Write whole lines that are DRAT already."""
         with self._lock:
             self._stream.write(lines)
-
-
-@kernel
-def _spell(records: Int32s, names: Int32s, text: Bytes) -> int:
-    size = 0
-    for record in records:
-        if record == DELETE:
-            text[size] = _D
-            size += 1
-        elif record == END:
-            text[size] = _ZERO
-            size += 1
-        else:
-            text[size] = _MINUS
-            size = format_number(names[record >> 1], text, size + (record & 1))
-        text[size] = _NEWLINE if record == END else _SPACE
-        size += 1
-    return size

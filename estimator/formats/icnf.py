@@ -9,7 +9,7 @@ import numpy as np
 from estimator.formats.parser import parse
 from estimator.formats.rows import write_rows, zero_ended
 from estimator.formula import Formula
-from heuristics.native.structs import Int32s
+from heuristics.native.arrays import Int32s
 
 
 class Cubes:

@@ -6,20 +6,21 @@ the answer is refused.
 
 import array
 import contextlib
+import itertools
 import os
 import re
 import sys
+from collections.abc import Iterable
 from typing import IO, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from estimator.errors import InputError
-from estimator.formats import diagnosis, limits
+from estimator.formats import diagnosis, limits, usual
 from estimator.formats.archives import unpacked_blocks
-from estimator.formats.scanner import Scanner, scan
 from estimator.formats.text import plain_pieces
 from estimator.formula import Formula
-from heuristics.native.structs import Int32s
+from heuristics.native.arrays import Int32s
 
 _HEADER = re.compile(rb"p\s*(?:inccnf|cnf\s+(\d{1,99})\s+(\d{1,99}))(?:\s+c(?:\s.*)?)?\s*", re.I)
 _CTRL_Z = b"\x1a"
@@ -43,7 +44,7 @@ def parse(
     source = os.fsdecode(path)
     name = "standard input" if source == "-" else source
     try:
-        return _Parser(name, grammar, strict).read(source)
+        return _read(source, name, grammar, strict)
     except InputError as error:
         refusal = InputError(name, error.cause, error.line)
     except OSError as error:
@@ -52,6 +53,20 @@ def parse(
         refusal = InputError(name, limits.OUT_OF_MEMORY)
     # Raised afresh: the first traceback holds all that was read, and callers keep their errors.
     raise refusal
+
+
+def _read(source: str, name: str, grammar: Grammar, strict: bool) -> tuple[Formula, Int32s]:
+    with _opened(source) as stream:
+        pieces = plain_pieces(unpacked_blocks(stream, name), name)
+        first, size = [], 0
+        for piece in pieces:
+            first.append(piece)
+            if (size := size + len(piece)) > usual.LARGEST:
+                break
+        is_small = size <= usual.LARGEST and grammar != "cubes"
+        if is_small and (found := usual.read_usual(b"".join(first))):
+            return Formula.from_written(found[0], source, found[1]), np.zeros(0, np.int32)
+        return _Parser(name, grammar, strict).read(source, itertools.chain(first, pieces))
 
 
 def _opened(source: str) -> contextlib.AbstractContextManager[IO[bytes]]:
@@ -69,6 +84,8 @@ def _opened(source: str) -> contextlib.AbstractContextManager[IO[bytes]]:
 
 class _Parser:
     def __init__(self, name: str, grammar: Grammar, strict: bool) -> None:
+        from estimator.formats.scanner import Scanner
+
         self._name, self._grammar, self._strict = name, grammar, strict
         self._scanner = Scanner(line=1, max_variable=limits.MAX_VARIABLE)
         self._scanner.accepts_clauses = grammar != "cubes"
@@ -79,13 +96,14 @@ class _Parser:
         self._zero_in_comment = 0  # the first line on which a comment may hide a clause's end
         self._warnings: list[str] = []
 
-    def read(self, source: str) -> tuple[Formula, Int32s]:
-        with _opened(source) as stream:
-            for piece in plain_pieces(unpacked_blocks(stream, self._name), self._name):
-                self._feed(piece)
+    def read(self, source: str, pieces: Iterable[bytes]) -> tuple[Formula, Int32s]:
+        for piece in pieces:
+            self._feed(piece)
         return self._finish(source)
 
     def _feed(self, piece: bytes) -> None:
+        from estimator.formats.scanner import scan
+
         if _CTRL_Z in piece:  # DOS puts it straight after the last word, and may pad with more.
             piece = re.sub(_CTRL_Z + b"+", b" " + _CTRL_Z + b" ", piece)
         scanner, text = self._scanner, np.frombuffer(piece, np.uint8)

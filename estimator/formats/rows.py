@@ -1,17 +1,14 @@
-"""Numbers as text, at compiled speed, for every format that is written."""
+"""Rows of numbers and comments, for every format that is written."""
 
 from collections.abc import Iterable
 from typing import IO
 
 import numpy as np
 
-from heuristics.native.jit import helper, kernel
-from heuristics.native.structs import Bytes, Int32s
+from heuristics.native.arrays import Int32s
 
 WIDEST = len("-2147483647 ")
 CHUNK = 1 << 18  # numbers formatted between two writes
-
-_ZERO, _MINUS, _SPACE, _NEWLINE = b"0- \n"
 
 
 def zero_ended(rows: Iterable[Iterable[int]]) -> Int32s:
@@ -21,9 +18,11 @@ def zero_ended(rows: Iterable[Iterable[int]]) -> Int32s:
 
 def write_rows(stream: IO[bytes], numbers: Int32s, prefix: bytes = b"") -> None:
     """Write a line up to each 0, with a prefix before it. The last number must be a 0."""
+    from estimator.formats.digits import format_rows
+
     text = np.empty(min(len(numbers), CHUNK) * WIDEST, np.uint8)
     for start in range(0, len(numbers), CHUNK):
-        lines = text[: _format_rows(numbers[start : start + CHUNK], text)].tobytes()
+        lines = text[: format_rows(numbers[start : start + CHUNK], text)].tobytes()
         if prefix:
             lines = lines.replace(b"\n", b"\n" + prefix)
             lines = lines.removesuffix(prefix) if start + CHUNK >= len(numbers) else lines
@@ -35,27 +34,3 @@ def write_comments(stream: IO[bytes], comments: Iterable[str]) -> None:
     for comment in comments:
         for line in comment.splitlines():
             stream.write(f"c {line}\n".encode(errors="backslashreplace"))
-
-
-@kernel
-def _format_rows(numbers: Int32s, text: Bytes) -> int:
-    size = 0
-    for number in numbers:
-        text[size] = _MINUS
-        size = format_number(abs(number), text, size + (number < 0))
-        text[size] = _SPACE if number else _NEWLINE
-        size += 1
-    return size
-
-
-@helper
-def format_number(number: int, text: Bytes, start: int) -> int:
-    """Put the digits of a number that is not negative at text[start]; return where they end."""
-    end, power = start + 1, 10
-    while power <= number:
-        end += 1
-        power *= 10
-    for position in range(end - 1, start - 1, -1):
-        text[position] = _ZERO + number % 10
-        number //= 10
-    return end

@@ -1,7 +1,8 @@
 """The compiled half of the reader: numbers, comments and cubes. Other words go back to Python."""
 
+from heuristics.native.arrays import Bytes, Int32s
 from heuristics.native.jit import helper, kernel
-from heuristics.native.structs import Bytes, Int32s, Struct
+from heuristics.native.structs import Struct
 
 _TAB, _NEWLINE, _RETURN, _SPACE, _PLUS, _MINUS, _ZERO, _NINE, _A, _C = b"\t\n\r +-09ac"
 _LOWER_CASE = 0x20

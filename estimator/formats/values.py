@@ -5,10 +5,11 @@ import numbers
 import os
 import reprlib
 import shlex
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from estimator.errors import UsageError
+from heuristics.names import Ranges
 
 
 class Kind(NamedTuple):
@@ -104,6 +105,27 @@ def _part(value: object) -> tuple[int, int]:
     return _integer(index, 1, parts), parts
 
 
+def _ranges(value: object) -> Ranges:
+    """From a text such as 1-153,200, or from numbers."""
+    if isinstance(value, str):
+        words = (word.split("-", 1) for word in value.split(","))
+        given = [(int(word[0]), int(word[-1])) for word in words]
+    else:
+        _require(not isinstance(value, Mapping))
+        given = [(number, number) for number in several(value)]
+    merged: list[tuple[int, int]] = []
+    for low, high in sorted((_integer(a, 1, b), _integer(b, 1, 2**31 - 1)) for a, b in given):
+        if merged and low <= merged[-1][1] + 1:
+            low, high = merged[-1][0], max(high, merged.pop()[1])
+        merged.append((low, high))
+    _require(merged)
+    return tuple(merged)
+
+
+def ranges_text(ranges: Ranges) -> str:
+    return ",".join(f"{low}-{high}" if high > low else str(low) for low, high in ranges)
+
+
 def _paths(value: object) -> tuple[str, ...]:
     single = isinstance(value, str | bytes | os.PathLike)
     paths = tuple(map(path, [value] if single else several(value)))
@@ -119,3 +141,4 @@ FILE = Kind("FILE", "a file's name", path)
 FILES = Kind("FILE", "the names of one or more files", _paths)
 COMMAND = Kind("COMMAND", "a command, with its quotes closed", _command)
 PART = Kind("K/N", "K/N, with K from 1 to N", _part)
+VARIABLES = Kind("VARIABLES", "variables and ascending ranges, such as 1-153,200", _ranges)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import IO
 
 from estimator.formats.rows import write_comments, write_rows
-from heuristics.native.structs import Int32s
+from heuristics.native.arrays import Int32s
 
 
 def write_wcnf(stream: IO[bytes], hard: Int32s, soft: Int32s, comments: Iterable[str] = ()) -> None:

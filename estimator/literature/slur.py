@@ -11,8 +11,9 @@ from estimator.formats.drat import END, ProofWriter
 from estimator.formula import Formula
 from estimator.runtime.limit import Limit
 from estimator.search.answer import Answer
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.native.jit import helper, kernel
-from heuristics.native.structs import Int8s, Int32s, Struct
+from heuristics.native.structs import Struct
 from heuristics.node.assignment import (
     FREE,
     TRUE,

@@ -11,9 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from estimator.maxsat.occurrences import OccurrenceLists
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.native.jit import helper, kernel
 from heuristics.native.machine import copy, scramble
-from heuristics.native.structs import Int8s, Int32s, Struct
+from heuristics.native.structs import Struct
 
 _SLICE = 1 << 20  # work between two returns to Python
 _FIRST_ROUND_SWEEPS = 4

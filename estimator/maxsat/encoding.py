@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimator.formula import Formula
-from heuristics.native.structs import Int32s
+from heuristics.native.arrays import Int32s
 
 _LONGEST_PAIRWISE = 5  # Up to here, pairs take no more clauses than a sequential counter.
 

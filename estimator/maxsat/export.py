@@ -8,7 +8,7 @@ from estimator.formats.dimacs import write_dimacs
 from estimator.formats.wcnf import write_wcnf
 from estimator.formula import Formula
 from estimator.maxsat.encoding import encode
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 
 def write_encoding(stream: IO[bytes], formula: Formula) -> None:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from estimator.formula import Formula
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import kernel
-from heuristics.native.structs import Int32s, Struct
+from heuristics.native.structs import Struct
 
 
 class OccurrenceLists(Struct):

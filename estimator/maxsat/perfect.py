@@ -1,8 +1,8 @@
 """A renaming that makes every clause Horn, by the linear test that ends a path in the tree."""
 
 from estimator.formula import Formula
+from heuristics.native.arrays import Int8s
 from heuristics.native.jit import kernel
-from heuristics.native.structs import Int8s
 from heuristics.node.assignment import make_assignment
 from heuristics.node.clauses import index_clauses
 from heuristics.node.horn import HornTest, is_renamable_horn, make_horn_test

@@ -1,7 +1,8 @@
 """PySAT's RC2 (Ignatiev, Morgado and Marques-Silva) on the encoding, in slices of counted work.
 
-RC2 runs plain. Its options `adapt`, `exhaust` and `minz` are slower on most of these problems, and
-only without them is its cost a proven lower bound at every moment.
+Its options `adapt`, `exhaust` and `minz` are slower on most of these problems, and far quicker on a
+few. Only without them is its cost a proven lower bound at every moment, and can it be interrupted.
+So a run with them goes beside the plain one, and tells nothing but its optimum.
 """
 
 import contextlib
@@ -19,7 +20,7 @@ from pysat.examples.rc2 import RC2
 from estimator.formula import Formula
 from estimator.maxsat.encoding import Encoding, encode
 from estimator.runtime.processes import WorkerLost, WorkerProcess
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 # Takes the work so far and the lower bound, and returns whether to go on.
 ProgressCallback = Callable[[int, int], bool]
@@ -47,18 +48,27 @@ def solve(formula: Formula, callback: ProgressCallback) -> Int8s | None:
             cancelled.set()
 
 
-def solve_in_worker(formula: Formula, callback: ProgressCallback) -> Int8s | None:
+def solve_in_workers(formula: Formula, callback: ProgressCallback, cores: int) -> Int8s | None:
     """Like `solve`, but it also stops on time in a long search.
 
     Glucose looks at its budget only when it restarts, which it may put off for seconds.
     """
     progress = _SearchState(0, 0)
-    with contextlib.suppress(WorkerLost), WorkerProcess(_work, formula) as worker:
-        while callback(*progress):
-            message = worker.receive(_POLL_SECONDS)
-            if isinstance(message, np.ndarray):
-                return message
-            progress = message or progress
+    with contextlib.ExitStack() as stack:
+        workers = []
+        for target in (_work, _work_with_options)[:cores]:
+            with contextlib.suppress(WorkerLost):
+                workers.append(stack.enter_context(WorkerProcess(target, formula)))
+        while workers and callback(*progress):
+            for worker in list(workers):
+                try:
+                    message = worker.receive(_POLL_SECONDS * (worker is workers[0]))
+                except WorkerLost:
+                    workers.remove(worker)
+                    continue
+                if isinstance(message, np.ndarray):
+                    return message
+                progress = message or progress
     return None
 
 
@@ -75,18 +85,37 @@ def _work(channel: Connection, formula: Formula) -> None:
     channel.send(_solve(formula, report))
 
 
+def _work_with_options(channel: Connection, formula: Formula) -> None:
+    encoding = _encoded(formula)
+    numbers = iter(encoding.hard.tolist())
+    problem = _soft_part(encoding)
+    problem.hard = list(iter(lambda: list(itertools.takewhile(bool, numbers)), []))
+    with RC2(problem, solver="glucose3", adapt=True, exhaust=True, minz=True) as solver:
+        channel.send(_flips(solver.compute(), formula))
+
+
 def _solve(formula: Formula, callback: ProgressCallback) -> Int8s | None:
-    variables = len(formula.names)
-    encoding = encode(formula, np.arange(1, variables + 1, dtype=np.int32))
+    encoding = _encoded(formula)
     with _InterruptibleRC2(encoding, callback) as solver:
         try:
             solver.load(encoding)
-            model = np.array(solver.compute(), np.int64)
+            return _flips(solver.compute(), formula)
         except _Stopped:
             return None
-        flipped = np.zeros(variables, np.int8)
-        flipped[model[(model > 0) & (model <= variables)] - 1] = 1
-        return flipped
+
+
+def _encoded(formula: Formula) -> Encoding:
+    return encode(formula, np.arange(1, len(formula.names) + 1, dtype=np.int32))
+
+
+def _soft_part(encoding: Encoding) -> SimpleNamespace:
+    soft = ([selector] for selector in encoding.selectors.tolist())
+    weights = [1] * len(encoding.selectors)
+    return SimpleNamespace(nv=encoding.variables, hard=[], soft=soft, wght=weights)
+
+
+def _flips(model: list[int], formula: Formula) -> Int8s:
+    return np.isin(np.arange(1, len(formula.names) + 1), model).astype(np.int8)
 
 
 class _Stopped(Exception):
@@ -97,10 +126,7 @@ class _InterruptibleRC2(RC2):
     def __init__(self, encoding: Encoding, callback: ProgressCallback) -> None:
         self._callback = callback
         self._python_work = 0
-        soft = ([selector] for selector in encoding.selectors.tolist())
-        weights = [1] * len(encoding.selectors)
-        problem = SimpleNamespace(nv=encoding.variables, hard=[], soft=soft, wght=weights)
-        super().__init__(problem, solver="glucose3")
+        super().__init__(_soft_part(encoding), solver="glucose3")
 
     def load(self, encoding: Encoding) -> None:
         numbers = itertools.chain.from_iterable(self._slices(encoding))

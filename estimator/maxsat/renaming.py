@@ -2,7 +2,8 @@
 
 Three methods work together: a linear test for a renaming that leaves none, annealing for an upper
 bound, and RC2 for a lower bound and the optimum. They take turns by work and not by time, so a
-result that the limit did not cut short depends on the formula and the seed alone.
+result that the limit did not cut short depends on the formula and the seed alone. On two cores, so
+does its number of non-Horn clauses, but the flips are those of the run of RC2 that ends first.
 """
 
 import math
@@ -18,7 +19,7 @@ from estimator.maxsat.encoding import hard_clause_count
 from estimator.maxsat.occurrences import occurrences_of
 from estimator.maxsat.perfect import perfect_renaming
 from estimator.runtime.limit import Limit
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 _POLL_SECONDS = 0.05
 
@@ -42,13 +43,13 @@ class Renaming:
     optimal: bool
 
 
-def best_renaming(formula: Formula, limit: Limit, seed: int = 0) -> Renaming:
+def best_renaming(formula: Formula, limit: Limit, seed: int = 0, cores: int = 1) -> Renaming:
     """The best renaming that is found before the limit, or before it is proven optimal."""
     bounds = _Bounds(formula, limit, seed)
     bounds.test_for_perfect_renaming()
     bounds.search_briefly()
     if hard_clause_count(formula) <= _LARGEST_IN_WORKER:
-        bounds.run_rc2_to_the_end()
+        bounds.run_rc2_to_the_end(cores)
     bounds.anneal_until(math.inf)
     return bounds.renaming()
 
@@ -128,11 +129,13 @@ class _Bounds:
 
             self._adopt_optimum(rc2.solve(formula, self._on_brief_progress))
 
-    def run_rc2_to_the_end(self) -> None:
+    def run_rc2_to_the_end(self, cores: int) -> None:
         if self._unfinished:
             from estimator.maxsat import rc2
 
-            self._adopt_optimum(rc2.solve_in_worker(self._formula, self._on_worker_progress))
+            self._adopt_optimum(
+                rc2.solve_in_workers(self._formula, self._on_worker_progress, cores)
+            )
 
     def renaming(self) -> Renaming:
         """The result, recounted by code that no search shares."""
@@ -155,6 +158,9 @@ class _Bounds:
         return self._unfinished
 
     def _adopt_optimum(self, flipped: Int8s | None) -> None:
-        """The lower bound is the optimum's value already: RC2 reports it before its last call."""
         if flipped is not None:
-            self._annealer.best, self._annealer.best_non_horn = flipped, self._lower
+            optimum = count_non_horn(self._formula, flipped)
+            if not self._lower <= optimum <= self._upper:
+                raise AssertionError(f"an optimum of {optimum}, not {self._lower} to {self._upper}")
+            self._annealer.best = flipped
+            self._lower = self._annealer.best_non_horn = optimum

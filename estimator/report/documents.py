@@ -2,10 +2,12 @@
 
 import json
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from estimator.report.comparisons import Comparisons
 from estimator.results import Estimate, Failure, Forecast
+
+if TYPE_CHECKING:
+    from estimator.report.comparisons import Comparisons
 
 FORMAT = 1
 
@@ -22,7 +24,7 @@ def result_json(result: Any) -> str:
     return to_json(vars(result))
 
 
-def comparisons_json(comparisons: Comparisons) -> str:
+def comparisons_json(comparisons: "Comparisons") -> str:
     files = [asdict(f) if isinstance(f, Failure) else _file(f) for f in comparisons.files]
     return to_json({"files": files, "best_overall": comparisons.overall and comparisons.overall[0]})
 

@@ -19,7 +19,8 @@ def method(plan: Plan) -> str:
     name = {"cdcl": "CDCL alone", "lookahead": "look-ahead", "cube": "cube-and-conquer"}[
         plan.engine
     ]
-    return f"{name} by {plan.heuristic}" if plan.heuristic and plan.engine != "cdcl" else name
+    on = f" on the variables {plan.split_on}" if plan.split_on else ""
+    return f"{name} by {plan.heuristic}{on}" if plan.heuristic and plan.engine != "cdcl" else name
 
 
 def short_cells(plan: Plan | None) -> tuple[str, str]:

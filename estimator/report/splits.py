@@ -55,6 +55,7 @@ def _print_forecasts(console: Console, split: Split) -> None:
     console.print(table)
     notes = [_LEGEND]
     notes += [_LOWER_BOUND] * any(f["log10_total_seconds"]["high"] is None for f in shown)
+    notes += [f"+ keeps to the variables {v}." for v in {f["split_on"] for f in shown} if v]
     notes += [f"--json has {units.plural(more, 'more row')}."] * bool(more)
     print_wrapped(console, " ".join(notes), "dim")
 
@@ -62,8 +63,9 @@ def _print_forecasts(console: Console, split: Split) -> None:
 def _cells(forecast: CubeForecast) -> list[str]:
     seconds, splitting = forecast["log10_total_seconds"], forecast["split_seconds"]
     estimate, high = units.duration(seconds["estimate"]), seconds["high"]
+    name = forecast["heuristic"] or ("no split" if forecast["cubes"] == 1 else "given cubes")
     return [
-        forecast["heuristic"] or ("no split" if forecast["cubes"] == 1 else "given cubes"),
+        f"{name} +" if forecast["split_on"] else name,
         MISSING if forecast["free"] is None else f"{forecast['free']:,}",
         units.count(math.log10(forecast["cubes"])),
         f"{forecast['sampled']:,}",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from estimator.results import Status
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 
 @dataclass(frozen=True, eq=False)

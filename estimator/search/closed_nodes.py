@@ -9,8 +9,9 @@ Threads share the marks without a lock: a mark that is missed costs time, never 
 
 import numpy as np
 
+from heuristics.native.arrays import Bytes, Int32s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Bytes, Int32s, Struct
+from heuristics.native.structs import Struct
 
 _DEEPEST = 24  # 32 MiB of marks, of which only the pages in use take memory
 

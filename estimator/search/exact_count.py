@@ -9,7 +9,7 @@ import numpy as np
 from estimator.runtime.limit import Limit
 from estimator.search.thread import SearchThread, SubtreeTask
 from estimator.search.walk import FINISHED, FOUND
-from heuristics.native.structs import Float64s, Int8s
+from heuristics.native.arrays import Float64s, Int8s
 from heuristics.tree import Tree
 
 

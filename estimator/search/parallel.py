@@ -16,7 +16,7 @@ from estimator.search.answer import Answer
 from estimator.search.closed_nodes import make_closed_nodes
 from estimator.search.thread import SearchThread, SubtreeTask
 from estimator.search.walk import FINISHED, FOUND, PAUSED
-from heuristics.native.structs import Int8s, Int32s
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.tree import Tree
 
 _JUMP_MARGIN = 7  # levels between the jump depth and the first backtrack, from Heule and van Maaren

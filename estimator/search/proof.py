@@ -9,8 +9,9 @@ other thread's, and the parts may interleave freely.
 import numpy as np
 
 from estimator.formats.drat import DELETE, END, ProofWriter
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import Callback, helper, kernel
-from heuristics.native.structs import Int32s, Struct
+from heuristics.native.structs import Struct
 from heuristics.node.proof_log import ENTRY_SIZE, LEMMA, NO_LITERAL, ProofLog
 from heuristics.step import Node
 

@@ -12,7 +12,7 @@ from estimator.search import orders
 from estimator.search.closed_nodes import ClosedNodes, make_closed_nodes
 from estimator.search.proof import ProofTracer
 from estimator.search.walk import PAUSED, make_walk, search
-from heuristics.native.structs import Int8s, Int32s
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.native.timer import SLICE
 from heuristics.node.proof_log import NO_LITERAL
 from heuristics.step import REFUTED

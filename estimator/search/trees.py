@@ -2,16 +2,18 @@
 
 import functools
 import threading
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from estimator.formula import Formula
 from estimator.runtime.limit import Limit
 from heuristics.names import Heuristic
-from heuristics.native.structs import Int8s
-from heuristics.node.assignment import FREE, TRUE
-from heuristics.node.clauses import Clauses, index_clauses
-from heuristics.tree import Tree
+from heuristics.native.arrays import Int8s
+
+if TYPE_CHECKING:  # They import numba, for which a job that CDCL answers need not wait.
+    from heuristics.node.clauses import Clauses
+    from heuristics.tree import Tree
 
 _REMEMBERED_BYTES = 64 << 20
 
@@ -30,12 +32,19 @@ class TreeFactory:
         self._renamer = _Renamer(formula, seed, limit or Limit(), root_seconds)
 
     @functools.cached_property
-    def clauses(self) -> Clauses:
+    def clauses(self) -> "Clauses":
+        from heuristics.node.clauses import index_clauses
+
         formula = self.formula
         return index_clauses(len(formula.names), formula.literals, formula.starts)
 
-    def tree(self, heuristic: Heuristic) -> Tree:
-        return Tree(self.clauses, heuristic, self._renamer)
+    def tree(self, heuristic: Heuristic) -> "Tree":
+        from heuristics.tree import Tree
+
+        names, ranges = self.formula.names, heuristic.split_on
+        bounds = np.array([(low, high + 1) for low, high in ranges], np.int64).ravel()
+        allowed = np.searchsorted(bounds, names, "right") % 2 if ranges else np.ones(len(names))
+        return Tree(self.clauses, heuristic, self._renamer, allowed.astype(np.int8))
 
 
 class _Renamer:
@@ -60,6 +69,7 @@ class _Renamer:
 
     def _find_optimum(self, node: bytes) -> Int8s:
         from estimator.maxsat.renaming import exact_flips
+        from heuristics.node.assignment import FREE, TRUE
 
         formula = self._formula
         value = np.frombuffer(node, np.int8)[formula.literals]

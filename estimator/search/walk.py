@@ -6,8 +6,9 @@ from estimator.search.closed_nodes import ClosedNodes, child_is_closed, mark
 from estimator.search.orders import Pass, children, is_fresh, left_literal
 from estimator.search.proof import CLOSE, ENTER
 from heuristics.cursor import Cursor, back_to, descend, make_cursor, remember, to_root
+from heuristics.native.arrays import Float64s, Int32s, aligned
 from heuristics.native.jit import helper, kernel
-from heuristics.native.structs import Float64s, Int32s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.native.timer import Timer, running, wind
 from heuristics.node.proof_log import NO_LITERAL, record
 from heuristics.step import SATISFIED, Node

@@ -4,10 +4,12 @@ import abc
 from collections.abc import Sequence
 
 from estimator.forecast.intervals import Mean
+from estimator.formats.values import ranges_text
 from estimator.runtime.limit import Limit
 from estimator.search.answer import Answer
 from estimator.search.job import Job
-from heuristics.native.structs import Int8s
+from heuristics.names import Heuristic
+from heuristics.native.arrays import Int8s
 
 
 class Candidate(abc.ABC):
@@ -83,3 +85,10 @@ class Candidate(abc.ABC):
     def successors(self) -> Sequence["Candidate"]:
         """Further candidates that its samples suggest, each only once."""
         return ()
+
+
+def heuristic_flags(heuristic: Heuristic, seed: int) -> tuple[str, ...]:
+    """All that `estimate solve` needs to walk the same tree."""
+    flags = ["--heuristic", heuristic.name]
+    flags += ["--split-on", ranges_text(heuristic.split_on)] * bool(heuristic.split_on)
+    return (*flags, *["--seed", str(seed)] * (heuristic.entry.renames and seed != 0))

@@ -11,7 +11,7 @@ from estimator.runtime.limit import Limit
 from estimator.search.answer import Answer
 from estimator.search.job import Job
 from estimator.selection.candidate import Candidate
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 _TURN, _POLL = 0.25, 0.02
 

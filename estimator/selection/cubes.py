@@ -1,5 +1,6 @@
 """Cube-and-conquer under one heuristic and one cut-off, as a candidate."""
 
+import functools
 import math
 import shlex
 from collections.abc import Callable, Sequence
@@ -12,15 +13,17 @@ from estimator.cubes.tasks import SolverConfig
 from estimator.forecast.cubes import CubeCost, CubeSampler
 from estimator.forecast.frontiers import CubeSource
 from estimator.forecast.intervals import MACHINE_ERROR, Mean
-from estimator.options import ConquerOptions, CutOff, SolveOptions
+from estimator.forecast.solvers import SolverComparison
+from estimator.formats.values import ranges_text
+from estimator.options import CUBE_SOLVERS, ConquerOptions, CutOff, SolveOptions
 from estimator.results import CubeForecast, OpenInterval
 from estimator.runtime.limit import Limit
 from estimator.search.answer import Answer
 from estimator.search.job import Job
 from estimator.search.trees import TreeFactory
-from estimator.selection.candidate import Candidate
+from estimator.selection.candidate import Candidate, heuristic_flags
 from heuristics.names import Heuristic
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 # A cube's time limit is so many times what it is expected to need, and at least so many seconds.
 _TIMEOUT_IN_MEANS, _SHORTEST_TIMEOUT = 30, 0.2
@@ -42,6 +45,13 @@ class CubeSetting:
     options: ConquerOptions
     budget: float  # the seconds of the race, more than 0
     timeout: float | None = None  # of a cube, if the user has set it
+
+    @functools.cached_property
+    def solvers(self) -> SolverComparison:
+        named = getattr(self.options, "conquer", None)
+        if named or self.options.solver:
+            return SolverComparison([named or SolverConfig.built_in])
+        return SolverComparison(list(CUBE_SOLVERS))
 
     @property
     def longest_timeout(self) -> float:
@@ -70,7 +80,9 @@ class CubeCandidate(Candidate):
         self.name = heuristic.name if cut_off else "the given cubes"
         config = SolverConfig(heuristic, cut_off, command=setting.options.solver)
         timeout = setting.cube_timeout(expected_seconds, given=cut_off is None)
-        self.sampler = CubeSampler(source, config, timeout, setting.workers, setting.options.seed)
+        self.sampler = CubeSampler(
+            source, config, timeout, setting.workers, setting.options.seed, setting.solvers
+        )
         self.suggest: Callable[[], Sequence[Candidate]] = tuple
 
     def sample(self, limit: Limit, seconds: float) -> None:
@@ -141,16 +153,22 @@ class CubeCandidate(Candidate):
     def arguments(self) -> tuple[str, ...]:
         options, words = self._setting.options, ["--engine", self.engine]
         if self.cut_off:
-            words += ["--heuristic", self.heuristic.name]
+            words += heuristic_flags(self.heuristic, options.seed)
             words += next(
                 [f"--{k}", str(v)] for k, v in vars(self.cut_off).items() if v is not None
             )
-        elif options.cube_file is not None:
-            words.append(f"--cube-file={options.cube_file}")
+        else:
+            words += [f"--cube-file={options.cube_file}"] * (options.cube_file is not None)
+            words += ["--split-on", ranges_text(options.split_on)] * bool(options.split_on)
+        words += ["--conquer", self._conquer] if self._conquer else []
         words += ["--cube-timeout", f"{self.sampler.timeout:g}"]
-        if self.heuristic.entry.renames and options.seed:
-            words += ["--seed", str(options.seed)]
         return (*words, *("--solver", shlex.join(options.solver)) * bool(options.solver))
+
+    @property
+    def _conquer(self) -> str | None:
+        """The built-in solver, if it is not the default."""
+        best = self._setting.solvers.best
+        return None if best == SolverConfig.built_in else best
 
     def configured(self, options: SolveOptions) -> SolveOptions:
         """The options that say what `arguments` do."""
@@ -159,6 +177,7 @@ class CubeCandidate(Candidate):
             engine=self.engine,
             heuristic=self.heuristic,
             cut_off=options.cut_off or self.cut_off,
+            conquer=options.conquer or self._conquer,
             cube_timeout=self.sampler.timeout,
         )
 
@@ -181,6 +200,7 @@ class CubeCandidate(Candidate):
         splitting = max(0.0, -math.expm1(cost.conquering.log - cost.total.log))
         return CubeForecast(
             heuristic=self.name if self.cut_off else None,
+            split_on=ranges_text(self.heuristic.split_on) or None,
             cut_off=str(self.cut_off or self.name),
             free=self.cut_off.free if self.cut_off else None,
             cubes=max(1, round(math.exp(min(self.log_cubes, _LARGEST_LOG)))),

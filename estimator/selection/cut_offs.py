@@ -13,16 +13,18 @@ from estimator.forecast.frontiers import Frontiers, GivenCubes, TreeCubes
 from estimator.forecast.intervals import Mean
 from estimator.forecast.runs import RunMaker
 from estimator.formats.icnf import Cubes
-from estimator.options import CutOff
+from estimator.options import CutOff, TreeOptions
 from estimator.runtime.limit import Limit
 from estimator.search.answer import Answer
 from estimator.search.job import Job
 from estimator.selection.candidate import Candidate
 from estimator.selection.cubes import FEWEST_SAMPLES, CubeCandidate, CubeSetting
+from estimator.selection.structure import primary_variables
 from heuristics.names import Heuristic, parse
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
-HEURISTICS = (SPLITTING_HEURISTIC, *map(parse, ("jw", "schur", "props", "occ")))
+HEURISTICS = (SPLITTING_HEURISTIC, *map(parse, ("taw", "schur", "props", "occ")))
+_ON_PRIMARY = 2  # So many of them also race without the auxiliary variables.
 
 # Steps between cut-offs are logarithms of the ratios of their numbers of cubes.
 _STEP = math.log(4)
@@ -161,6 +163,11 @@ class CutOffSeries(Candidate):
         return [candidate]
 
 
+def first_heuristic(options: TreeOptions) -> Heuristic:
+    """The one to split by where no forecast is at hand."""
+    return (options.candidates or options.restricted(HEURISTICS))[0]
+
+
 def cube_candidates(
     setting: CubeSetting,
     cubes: Cubes | None = None,
@@ -168,8 +175,11 @@ def cube_candidates(
     cut_off: CutOff | None = None,
 ) -> list[Candidate]:
     """The one for given cubes; or else a series for each heuristic."""
-    heuristics = heuristics or HEURISTICS
+    chosen = heuristics or setting.options.restricted(HEURISTICS)
     if cubes:
-        source = GivenCubes(usable_cubes(cubes))
-        return [CubeCandidate(setting, heuristics[0], source, None, math.inf)]
-    return [CutOffSeries(setting, heuristic, cut_off) for heuristic in heuristics]
+        return [CubeCandidate(setting, chosen[0], GivenCubes(usable_cubes(cubes)), None, math.inf)]
+    if not (heuristics or setting.options.split_on) and (
+        primary := primary_variables(setting.trees.formula)
+    ):
+        chosen = [*chosen, *(heuristic.on(primary) for heuristic in chosen[:_ON_PRIMARY])]
+    return [CutOffSeries(setting, heuristic, cut_off) for heuristic in chosen]

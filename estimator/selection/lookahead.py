@@ -22,9 +22,9 @@ from estimator.search.exact_count import ExactCount, count_nodes
 from estimator.search.job import Job
 from estimator.search.parallel import ParallelSearch
 from estimator.search.trees import TreeFactory
-from estimator.selection.candidate import Candidate
+from estimator.selection.candidate import Candidate, heuristic_flags
 from heuristics.names import Heuristic
-from heuristics.native.structs import Int8s
+from heuristics.native.arrays import Int8s
 
 _TIMING_ERROR = 0.07  # between heuristics that are timed side by side, as a natural logarithm
 # Fewer than these can agree by chance.
@@ -125,8 +125,7 @@ class LookAheadCandidate(Candidate):
 
     @property
     def arguments(self) -> tuple[str, ...]:
-        seed = ("--seed", str(self._seed)) * (self.heuristic.entry.renames and self._seed != 0)
-        return ("--engine", self.engine, "--heuristic", self.name, *seed)
+        return ("--engine", self.engine, *heuristic_flags(self.heuristic, self._seed))
 
     def forecast(self) -> Forecast:
         nodes, seconds = self.nodes, self.seconds

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 from estimator import units
 from estimator.forecast.intervals import MACHINE_ERROR
+from estimator.formats.values import ranges_text
 from estimator.formula import Formula
 from estimator.results import CubeForecast, OpenInterval, Plan, Status
 from estimator.selection.candidate import Candidate
 from estimator.selection.cdcl import CdclCandidate
 from estimator.selection.cubes import CubeCandidate, with_model_error
+from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.race import C, Race, leader
 
 WORTH_FINDING = math.log(1.3)  # a gain over the leader
@@ -51,6 +53,8 @@ def make_plan(formula: Formula, race: Race, eligible: Sequence[Candidate]) -> Pl
         plan = replace(plan, heuristic=name, cut_off=cut_off, log10_cubes=cubes)
     elif best is not cdcl:
         plan = replace(plan, heuristic=best.name)
+    if isinstance(best, CubeCandidate | LookAheadCandidate):
+        plan = replace(plan, split_on=ranges_text(best.heuristic.split_on) or None)
     if not _has_figure(best):
         return plan
     searches = [candidate for candidate in eligible if candidate.engine == "lookahead"]
@@ -70,6 +74,7 @@ def no_split_forecast(cdcl: CdclCandidate) -> CubeForecast:
     seconds = OpenInterval(estimate=log, low=log, high=log if cdcl.exact else None)
     return CubeForecast(
         heuristic=None,
+        split_on=None,
         cut_off="1 cube",
         free=None,
         cubes=1,

@@ -19,7 +19,6 @@ USUAL_SECONDS = 9.0  # of a comparison of heuristics alone; with start-up, about
 # two cores it leaves the rest of the time to the forecasts after this share of the budget.
 _CDCL_SHARE, _CDCL_BUDGET_SHARE = 0.5, 0.4
 _CUBES_FROM = 5.0  # CPU seconds of look-ahead, below which cubes are not sampled
-_CUBES_AFTER = 3.0  # seconds of sampling, after which they are anyway
 # The lowest of many noisy forecasts has been lucky. So after this share of the budget, or of its
 # own forecast time, the leader gets all turns, and its figure comes mostly from fresh samples.
 _EXPLORING = 0.5
@@ -61,7 +60,7 @@ class Planner:
 
         def enough() -> bool:
             if self._cdcl and self._cdcl.exact:
-                futile = self._sampling_seconds > _MOST_IN_CDCL_RUNS * self._cdcl.spent
+                futile = self._race.sampling_seconds > _MOST_IN_CDCL_RUNS * self._cdcl.spent
                 done = self._finish_comparison() and (
                     until_settled or (futile and not self._searches)
                 )
@@ -80,15 +79,11 @@ class Planner:
         while not (limit.reached or enough()) and race.has_work:
             race.run(limit, threads, enough, show)
 
-    @property
-    def _sampling_seconds(self) -> float:
-        return self._race.spent - (self._cdcl.spent if self._cdcl else 0.0)
-
     def _prefer_leader(self) -> None:
         """Also let cubes join when they are due, and name the finalist."""
-        race, best, spent = self._race, self._race.leader, self._sampling_seconds
-        due = race.all_tried or spent > _CUBES_AFTER
-        if self._cubes and due and _forecast(best) > _CUBES_FROM:
+        race, best, spent = self._race, self._race.leader, self._race.sampling_seconds
+        due = race.is_under_way
+        if self._cubes and race.is_ready_for_cubes(_CUBES_FROM):
             race.add(self._cubes())
             self._cubes = None
         late = self._stopwatch.seconds > _EXPLORING * self._budget
@@ -109,7 +104,7 @@ class Planner:
         if cdcl:
             believed = _forecast(best) if best and best.settled else math.inf
             cdcl.most_seconds = min(_CDCL_SHARE * believed, budget)
-            if cdcl.spent <= self._sampling_seconds or any(map(race.is_running, race.candidates)):
+            if cdcl.spent <= race.sampling_seconds or any(map(race.is_running, race.candidates)):
                 race.preferred = [cdcl, *race.preferred]
 
     def _finish_comparison(self) -> bool:

@@ -18,6 +18,7 @@ _FIRST_TURN, _TURN_GROWTH = 0.01, 3
 # An uncertain forecast is more likely too low than too high, and the lowest of many has been lucky.
 # So this many errors are added to each, and more along the list, whose order is the prior.
 CAUTION, _CAUTION_A_PLACE = 0.7, 0.15
+_FIRST_ROUND = 3.0  # seconds
 _LARGEST_ERROR = 2.0  # With more, no interval would ever exclude another.
 _LEAST_CLOSENESS = 0.1  # of an engine, since its own best is reported even if it loses
 
@@ -77,6 +78,20 @@ class Race:
     @property
     def has_work(self) -> bool:
         return bool(self._waiting())
+
+    @property
+    def sampling_seconds(self) -> float:
+        return sum(c.spent for c in self.candidates if c.engine != "cdcl")
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the leader means something. Slow candidates are not waited for long."""
+        return self.all_tried or self.sampling_seconds > _FIRST_ROUND
+
+    def is_ready_for_cubes(self, least_seconds: float) -> bool:
+        """Whether look-ahead may need so long. Its first forecasts run low."""
+        seconds = best.seconds if (best := self.leader) else None
+        return self.is_under_way and not (seconds and seconds.high < math.log(least_seconds))
 
     def is_running(self, candidate: Candidate) -> bool:
         return self._running[candidate] > 0

@@ -28,6 +28,7 @@ _SHARE_OF_LIMIT = 0.2
 _QUICK_TRY = 0.01
 _RENAMING_SECONDS = 0.6  # `mrh` joins a race that lasts several times as long as its MaxSAT call.
 _OVERDUE, _SOONEST_OVERDUE = 2, 1.0  # times the forecast, and seconds
+_TELLING_SHARE = 0.1  # of a run by cubes, from which on its own progress counts as settled
 
 
 class Selector:
@@ -41,13 +42,14 @@ class Selector:
         threads: int | None = None,
     ) -> None:
         self._job, self._cubes, self._threads = job, cubes, threads or job.options.jobs
-        heuristics = job.options.candidates or [parse(name) for name in RACE_CANDIDATES]
+        heuristics = job.options.candidates or job.options.restricted(map(parse, RACE_CANDIDATES))
         self._later = [
             LookAheadCandidate(job.trees, heuristic, job.options.seed, whole_tree=False)
             for heuristic in heuristics * lookahead
         ]
         self.race = Race()
         self.running: Candidate | None = None  # the choice, from when it is run
+        self.seconds_left = math.inf  # of CPU time for that, while its forecast is settled
         self._admit(renaming=all(c.heuristic.entry.renames for c in self._later))
 
     def solve(self) -> Answer:
@@ -137,34 +139,39 @@ class Selector:
         race = self.race
         race.add(c for c in self._later if renaming or not c.heuristic.entry.renames)
         self._later = [c for c in self._later if c not in race.candidates]
-        best = race.leader
-        is_long = best.seconds.log > math.log(CUBES_FROM) if best and best.seconds else False
-        if self._cubes and (
-            not race.candidates or (is_long and race.all_tried) or race.spent > CUBES_FROM / 5
-        ):
+        if self._cubes and (not race.candidates or race.is_ready_for_cubes(CUBES_FROM)):
             race.add(self._cubes())
             self._cubes = None
 
 
 class _OverdueWatch(Progress):
-    """Passes a run's progress on, and has a search reconsidered that outruns its forecast."""
+    """Passes a run's progress on, tells its time left, and has an overdue search reconsidered."""
 
     def __init__(self, selector: Selector, job: Job, choice: Candidate) -> None:
         self._selector, self._job, self._choice = selector, job, choice
         self.shown, self.limit = job.progress.shown, job.limit.within()
         self.successor: Candidate | None = None
         self._others_seconds = job.cores.seconds
-        forecast = math.exp(min(choice.seconds.log, 100)) if choice.seconds else 0.0
-        self._due = max(_SOONEST_OVERDUE, _OVERDUE * forecast)
+        self._forecast = math.exp(min(choice.seconds.log, 100)) if choice.seconds else 0.0
+        self._due = max(_SOONEST_OVERDUE, _OVERDUE * self._forecast)
+
+    def _settled_seconds_left(self, searched: float, by_progress: float, share: float) -> float:
+        choice = self._choice
+        if share >= _TELLING_SHARE and (choice.engine == "cube" or choice.settled):
+            return by_progress
+        on_time = choice.settled and searched < self._forecast
+        return self._forecast - searched if on_time else math.inf
 
     def update(self, activity: str, share: float | None = None, detail: str = "") -> None:
         job, choice = self._job, self._choice
         job.progress.update(activity, share, detail)
         searched = job.cores.seconds - self._others_seconds
+        left = searched * min(max(1 / (share or 1e-9) - 1, 1e-3), 1e6)
+        self._selector.seconds_left = self._settled_seconds_left(searched, left, share or 0.0)
+        # A run by cubes splits what is slow, and is never given up with its finished cubes.
         if searched < self._due or self.limit.reached or not isinstance(choice, LookAheadCandidate):
             return
         self._due = _OVERDUE * searched
-        left = searched * min(max(1 / (share or 1e-9) - 1, 1e-3), 1e6)
         self.successor = self._selector.reconsider(choice, left, self.limit)
         self._others_seconds = job.cores.seconds - searched
         if self.successor:

@@ -1,8 +1,8 @@
-"""Where compiled code is kept between runs: a private folder for each fingerprint.
+"""Where compiled code is kept between runs: a private folder for each installation.
 
 Cached code is executed, so a folder that another user owns or can write to is never used. A run
 holds a shared lock on its folder. Making a new folder removes the least recently used ones, unless
-they are locked.
+they are locked. Within it each module has a subfolder, which an edit replaces.
 """
 
 import contextlib
@@ -21,7 +21,7 @@ from typing import Any
 import numba
 from numba.core import caching
 
-from heuristics.native.fingerprint import fingerprint
+from heuristics.native.fingerprint import installation_hash, module_hash
 
 KEPT = 12  # folders: enough for a few installations on a cluster with a few kinds of processor
 
@@ -51,8 +51,9 @@ class _Entries(caching.FunctionCache):
 
 def of(function: Callable[..., Any]) -> Any:
     """A numba cache for the function in our directory, whatever other numba code is using."""
-    if (folder := directory()) is None:
+    if (parent := directory()) is None:
         return caching.NullCache()
+    folder = _module_folder(parent, function.__module__)
     with _redirecting:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -66,9 +67,18 @@ def of(function: Callable[..., Any]) -> Any:
 
 
 @functools.cache
+def _module_folder(parent: Path, module: str) -> Path:
+    folder = parent / f"{module}-{module_hash(module)}"
+    if not folder.exists():
+        for outdated in set(parent.glob(f"{module}-*")) - {folder}:
+            shutil.rmtree(outdated, ignore_errors=True)
+    return folder
+
+
+@functools.cache
 def directory() -> Path | None:
     """This process's cache directory, or None if it has to compile everything."""
-    return open_directory(fingerprint())
+    return open_directory(installation_hash())
 
 
 def open_directory(name: str) -> Path | None:

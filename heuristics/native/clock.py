@@ -16,6 +16,8 @@ _POLL_SECONDS = 0.05
 # Called now and then while this thread waits for the lock. It may raise to give up.
 while_waiting: ContextVar[Callable[[], None]] = ContextVar("while_waiting", default=lambda: None)
 
+on_compiling: list[Callable[[], None]] = []  # Each is told when code is not found in the cache.
+
 _state = threading.RLock()  # reentrant, since a signal handler may read the clock
 _offset = 0.0  # the seconds for which the clock has stood still
 _stopped_at: float | None = None

@@ -1,10 +1,11 @@
-"""A hash of everything that compiled code depends on.
+"""Hashes of all that compiled code depends on.
 
 numba notices a change in a kernel's own file only, so an edited helper, struct, enum or constant
-would leave its users silently stale. The hash covers every file with compiled code and all that
-those files import, directly or not. It also covers the processor and the compiler's settings.
+would leave its users silently stale. So a module's code is filed under a hash of its file and of
+all that it imports, directly or not, within a folder for the processor and the compiler.
 """
 
+import functools
 import hashlib
 import re
 import sys
@@ -20,53 +21,52 @@ from numba.core import codegen
 ROOT = Path(__file__).resolve().parents[2]
 
 _PACKAGES = ("heuristics", "estimator")
-_DECORATORS = "heuristics.native.jit"
 _SETTINGS = "BOUNDSCHECK CPU_NAME CPU_FEATURES ENABLE_AVX OPT LOOP_VECTORIZE SLP_VECTORIZE"
 # Imports at module level, the only ones that a kernel can see. Parsing would delay every start.
 _IMPORT = re.compile(r"\n(?:from ([\w.]+) )?import (\([^)]*\)|.*)")
 
 
-def fingerprint(root: Path = ROOT) -> str:
+def installation_hash() -> str:
     versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
     settings = [getattr(numba.config, name) for name in _SETTINGS.split()]
     # numba files code by its source's path, so two installations could share nothing anyway.
-    described = (
-        str(root),
-        versions,
-        settings,
-        _processor(),
-        sorted(compiled_sources(root).items()),
-    )
-    return hashlib.sha256(ascii(described).encode()).hexdigest()[:16]
+    return _hash(ascii((str(ROOT), versions, settings, _processor())).encode())
 
 
-def compiled_sources(root: Path = ROOT) -> dict[str, str]:
-    """The text of each module that compiled code may read, by the module's name."""
-    sources, depth = {}, len(root.parts)
-    for package in _PACKAGES:
-        for path in (root / package).rglob("[!.]*.py"):
-            module = ".".join(path.parts[depth:]).removesuffix(".py")
-            sources[module.removesuffix(".__init__")] = path.read_bytes().decode()
-    pending = [
-        module
-        for module, text in sources.items()
-        if "jit" in text and _DECORATORS in _imports(text)  # The first test is much quicker.
-    ]
-    reached = {}
+def module_hash(module: str, root: Path = ROOT) -> str:
+    return _hash(ascii(sorted(visible_sources(module, root).items())).encode())
+
+
+def visible_sources(module: str, root: Path = ROOT) -> dict[str, str]:
+    """A hash of each module that a module's compiled code may read, by name."""
+    pending, reached = [module], {}
     while pending:
-        module = pending.pop()
-        if module in sources and module not in reached:
-            reached[module] = sources[module]
-            pending += _imports(sources[module])
+        if (name := pending.pop()) not in reached and (source := _source(name, root)):
+            reached[name] = source[0]
+            pending += source[1]
     return reached
 
 
+@functools.cache
+def _source(module: str, root: Path) -> tuple[str, list[str]] | None:
+    """A module's hash, and the dotted names in its imports that could be modules of ours."""
+    path = root.joinpath(*module.split("."))
+    for file in (path.with_suffix(".py"), path / "__init__.py"):
+        if file.is_file():
+            text = file.read_bytes()
+            return _hash(text), [n for n in _imports(text.decode()) if n.startswith(_PACKAGES)]
+    return None
+
+
 def _imports(text: str) -> Iterator[str]:
-    """Every dotted name in a file's imports that could be a module."""
     for origin, names in _IMPORT.findall("\n" + text):
         yield origin
         for name in re.findall(r"[\w.]+", names):
             yield f"{origin}.{name}" if origin else name
+
+
+def _hash(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
 
 
 def _processor() -> tuple[str, str, str]:

@@ -16,11 +16,12 @@ from collections.abc import Callable
 from typing import Any, Generic, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.ccallback import CFunc
 from numba.core.compiler_lock import global_compiler_lock
 
 from heuristics.native import cache, machine
-from heuristics.native.clock import own_compilation
+from heuristics.native.clock import on_compiling, own_compilation
 from heuristics.native.structs import Struct
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -28,6 +29,18 @@ S = TypeVar("S", bound=Struct)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _LOCK = global_compiler_lock._lock  # numba's wrapper of it cannot wait with a timeout.
+
+
+class _CompilationListener(event.Listener):
+    def on_start(self, _: Any) -> None:
+        for notify in tuple(on_compiling):
+            notify()
+
+    def on_end(self, _: Any) -> None:
+        """Nobody needs to know."""
+
+
+event.register("numba:compile", _CompilationListener())
 
 
 def _widening(dispatcher: Any) -> Any:

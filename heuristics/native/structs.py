@@ -6,14 +6,14 @@
 
     stack = Stack(literals=np.zeros(8, np.int32))    # numbers that are left out start at 0
 
-A field is an `int`, a `float`, one of the array types below, or another struct. Compiled code
+A field is an `int`, a `float`, one of the types of arrays.py, or another struct. Compiled code
 receives one pointer, where a namedtuple of arrays would pass seven words an array, and it may
 assign to numbers. It sees an array as a bare pointer, which has indexing but no `len`, slices or
 negative indices. Under `NUMBA_BOUNDSCHECK=1` it sees a real array, so every index is checked.
 Only Python may put another array or struct in a field, and not while a kernel uses the struct.
 """
 
-from typing import Any, ClassVar, NoReturn, TypeAlias
+from typing import Any, ClassVar, NoReturn
 
 import numba
 import numpy as np
@@ -22,14 +22,8 @@ from numba.core import cgutils, imputils, types
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
 from numba.np.arrayobj import populate_array
-from numpy.typing import NDArray
 
-Int8s: TypeAlias = NDArray[np.int8]
-Bytes: TypeAlias = NDArray[np.uint8]
-Int32s: TypeAlias = NDArray[np.int32]
-Int64s: TypeAlias = NDArray[np.int64]
-Float32s: TypeAlias = NDArray[np.float32]
-Float64s: TypeAlias = NDArray[np.float64]
+from heuristics.native.arrays import Bytes, Float32s, Float64s, Int8s, Int32s, Int64s, aligned
 
 _ELEMENTS: dict[Any, np.dtype[Any]] = {
     Int8s: np.dtype(np.int8),
@@ -39,16 +33,7 @@ _ELEMENTS: dict[Any, np.dtype[Any]] = {
     Float32s: np.dtype(np.float32),
     Float64s: np.dtype(np.float64),
 }
-_CACHE_LINE = 64
 _CELL = ir.IntType(64)
-
-
-def aligned(count: int, dtype: Any) -> NDArray[Any]:
-    """Zeros on cache lines of their own: vectors load faster, and threads never share a line."""
-    size = count * np.dtype(dtype).itemsize
-    block = np.zeros(size + 2 * _CACHE_LINE, np.uint8)
-    start = -block.ctypes.data % _CACHE_LINE
-    return block[start : start + size].view(dtype)
 
 
 class _Field:

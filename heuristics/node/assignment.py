@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from heuristics.native.arrays import Int8s, Int32s, aligned
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int8s, Int32s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.node.clauses import Clauses
 from heuristics.node.snapshots import LayoutBuilder
 

@@ -7,8 +7,9 @@ that hold such a variable are rated again.
 
 import numpy as np
 
+from heuristics.native.arrays import Int8s, Int32s, Int64s, aligned
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int8s, Int32s, Int64s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.node.counts import DEAD, update_counts
 from heuristics.node.ratings import last_maximum, less_reducing_literal, maximum, rate_by_product
 from heuristics.node.sizes import SizeScores, score_span

@@ -6,8 +6,9 @@ literals, and their values give its state. Only longer clauses are numbered.
 
 import numpy as np
 
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import kernel
-from heuristics.native.structs import Int32s, Struct
+from heuristics.native.structs import Struct
 
 
 class Clauses(Struct):

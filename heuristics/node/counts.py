@@ -11,8 +11,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from heuristics.native.arrays import Int8s, Int32s, Int64s, aligned
 from heuristics.native.jit import helper, kernel
-from heuristics.native.structs import Int8s, Int32s, Int64s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.node.assignment import Assignment
 from heuristics.node.snapshots import LayoutBuilder
 

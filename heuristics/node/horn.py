@@ -12,8 +12,9 @@ the usual node costs two short propagations and not a pass over the formula.
 
 import numpy as np
 
+from heuristics.native.arrays import Int8s, Int32s, aligned
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int8s, Int32s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.node.assignment import FREE, SATISFIED_BIT, TRUE, Assignment
 from heuristics.node.snapshots import LayoutBuilder
 

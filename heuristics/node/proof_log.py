@@ -1,7 +1,8 @@
 """The log from which a proof is written. When it is off, an entry costs one untaken branch."""
 
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import Closure, call, helper
-from heuristics.native.structs import Int32s, Struct
+from heuristics.native.structs import Struct
 
 NO_LITERAL = -1
 

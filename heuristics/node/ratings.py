@@ -2,40 +2,57 @@
 
 import numpy as np
 
+from heuristics.native.arrays import Float64s, Int64s, aligned
 from heuristics.native.jit import helper
-from heuristics.native.structs import Float64s, Int64s, Struct, aligned
+from heuristics.native.structs import Struct
+from heuristics.node.split_variables import SplitVariables
 
 INELIGIBLE = -1.0
 
 
 class Ratings(Struct):
     variables: int
+    split: SplitVariables
+    tie_weight: float  # of the sum of a variable's two scores, which is added to their product
     score: Float64s  # literal -> how much making it false reduces the formula
     rating: Float64s  # variable -> its combined score, or INELIGIBLE
     rating_bits: Int64s  # the same memory: LLVM vectorises the maximum of integers, not of floats
 
 
-def make_ratings(variables: int) -> Ratings:
+def make_ratings(split: SplitVariables) -> Ratings:
+    variables = len(split.allowed)
     rating = aligned(variables, np.float64)
     score = aligned(2 * variables, np.float64)
     return Ratings(
-        variables=variables, score=score, rating=rating, rating_bits=rating.view(np.int64)
+        variables=variables,
+        split=split,
+        score=score,
+        rating=rating,
+        rating_bits=rating.view(np.int64),
     )
 
 
 @helper
 def rate_by_product(ratings: Ratings, start: int, stop: int) -> None:
     """Rate those of these variables that have any score by score(x) * score(-x)."""
-    score, rating = ratings.score, ratings.rating
+    score, rating, tie_weight = ratings.score, ratings.rating, ratings.tie_weight
     for var in range(start, stop):
         positive, negative = score[2 * var], score[2 * var + 1]
-        rating[var] = positive * negative if positive + negative > 0 else INELIGIBLE
+        total = positive + negative
+        rating[var] = positive * negative + tie_weight * total if total > 0 else INELIGIBLE
 
 
 @helper
 def best_literal(ratings: Ratings) -> int:
     """Of the best-rated variable, the highest on a tie, the literal that reduces less."""
-    return less_reducing_literal(ratings, last_maximum(ratings.rating_bits, 0, ratings.variables))
+    best, best_rating = -1, 0.0
+    for position in range(ratings.split.count):
+        var = ratings.split.variables[position]
+        if ratings.rating[var] >= best_rating:
+            best, best_rating = var, ratings.rating[var]
+    if best < 0:
+        best = last_maximum(ratings.rating_bits, 0, ratings.variables)
+    return less_reducing_literal(ratings, best)
 
 
 @helper

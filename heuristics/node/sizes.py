@@ -8,12 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from heuristics.native.arrays import Float64s, Int32s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Float64s, Int32s, Struct
-from heuristics.node.assignment import FREE, Assignment
+from heuristics.native.structs import Struct
+from heuristics.node.assignment import FREE
 from heuristics.node.counts import OccurrenceCounts, make_counts, update_counts
 from heuristics.node.ratings import Ratings, make_ratings
 from heuristics.node.snapshots import LayoutBuilder
+from heuristics.node.split_variables import SplitVariables
 
 UNIT = 2**12 * 5**9  # a score of 1; powers of 1/2, 1/5 and 1/10 are whole multiples of 1 / UNIT
 
@@ -31,9 +33,9 @@ class SizeScores(Struct):
 
 
 def make_size_scores(
-    assignment: Assignment, layout: LayoutBuilder, weight: Callable[[int], float]
+    split: SplitVariables, layout: LayoutBuilder, weight: Callable[[int], float]
 ) -> SizeScores:
-    clauses = assignment.clauses
+    assignment, clauses = split.assignment, split.assignment.clauses
     weights = np.array([max(weight(max(k, 2)) * UNIT, _MIN_WEIGHT) for k in range(_LONGEST + 1)])
     table = [max(1, round(w)) for w in weights[1 : _INCREMENTAL + 1]]
     uniform = bool((weights == weights[0]).all())  # Then sizes need no tracking at all.
@@ -41,7 +43,7 @@ def make_size_scores(
     recounted = np.flatnonzero((np.diff(clauses.bounds) > _INCREMENTAL) & (not uniform))
     return SizeScores(
         counts=make_counts(assignment, layout, mark, table[:1] if uniform else [*table, 0]),
-        ratings=make_ratings(clauses.variables),
+        ratings=make_ratings(split),
         recounted=recounted.astype(np.int32),
         recounted_count=len(recounted),
         weight=weights,

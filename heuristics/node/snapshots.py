@@ -8,8 +8,9 @@ the step a function of the path by construction: no state of a sibling remains.
 import numpy as np
 
 from heuristics.native import machine
+from heuristics.native.arrays import Bytes, Int64s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Bytes, Int64s, Struct
+from heuristics.native.structs import Struct
 
 
 class StateLayout(Struct):

@@ -4,9 +4,9 @@ They need no lemma. What is left afterwards is a subset of the live clauses, so 
 never mentions them.
 """
 
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import Routine, helper
 from heuristics.native.machine import lowest_bit
-from heuristics.native.structs import Int32s
 from heuristics.native.vectors import WORDS, Lanes, lanes_of, row, word_of
 from heuristics.node.assignment import assign, propagate
 from heuristics.probing.lanes import Probes, has_lane
@@ -35,9 +35,15 @@ def take_autarkies(probes: Probes) -> int:
 
 @helper
 def _shortening(probes: Probes) -> Lanes:
-    """The lanes in which some clause has a false literal and no true one."""
+    """The lanes in which some clause has a false literal and no true one.
+
+    So do those count that have failed unnoticed, where probing has stopped short.
+    """
     residual = probes.residual
     found = lanes_of(0)
+    for position in range(residual.variables_end):
+        var = residual.variables[position]
+        found |= row(probes.implied, 2 * var) & row(probes.implied, 2 * var + 1)
     for position in range(0, residual.binaries_end, 2):
         found |= _shortened(probes, residual.binaries, position, position + 2)
     for position in range(0, residual.ternaries_end, 3):

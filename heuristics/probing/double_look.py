@@ -10,10 +10,11 @@ that refutes no probe, decays at each node, and passes from parent to child.
 
 import numpy as np
 
+from heuristics.native.arrays import Float32s, Int64s, aligned
 from heuristics.native.jit import Routine, helper
 from heuristics.native.machine import lowest_bit
-from heuristics.native.structs import Float32s, Int64s, Struct, aligned
-from heuristics.native.vectors import WORDS, lanes_of, put, row, spread_bits, word_of
+from heuristics.native.structs import Struct
+from heuristics.native.vectors import WORDS, any_lane, lanes_of, put, row, spread_bits, word_of
 from heuristics.node.assignment import FREE
 from heuristics.node.proof_log import LEMMA, record
 from heuristics.node.snapshots import LayoutBuilder
@@ -22,6 +23,7 @@ from heuristics.probing.prober import Prober, force, probe
 from heuristics.probing.reduction import implied_weight
 from heuristics.probing.residual import refresh
 from heuristics.probing.weights import Weights
+from heuristics.probing.worklist import clear, enqueue
 
 _MAX_GROWING = 8
 
@@ -42,7 +44,7 @@ def make_double_look(
     double = DoubleLook(
         prober=prober,
         weights=weights,
-        inner=make_probes(weights.residual, _MAX_GROWING),
+        inner=make_probes(weights.residual, _MAX_GROWING, prober.probes.work.budget),
         score=aligned(64, np.float32),
         picks=aligned(WORDS, np.int64),
         trigger_decay=trigger_decay,
@@ -97,12 +99,16 @@ def _copy_lanes(double: DoubleLook) -> None:
     """Start each word from the outer lanes, with what its pick implies true throughout."""
     outer, inner, residual = double.prober.probes, double.inner, double.inner.residual
     picks = row(double.picks, 0)
+    clear(inner.work)
     for position in range(residual.variables_end):
         var = residual.variables[position]
         put(inner.seen, var, lanes_of(0))
         for lit in (2 * var, 2 * var + 1):
             lanes = lanes_of(outer.implied[WORDS * lit])
-            put(inner.implied, lit, lanes | spread_bits(lanes, picks))
+            picked = spread_bits(lanes, picks)
+            put(inner.implied, lit, lanes | picked)
+            if inner.work.enabled and any_lane(picked):
+                enqueue(inner.work, lit)
     put(inner.alive, 0, lanes_of(outer.alive[0]))
 
 
@@ -126,6 +132,7 @@ def _try_picks(double: DoubleLook) -> int:
                 lanes &= lanes - 1
                 record(double.prober.log, LEMMA, assumed[pick] ^ 1, lit)
                 inner.implied[WORDS * lit + word] = -1
+                enqueue(inner.work, lit)
                 forced = True
         if not (forced or inner.growing):
             break

@@ -4,16 +4,19 @@ Lane i assumes one literal, and bit i of a literal's row says that it is true in
 clause (x, y, z) then propagates in all lanes by `row(x) |= row(-y) & row(-z)`: a few vector
 instructions and no branch. Sweeping the residual formula until nothing changes does the work of
 256 separate propagations, and implications that probes share cost nothing extra, which is the
-saving that tree-based look-ahead is after.
+saving that tree-based look-ahead is after. On a large formula, worklist.py takes the place of
+the sweeps.
 """
 
 import numpy as np
 
-from heuristics.native.jit import helper
-from heuristics.native.structs import Int32s, Int64s, Struct, aligned
+from heuristics.native.arrays import Int32s, Int64s, aligned
+from heuristics.native.jit import Closure, call, helper
+from heuristics.native.structs import Struct
 from heuristics.native.vectors import LANES, WORDS, Lanes, lane_count, lanes_of, put, row
 from heuristics.node.assignment import FREE
 from heuristics.probing.residual import Residual
+from heuristics.probing.worklist import Worklist, clear, enqueue, make_worklist, work_off
 
 BATCH = LANES // 2  # variables that are probed together
 
@@ -27,17 +30,24 @@ class Probes(Struct):
     seen: Int64s  # variable -> the lanes in which it had a value at the last check
     growing: int  # whether the last sweep has left work for another
     max_growing: int  # sweeping stops once no more lanes than this are gaining literals
+    work: Worklist
+    work_off: Closure  # optional
 
 
-def make_probes(residual: Residual, max_growing: int) -> Probes:
+def make_probes(residual: Residual, max_growing: int, budget: int) -> Probes:
+    """With a budget, a sweep visits up to so many clauses of the literals that have changed."""
     variables = residual.assignment.clauses.variables
+    implied, alive = aligned(2 * WORDS * variables, np.int64), aligned(WORDS, np.int64)
+    work = make_worklist(residual.assignment, implied, alive, budget)
     return Probes(
         residual=residual,
-        implied=aligned(2 * WORDS * variables, np.int64),
+        implied=implied,
         assumed=aligned(LANES, np.int32),
-        alive=aligned(WORDS, np.int64),
+        alive=alive,
         seen=aligned(WORDS * variables, np.int64),
         max_growing=max_growing,
+        work=work,
+        work_off=work_off.bind(work) if budget else Closure(),
     )
 
 
@@ -60,12 +70,14 @@ def start_probes(probes: Probes, variables: Int32s, start: int, stop: int) -> No
         put(implied, 2 * residual.variables[position] + 1, lanes_of(0))
         put(probes.seen, residual.variables[position], lanes_of(0))
     put(probes.alive, 0, lanes_of(0))
+    clear(probes.work)
     lane = 0
     for position in range(start, stop):
         if residual.assignment.value[2 * variables[position]] == FREE:
             for lit in (2 * variables[position], 2 * variables[position] + 1):
                 probes.assumed[lane] = lit
                 set_lane(implied, lit, lane)
+                enqueue(probes.work, lit)
                 set_lane(probes.alive, 0, lane)
                 lane += 1
     probes.count = lane
@@ -79,6 +91,10 @@ def sweep(probes: Probes) -> Lanes:
     a circuit lists its gates in order. Long clauses do the least, and are swept at the fixpoint.
     """
     residual, implied = probes.residual, probes.implied
+    if probes.work_off.function:
+        alive = row(probes.alive, 0)
+        probes.growing = call(probes.work_off)
+        return alive & ~row(probes.alive, 0)
     _sweep_binaries(residual, implied, True)
     _sweep_ternaries(residual, implied)
     _sweep_binaries(residual, implied, False)

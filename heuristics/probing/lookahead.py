@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from heuristics.native.arrays import Float32s
 from heuristics.native.jit import Closure, Routine, call, helper
-from heuristics.native.structs import Float32s, Struct
+from heuristics.native.structs import Struct
 from heuristics.node.assignment import FREE
 from heuristics.probing.lanes import BATCH, Probes, start_probes
 from heuristics.probing.preselection import Ranking, rank
@@ -46,10 +47,16 @@ def look_ahead(look: LookAhead) -> int:
 
 @helper
 def _has_free_candidate(look: LookAhead) -> bool:
-    probes, free = look.probes, False
-    for lane in range(0, min(probes.count, 2 * look.scored), 2):
-        free |= probes.residual.assignment.value[probes.assumed[lane]] == FREE
+    free = False
+    for lane in range(0, min(look.probes.count, 2 * look.scored), 2):
+        free |= _may_branch(look, look.probes.assumed[lane])
     return free
+
+
+@helper
+def _may_branch(look: LookAhead, lit: int) -> bool:
+    allowed = look.ranking.split.allowed[lit >> 1] or not look.ranking.allowed
+    return bool(allowed) and look.probes.residual.assignment.value[lit] == FREE
 
 
 @helper
@@ -69,7 +76,7 @@ def best_probe(look: LookAhead, add_sum: bool) -> int:
     for lane in range(0, min(probes.count, 2 * look.scored), 2):
         positive, negative = np.float64(reduction[lane]), np.float64(reduction[lane + 1])
         rating = (positive * negative + add_sum * (positive + negative), positive + negative)
-        if probes.residual.assignment.value[probes.assumed[lane]] == FREE and rating > best_rating:
+        if _may_branch(look, probes.assumed[lane]) and rating > best_rating:
             best, best_rating = probes.assumed[lane + (negative < positive)], rating
     return best
 

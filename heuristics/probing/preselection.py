@@ -1,10 +1,15 @@
-"""Which variables are worth probing: those whose two literals both have a high weight."""
+"""Which variables are worth probing: those whose two literals both have a high weight.
+
+Those that may be split on come first.
+"""
 
 import numpy as np
 
+from heuristics.native.arrays import Int32s, aligned
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int32s, Struct, aligned
-from heuristics.probing.weights import Weights, compute_weights
+from heuristics.native.structs import Struct
+from heuristics.node.split_variables import SplitVariables
+from heuristics.probing.weights import Weights, estimate_weights
 
 # A positive float's leading bits are its logarithm: sixteen buckets to a factor of two.
 _BUCKET_SHIFT = 19
@@ -13,21 +18,24 @@ _BUCKETS = 256
 
 class Ranking(Struct):
     weights: Weights
+    split: SplitVariables
     level: int
     order: Int32s  # the variables that occur, best first
     size: int
+    allowed: int  # how many of them may be split on
     bucket: Int32s  # position in residual.variables -> its bucket
     starts: Int32s
 
 
-def make_ranking(weights: Weights, level: int) -> Ranking:
+def make_ranking(weights: Weights, split: SplitVariables, level: int) -> Ranking:
     order, bucket = (aligned(len(weights.residual.variables), np.int32) for _ in range(2))
     return Ranking(
         weights=weights,
+        split=split,
         level=level,
         order=order,
         bucket=bucket,
-        starts=aligned(_BUCKETS + 1, np.int32),
+        starts=aligned(2 * _BUCKETS + 1, np.int32),
     )
 
 
@@ -35,7 +43,7 @@ def make_ranking(weights: Weights, level: int) -> Ranking:
 def rank(ranking: Ranking) -> None:
     """Sort the variables by the product of their weights. A counting sort is exact enough."""
     weights, bucket, starts = ranking.weights, ranking.bucket, ranking.starts
-    compute_weights(weights, ranking.level)
+    estimate_weights(weights, ranking.level)
     variables, size = weights.residual.variables, weights.residual.variables_end
     best = 0
     for position in range(size):
@@ -43,13 +51,16 @@ def rank(ranking: Ranking) -> None:
         product = np.float32(weights.weight[2 * var] * weights.weight[2 * var + 1])
         bucket[position] = product.view(np.int32) >> _BUCKET_SHIFT
         best = max(best, bucket[position])
-    for step in range(_BUCKETS + 1):
+    buckets = 2 * _BUCKETS if ranking.split.count else _BUCKETS
+    for step in range(buckets + 1):
         starts[step] = 0
     for position in range(size):
         bucket[position] = min(best - bucket[position], _BUCKETS - 1)
+        bucket[position] += (buckets - _BUCKETS) * (1 - ranking.split.allowed[variables[position]])
         starts[bucket[position] + 1] += 1
-    for step in range(_BUCKETS):
+    for step in range(buckets):
         starts[step + 1] += starts[step]
+    ranking.allowed = starts[_BUCKETS]
     for position in range(size - 1, -1, -1):
         ranking.order[starts[bucket[position]]] = variables[position]
         starts[bucket[position]] += 1

@@ -7,6 +7,7 @@ from heuristics.native.vectors import WORDS, Lanes, any_lane, lanes_of, put, row
 from heuristics.node.assignment import FREE, TRUE, assign, propagate
 from heuristics.node.proof_log import LEMMA, NO_LITERAL, ProofLog, record
 from heuristics.probing.lanes import Probes, has_lane, set_lane, sweep
+from heuristics.probing.worklist import enqueue
 
 
 class Prober(Struct):
@@ -29,6 +30,7 @@ def force(prober: Prober, lit: int) -> bool:
         return False
     for position in range(start, assignment.size):
         put(prober.probes.implied, assignment.trail[position], lanes_of(-1))
+        enqueue(prober.probes.work, assignment.trail[position])
     return True
 
 
@@ -111,5 +113,6 @@ def _contrapose(prober: Prober) -> bool:
                 if not has_lane(implied, x ^ 1, lane ^ 1):
                     record(prober.log, LEMMA, x ^ 1, y)
                     set_lane(implied, x ^ 1, lane ^ 1)
+                    enqueue(probes.work, x ^ 1)
                     learned = True
     return learned

@@ -1,7 +1,7 @@
 """How much each probe reduces the formula, for 64 lanes at a time."""
 
+from heuristics.native.arrays import Float32s, Int32s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Float32s
 from heuristics.native.vectors import WORDS, Scores, clamped, scores_of, where
 from heuristics.probing.lanes import Probes
 from heuristics.probing.weights import MAX_PRODUCT, MIN_PRODUCT
@@ -26,6 +26,8 @@ def new_binaries(probes: Probes, word: int, weight: Float32s, additive: bool) ->
     total = scores_of(0)
     for position in range(0, residual.ternaries_end, 3):
         x, y, z = ternaries[position], ternaries[position + 1], ternaries[position + 2]
+        if probes.work.enabled and not _false_lanes(probes, word, ternaries, position, 3):
+            continue
         live = ~(implied[WORDS * x + word] | implied[WORDS * y + word] | implied[WORDS * z + word])
         for false, first, second in ((x, y, z), (y, x, z), (z, x, y)):
             left = weight[first] + weight[second] if additive else weight[first] * weight[second]
@@ -43,6 +45,11 @@ def shortened_products(probes: Probes, word: int, weight: Float32s, decay: float
     total, start = scores_of(0), scores_of(1 / (decay * decay))
     while position < residual.longs_end:
         stop = position + 1 + longs[position]
+        if probes.work.enabled and not _false_lanes(
+            probes, word, longs, position + 1, longs[position]
+        ):
+            position = stop
+            continue
         product, shortened, satisfied = start, 0, 0
         for entry in range(position + 1, stop):
             lit = longs[entry]
@@ -82,3 +89,12 @@ def shortened_sums(probes: Probes, word: int, weight: Float32s, decay: float, me
         total = where(shortened & ~satisfied, total + factor * weights, total)
         position = stop
     return total
+
+
+@helper
+def _false_lanes(probes: Probes, word: int, literals: Int32s, start: int, size: int) -> int:
+    """The lanes in which a clause has a false literal. On a large formula, most have none."""
+    lanes = 0
+    for position in range(start, start + size):
+        lanes |= probes.implied[WORDS * (literals[position] ^ 1) + word]
+    return lanes

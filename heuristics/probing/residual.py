@@ -6,8 +6,9 @@ to skip. A child filters its parent's arrays in place, and they shrink with dept
 
 import numpy as np
 
+from heuristics.native.arrays import Int32s, aligned
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int32s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.node.assignment import FALSE, FREE, TRUE, Assignment
 from heuristics.node.snapshots import LayoutBuilder
 

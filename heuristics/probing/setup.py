@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from heuristics.native.arrays import aligned
 from heuristics.native.jit import Closure
-from heuristics.native.structs import aligned
 from heuristics.native.vectors import LANES
-from heuristics.node.assignment import Assignment
 from heuristics.node.proof_log import ProofLog
 from heuristics.node.snapshots import LayoutBuilder
+from heuristics.node.split_variables import SplitVariables
 from heuristics.probing.autarkies import take_autarkies
 from heuristics.probing.double_look import double_look, make_double_look
 from heuristics.probing.lanes import make_probes
@@ -28,15 +28,18 @@ _SWEPT_LITERALS = 20_000_000
 # Double look-ahead goes on with the lanes that take longest, so sweeping need not wait for them.
 _MAX_GROWING = 16
 
+_MANY = 1000  # variables; with more, the probes reach too few of them for sweeps to pay
+
 
 def make_look_ahead(
-    assignment: Assignment, layout: LayoutBuilder, log: ProofLog, constants: Mapping[str, float]
+    split: SplitVariables, layout: LayoutBuilder, log: ProofLog, constants: Mapping[str, float]
 ) -> LookAhead:
     """Preselection uses the heuristic's own recursive weights, and level 1 if it has none."""
-    clauses = assignment.clauses
+    assignment, clauses = split.assignment, split.assignment.clauses
     literals = len(clauses.binaries) + len(clauses.ternaries) + len(clauses.longs)
+    budget = literals if clauses.variables > _MANY else 0
     residual = make_residual(assignment, layout)
-    probes = make_probes(residual, _MAX_GROWING if constants["double"] else 0)
+    probes = make_probes(residual, _MAX_GROWING if constants["double"] else 0, budget)
     weights = make_weights(residual, constants.get("gamma", GAMMA), constants.get("decay", DECAY))
     prober = Prober(
         probes=probes,
@@ -45,6 +48,8 @@ def make_look_ahead(
         necessary=constants["necessary"],
         learn=constants["learn"],
     )
+    if (level := max(1, int(constants.get("level", 1)))) > 1:
+        layout.register(weights, "inherited", "has_inherited")
     double = autarkies = Closure()
     if constants["double"]:
         double = double_look.bind(make_double_look(prober, weights, layout, constants["double"]))
@@ -52,7 +57,7 @@ def make_look_ahead(
         autarkies = take_autarkies.bind(probes)
     return LookAhead(
         probes=probes,
-        ranking=make_ranking(weights, max(1, int(constants.get("level", 1)))),
+        ranking=make_ranking(weights, split, level),
         prober=prober,
         double=double,
         autarkies=autarkies,

@@ -10,8 +10,9 @@ A longer clause adds the product over its other literals, times `decay` for each
 
 import numpy as np
 
+from heuristics.native.arrays import Float32s, aligned
 from heuristics.native.jit import helper
-from heuristics.native.structs import Float32s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.probing.residual import Residual
 
 # Added to each h / mu, which a pure literal would otherwise turn into 0 for all its clauses.
@@ -27,11 +28,24 @@ class Weights(Struct):
     decay: float
     h: Float32s  # literal -> h at this level
     weight: Float32s  # literal y -> h(-y) / mu: how likely y is to end up false
+    inverse: Float32s  # 1 / weight, where there are long clauses
+    inherited: Float32s  # `weight` at the last level but one, where it was last computed
+    has_inherited: int
 
 
 def make_weights(residual: Residual, gamma: float, decay: float) -> Weights:
-    h, weight = (aligned(len(residual.assignment.value), np.float32) for _ in range(2))
-    return Weights(residual=residual, gamma=gamma, decay=decay, h=h, weight=weight)
+    h, weight, inverse, inherited = (
+        aligned(len(residual.assignment.value), np.float32) for _ in range(4)
+    )
+    return Weights(
+        residual=residual,
+        gamma=gamma,
+        decay=decay,
+        h=h,
+        weight=weight,
+        inverse=inverse,
+        inherited=inherited,
+    )
 
 
 @helper
@@ -41,8 +55,28 @@ def compute_weights(weights: Weights, level: int) -> None:
     for position in range(residual.variables_end):
         var = residual.variables[position]
         weight[2 * var] = weight[2 * var + 1] = 1
-    for _ in range(level):
+    for done in range(level):
+        if done > 0 and done == level - 1:
+            _copy(residual, weight, weights.inherited)
+            weights.has_inherited = True
         _next_level(weights)
+
+
+@helper
+def estimate_weights(weights: Weights, level: int) -> None:
+    """Nearly the same in one pass: the last level alone, from the parent's level before it."""
+    if weights.has_inherited:
+        _copy(weights.residual, weights.inherited, weights.weight)
+        _next_level(weights)
+    else:
+        compute_weights(weights, level)
+
+
+@helper
+def _copy(residual: Residual, source: Float32s, target: Float32s) -> None:
+    for position in range(residual.variables_end):
+        var = residual.variables[position]
+        target[2 * var], target[2 * var + 1] = source[2 * var], source[2 * var + 1]
 
 
 @helper
@@ -75,16 +109,20 @@ def _add_short_clauses(weights: Weights) -> None:
 
 @helper
 def _add_long_clauses(weights: Weights) -> None:
-    residual, h, weight, decay = weights.residual, weights.h, weights.weight, weights.decay
-    longs, position = residual.longs, 0
+    residual, h, weight, inverse = weights.residual, weights.h, weights.weight, weights.inverse
+    longs, position, decay = residual.longs, 0, weights.decay
+    for index in range(residual.variables_end if residual.longs_end else 0):
+        for lit in (2 * residual.variables[index], 2 * residual.variables[index] + 1):
+            inverse[lit] = np.float32(1) / weight[lit]
+    first = 1 / (decay * decay * decay)
     while position < residual.longs_end:
         stop = position + 1 + longs[position]
-        product = 1 / (decay * decay * decay)
+        product = first
         for entry in range(position + 1, stop):
             product *= decay * weight[longs[entry]]
         total = np.float32(min(max(product, MIN_PRODUCT), MAX_PRODUCT))
         for entry in range(position + 1, stop):
-            h[longs[entry]] += total / weight[longs[entry]]
+            h[longs[entry]] += total * inverse[longs[entry]]
         position = stop
 
 

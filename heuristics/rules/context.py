@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from heuristics.native.arrays import Int8s
 from heuristics.native.jit import Callback, Closure
-from heuristics.native.structs import Int8s
 from heuristics.node.assignment import make_assignment
 from heuristics.node.clauses import Clauses
 from heuristics.node.proof_log import ProofLog
 from heuristics.node.sizes import SizeScores, make_size_scores
 from heuristics.node.snapshots import LayoutBuilder
+from heuristics.node.split_variables import make_split_variables
 from heuristics.probing.lookahead import LookAhead
 
 
@@ -24,16 +25,17 @@ class RenamingSource(Protocol):
 class Context:
     look: LookAhead  # present if the heuristic probes
 
-    def __init__(self, clauses: Clauses, renamer: RenamingSource) -> None:
+    def __init__(self, clauses: Clauses, renamer: RenamingSource, allowed: Int8s) -> None:
         self.clauses, self.renamer = clauses, renamer
         self.layout = LayoutBuilder()  # All state that changes along a path is registered here.
         self.assignment = make_assignment(clauses, self.layout)
+        self.split = make_split_variables(self.assignment, allowed)
         self.log = ProofLog()
         self.callbacks: list[Callback] = []
 
     def size_scores(self, weight: Callable[[int], float]) -> SizeScores:
         """Scores that sum weight(size) over the live clauses of each literal."""
-        return make_size_scores(self.assignment, self.layout, weight)
+        return make_size_scores(self.split, self.layout, weight)
 
     def callback(self, function: Callable[[], object]) -> Closure:
         """Let compiled code call a Python function."""

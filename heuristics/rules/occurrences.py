@@ -1,4 +1,4 @@
-"""`occ`, `jw`, `jw-floor` and `crh`: weighted counts of the live clauses that hold a literal.
+"""`occ`, `jw`, `jw-floor`, `crh` and `taw`: weighted counts of a literal's live clauses.
 
 They differ in the weight that a clause of each size gets. `crh` scores l by the clauses of -l,
 which leaves the product score(x) * score(-x) the same.
@@ -18,6 +18,8 @@ _MANY = 4096  # variables; up to here, rating them all is cheaper than finding o
 
 # Kullmann's weights for a clause that is reduced to size 1, 2, ..., 6.
 _REDUCED = (1.0, 1.0, 0.2, 0.05, 0.01, 0.003)
+# The weights of Ahmed, Kullmann and Snevily for clauses of size 3, 4, 5 and 6.
+_TAW = (1.0, 0.354, 0.11, 0.0694)
 
 
 def occ(context: Context) -> Closure:
@@ -39,9 +41,20 @@ def crh(context: Context) -> Closure:
     return _by_products(context, lambda size: reduced_to(size - 1))
 
 
-def _by_products(context: Context, weight: Callable[[int], float]) -> Closure:
+def taw(context: Context, binary: float, base: float) -> Closure:
+    def weight(size: int) -> float:
+        listed = min(size - 3, len(_TAW) - 1)
+        return binary if size == 2 else _TAW[listed] * base ** (listed + 3 - size)
+
+    return _by_products(context, weight, tie_weight=1.0)  # Scores are in UNITs, so that is tiny.
+
+
+def _by_products(
+    context: Context, weight: Callable[[int], float], tie_weight: float = 0.0
+) -> Closure:
     scores = context.size_scores(weight)
-    if context.clauses.variables > _MANY:
+    scores.ratings.tie_weight = tie_weight
+    if context.clauses.variables > _MANY and not context.split.count:
         return _choose_among_many.bind(make_block_maxima(scores, context.layout))
     return _choose.bind(scores)
 

@@ -7,8 +7,9 @@ clauses that hold the literal's negation. A variable rates rq(x) * rq(-x) + rq(x
 
 import numpy as np
 
+from heuristics.native.arrays import Float32s, aligned
 from heuristics.native.jit import Closure, Routine
-from heuristics.native.structs import Float32s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.native.vectors import put
 from heuristics.probing.lookahead import LookAhead, best_probe, scored_words
 from heuristics.probing.reduction import implied_weight

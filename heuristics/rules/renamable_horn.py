@@ -10,11 +10,12 @@ more (non-Horn either way). Both the scores and the gain of flipping a variable 
 
 import numpy as np
 
+from heuristics.native.arrays import Int8s
 from heuristics.native.jit import Closure, Routine, call, helper
-from heuristics.native.structs import Int8s, Struct
+from heuristics.native.structs import Struct
 from heuristics.node.assignment import FREE
 from heuristics.node.counts import OccurrenceCounts, make_counts, set_mark, update_counts
-from heuristics.node.ratings import INELIGIBLE, Ratings, best_literal, make_ratings
+from heuristics.node.ratings import Ratings, best_literal, make_ratings, rate_by_product
 from heuristics.rules.context import Context
 
 # A sum holds both counts: critical clauses below bit 32, and the others above.
@@ -47,7 +48,9 @@ def mrh_exact(context: Context) -> Closure:
 def _make_rule(context: Context, flipped: Int8s) -> RenamingRule:
     positive = np.column_stack((flipped == 0, flipped != 0)).ravel().astype(np.int8)
     counts = make_counts(context.assignment, context.layout, positive, (0, 1, 1 << _NON_HORN_SHIFT))
-    return RenamingRule(counts=counts, ratings=make_ratings(context.clauses.variables))
+    ratings = make_ratings(context.split)
+    ratings.tie_weight = _TIE_WEIGHT
+    return RenamingRule(counts=counts, ratings=ratings)
 
 
 @Routine
@@ -98,7 +101,5 @@ def _best_outside(rule: RenamingRule) -> int:
     for lit in range(2 * ratings.variables):
         outside = (sums[lit] >> _NON_HORN_SHIFT) + mark[lit] * (sums[lit] & _CRITICAL_MASK)
         score[lit] = outside * (value[lit] == FREE)
-    for var in range(ratings.variables):
-        product, total = score[2 * var] * score[2 * var + 1], score[2 * var] + score[2 * var + 1]
-        ratings.rating[var] = product + total * _TIE_WEIGHT if total > 0 else INELIGIBLE
+    rate_by_product(ratings, 0, ratings.variables)
     return best_literal(ratings)

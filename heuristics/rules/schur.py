@@ -7,8 +7,9 @@ mean keeps one frequent literal from outweighing the size.
 
 import numpy as np
 
+from heuristics.native.arrays import Float32s, aligned
 from heuristics.native.jit import Closure, Routine, helper
-from heuristics.native.structs import Float32s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.native.vectors import put
 from heuristics.probing.lookahead import LookAhead, best_probe, scored_words
 from heuristics.probing.reduction import new_binaries, shortened_sums

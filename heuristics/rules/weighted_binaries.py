@@ -10,8 +10,9 @@ constraint one side of a variable scores 0, which makes the product 0.
 
 import numpy as np
 
+from heuristics.native.arrays import Float64s, aligned
 from heuristics.native.jit import Closure, Routine, helper
-from heuristics.native.structs import Float64s, Struct, aligned
+from heuristics.native.structs import Struct
 from heuristics.node.assignment import FREE
 from heuristics.node.ratings import INELIGIBLE, best_literal
 from heuristics.node.sizes import SizeScores, score_by_size

@@ -13,6 +13,7 @@ from tests.conquering import (
     descendants,
     entries_in,
     eventually,
+    local_cluster,
     refuted_in,
     shell,
     short_spans,
@@ -23,18 +24,6 @@ from tests.conquering import (
 from tests.oracles import refutes, satisfies
 
 distributed = pytest.importorskip("distributed")
-
-
-def local_cluster(workers, processes):
-    return distributed.LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        processes=processes,
-        protocol="tcp://",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    )
 
 
 @pytest.fixture(scope="module")

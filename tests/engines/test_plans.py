@@ -8,7 +8,7 @@ import estimator
 from benchmarks import families
 from estimator.selection import cdcl, planning
 from estimator.selection.candidate import Candidate
-from tests.conquering import solved, written
+from tests.conquering import local_cluster, solved, written
 
 HOLES = families.pigeonhole(9)
 
@@ -100,16 +100,8 @@ def test_a_failing_solver_is_named_in_place_of_a_figure(run, tmp_path, no_cdcl):
 
 
 def test_one_formula_is_sampled_by_a_cluster(run, tmp_path, no_cdcl, monkeypatch):
-    distributed = pytest.importorskip("distributed")
     path = written(tmp_path, families.pigeonhole(8))
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=False,
-        host="127.0.0.1",
-        protocol="tcp",
-        dashboard_address=None,
-    ) as cluster:
+    with local_cluster(2, processes=False) as cluster:
 
         def all_have_worked():
             return all(worker.state.executed_count for worker in cluster.workers.values())

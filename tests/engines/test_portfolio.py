@@ -97,22 +97,27 @@ def test_cubes_are_run_when_their_forecast_is_the_better(few_heuristics, silent_
     assert (solution.status, solution.engine) == ("UNSAT", "cube")
 
 
-def simulated(jobs, cdcl_needs, forecast, leader_needs):
-    """The wall seconds until either answers, by the rule that shares the cores."""
+def simulated(jobs, cdcl_needs, leader_needs, left):
+    """The wall seconds until either answers. `left` is what the leader says after so much work."""
     ran = paused = work = 0.0
     while ran < cdcl_needs and work < leader_needs:
-        pauses = portfolio.pauses_cdcl(jobs, ran + 0.25, paused, forecast, math.inf)
-        ran, paused = ran + 0.1 * (not pauses), paused + 0.1 * pauses
-        work += 0.1 * (jobs - (not pauses))
+        cores = portfolio.others_cores(jobs, ran + 0.25, paused, left(work), math.inf)
+        assert cores in (jobs - 1, jobs)  # CDCL takes the rest, so no core idles.
+        ran, paused = ran + 0.1 * (cores < jobs), paused + 0.1 * (cores == jobs)
+        work += 0.1 * cores
     return ran + paused
 
 
 @pytest.mark.parametrize("jobs", [1, 2, 8])
 def test_the_cores_are_shared_so_that_neither_side_loses_much(jobs):
-    assert simulated(jobs, math.inf, 800, 800) < 1.3 * 800 / jobs
-    assert simulated(jobs, 50, 1e6, 1e6) < 50 * (1.35 if jobs == 1 else 1.01)
-    assert simulated(jobs, 50, 1, math.inf) < 50 * {1: 2.1, 2: 1.55, 8: 1.01}[jobs]  # too low
-    assert simulated(jobs, math.inf, 1, 800) < 2.1 * 800 / jobs
+    shared = {1: 1.35, 2: 1.16, 8: 1.15}[jobs]
+    assert simulated(jobs, math.inf, 800, lambda work: 800 - work) < shared * 800 / jobs
+    alone = 50 * (1.35 if jobs == 1 else 1.01)
+    assert simulated(jobs, 50, 1e6, lambda work: 1e6 - work) < alone
+    assert simulated(jobs, 50, math.inf, lambda _: math.inf) < alone  # unsettled
+    # A leader that is always about to end, and one that goes by how long it has taken.
+    assert simulated(jobs, 50, math.inf, lambda _: 1) < 50 * (1.01 if jobs == 8 else 4.1)
+    assert simulated(jobs, 50, math.inf, lambda work: 4 * work) < 50 * 1.65
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

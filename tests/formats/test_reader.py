@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimator.errors import InputError
-from estimator.formats import archives, limits
+from estimator.formats import archives, limits, usual
 from estimator.formats.dimacs import read_dimacs
 from estimator.formats.icnf import read_icnf_or_dimacs
 from tests.oracles import dimacs_of, random_clauses, satisfiable, small_formulas
@@ -36,6 +36,8 @@ def read(data, reader=read_dimacs, block=archives.BLOCK, **options):
     data = data.encode() if isinstance(data, str) else data
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sys, "stdin", SimpleNamespace(buffer=io.BytesIO(data)))
+        if block < archives.BLOCK:
+            patch.setattr(usual, "LARGEST", 0)
         patch.setattr(archives, "BLOCK", block)
         return reader("-", **options)
 
@@ -293,3 +295,35 @@ def test_the_shared_cases(shared):
                 int(row["clauses"]),
             )
             assert bool(formula.warnings) == (row["stderr"] == "warning")
+
+
+WORDS = [
+    "1",
+    "-2",
+    "3",
+    "0",
+    "0\n",
+    "\n",
+    "-0",
+    "1-2",
+    "-",
+    "4",
+    "\nc 1 0\n",
+    "c",
+    "\n%\n0\n",
+    "\t",
+]
+
+
+@settings(max_examples=1500)
+@given(st.lists(st.sampled_from([*WORDS, "9" * 30, "0" * 30 + "1"]), max_size=7), st.integers(0, 2))
+def test_the_usual_form_is_read_as_the_parser_reads_it(words, count):
+    text = f"c\n\np cnf 3 {count}\n{' '.join(words)}".encode()
+    if found := usual.read_usual(text):
+        formula = read(text, block=16, strict=True)
+        assert (formula.written.tolist(), formula.variables) == (found[0].tolist(), found[1])
+
+
+@pytest.mark.parametrize("ending", ["", "%\n0\n\n", "c the end"])
+def test_common_files_have_the_usual_form(ending):
+    assert usual.read_usual(BYTES + ending.encode())[0].tolist() == WRITTEN

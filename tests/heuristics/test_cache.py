@@ -11,28 +11,35 @@ from llvmlite import binding
 from numba.core import caching, codegen
 
 from heuristics.native import cache
-from heuristics.native.fingerprint import ROOT, compiled_sources, fingerprint
+from heuristics.native.fingerprint import ROOT, installation_hash, module_hash, visible_sources
 
 
 @pytest.mark.parametrize(
-    ("file", "recompiles"),
+    ("file", "module", "recompiles"),
     [
-        ("heuristics/node/assignment.py", True),
-        ("heuristics/native/vectors.py", True),
-        ("estimator/formats/scanner.py", True),
-        ("estimator/literature/hybrid/versions.py", True),  # enums that kernels compare with
-        ("estimator/literature/chsat/variants.py", True),
-        ("estimator/cli/main.py", False),
-        ("estimator/selection/race.py", False),
-        ("estimator/api.py", False),
+        ("heuristics/node/assignment.py", "heuristics.step", True),
+        ("heuristics/node/assignment.py", "estimator.formats.scanner", False),
+        ("heuristics/native/vectors.py", "heuristics.probing.lookahead", True),
+        ("heuristics/rules/schur.py", "heuristics.rules.schur", True),
+        ("heuristics/rules/schur.py", "heuristics.probing.lookahead", False),
+        # enums that kernels compare with
+        ("estimator/literature/hybrid/versions.py", "estimator.literature.hybrid.search", True),
+        ("estimator/selection/race.py", "estimator.forecast.strata", False),
     ],
 )
-def test_an_edit_recompiles_only_if_a_kernel_can_see_it(tmp_path, file, recompiles):
+def test_an_edit_recompiles_only_the_modules_that_can_see_it(tmp_path, file, module, recompiles):
     for package in ("heuristics", "estimator"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("*.pyc"))
-    before = fingerprint(tmp_path)
     (tmp_path / file).write_text((tmp_path / file).read_text() + "EDITED = 1\n")
-    assert (fingerprint(tmp_path) != before) == recompiles
+    assert (module_hash(module, tmp_path) != module_hash(module)) == recompiles
+
+
+def test_an_edit_replaces_the_folder_of_its_module(tmp_path):
+    outdated, other = tmp_path / "heuristics.step-0", tmp_path / "heuristics.tree-0"
+    for folder in (outdated, other):
+        folder.mkdir()
+    assert cache._module_folder(tmp_path, "heuristics.step").parent == tmp_path
+    assert (outdated.exists(), other.exists()) == (False, True)
 
 
 def test_every_form_of_import_is_followed(tmp_path):
@@ -46,7 +53,8 @@ def test_every_form_of_import_is_followed(tmp_path):
     (tmp_path / "estimator").mkdir()
     for name, text in files.items():
         (tmp_path / "estimator" / f"{name}.py").write_text(text)
-    assert set(compiled_sources(tmp_path)) == {f"estimator.{n}" for n in ("kernels", *"abcd")}
+    seen = visible_sources("estimator.kernels", tmp_path)
+    assert set(seen) == {f"estimator.{n}" for n in ("kernels", *"abcd")}
 
 
 @pytest.mark.parametrize(
@@ -60,9 +68,9 @@ def test_every_form_of_import_is_followed(tmp_path):
     ],
 )
 def test_each_processor_and_setting_has_its_own_folder(monkeypatch, module, name, value):
-    before = fingerprint()
+    before = installation_hash()
     monkeypatch.setattr(module, name, value)
-    assert fingerprint() != before
+    assert installation_hash() != before
 
 
 @pytest.fixture
@@ -115,8 +123,9 @@ def test_numbas_own_places_never_stand_in(tmp_path, monkeypatch):
 
 READ = """
 import sys
-from estimator.formats.source import load
-print(load("bench/parity-13.cnf").variables, "numba.np.linalg" in sys.modules)
+from estimator.formats import source, usual
+usual.LARGEST = 0
+print(source.load("bench/parity-13.cnf").variables, "numba.np.linalg" in sys.modules)
 """
 
 

@@ -10,6 +10,7 @@ from benchmarks import families
 from estimator.maxsat.renaming import exact_flips
 from heuristics import cursor
 from heuristics.names import BadName, parse
+from heuristics.probing import setup
 from heuristics.probing.weights import FLOOR
 from heuristics.rules import occurrences
 from heuristics.table import TABLE
@@ -20,6 +21,12 @@ from tests.walking import nodes_of, threshold_clauses
 
 PROBING = [name for name, entry in TABLE.items() if entry.probes]
 FAILED_LITERALS_ONLY = ":double=0:learn=0:autarky=0:necessary=0:scored=128"
+
+
+@pytest.fixture(params=["sweeps", "worklist"])
+def propagation(request, monkeypatch):
+    if request.param == "worklist":
+        monkeypatch.setattr(setup, "_MANY", 0)
 
 
 def check_against_definition(clauses, name):
@@ -72,7 +79,7 @@ def test_mrh_exact_branches_outside_a_maximum_renaming():
 
 
 @pytest.mark.parametrize("name", ["mrh", "mrh+probe", "w3", "w3:autarky=1:learn=1:candidates=2"])
-def test_a_path_ends_exactly_at_a_conflict_or_a_horn_formula(name):
+def test_a_path_ends_exactly_at_a_conflict_or_a_horn_formula(name, propagation):
     for seed in range(30):
         clauses = threshold_clauses(seed, 20)
         nodes = list(nodes_of(clauses, name))
@@ -88,7 +95,7 @@ def test_a_path_ends_exactly_at_a_conflict_or_a_horn_formula(name):
 
 
 @pytest.mark.parametrize("base", PROBING)
-def test_probing_finds_all_failed_literals_and_branches_on_the_best_probe(base):
+def test_probing_finds_all_failed_literals_and_branches_on_the_best_probe(base, propagation):
     branchings = 0
     for seed in range(24):
         clauses = threshold_clauses(seed, 22)
@@ -101,7 +108,7 @@ def test_probing_finds_all_failed_literals_and_branches_on_the_best_probe(base):
     assert branchings > 25
 
 
-def test_each_part_of_probing_proves_more():
+def test_each_part_of_probing_proves_more(propagation):
     formulas = [families.adder_miter(4), *(threshold_clauses(seed, 30) for seed in range(12))]
 
     def size(settings):
@@ -115,7 +122,7 @@ def test_each_part_of_probing_proves_more():
 
 
 @pytest.mark.parametrize("name", ["jw", "mrh", "w3"])
-def test_a_node_that_is_rebuilt_from_its_path_is_the_same(name, monkeypatch):
+def test_a_node_that_is_rebuilt_from_its_path_is_the_same(name, monkeypatch, propagation):
     clauses = threshold_clauses(5, 40)
     with_snapshots = list(nodes_of(clauses, name))
     monkeypatch.setattr(cursor, "_MEMORY", 0)

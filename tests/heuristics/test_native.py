@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from heuristics.native import cache, machine
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import Callback, Closure, Routine, call, helper, kernel
-from heuristics.native.structs import Int32s, Struct
+from heuristics.native.structs import Struct
 
 
 class Stack(Struct):

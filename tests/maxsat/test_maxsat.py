@@ -134,7 +134,7 @@ def test_a_worker_finds_the_same_optimum_and_bounds():
     formula = formula_of(families.adder_miter(3))
     here, there = {0}, set()
     local = rc2.solve(formula, lambda _, bound: here.add(bound) or True)
-    remote = rc2.solve_in_worker(formula, lambda _, bound: there.add(bound) or True)
+    remote = rc2.solve_in_workers(formula, lambda _, bound: there.add(bound) or True, 1)
     assert (remote.tolist(), there) == (local.tolist(), here)
     assert max(there) == count_non_horn(formula, remote)
 

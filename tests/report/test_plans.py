@@ -28,6 +28,7 @@ def row(heuristic, free, cubes, total, **changes):
     interval = vars(seconds(total))
     return {
         "heuristic": heuristic,
+        "split_on": None,
         "cut_off": f"{free} free variables",
         "free": free,
         "cubes": cubes,

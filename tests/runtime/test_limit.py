@@ -116,7 +116,7 @@ import numba, estimator
 from tests.runtime.test_limit import another_thread_compiling
 numba.njit(lambda: 0)()
 with another_thread_compiling():
-    print(estimator.solve([[1]], timeout=0.1).status)
+    print(estimator.solve([[1]], heuristic="jw", timeout=0.1).status)
     for job, keyword in ((estimator.estimate, "time"), (estimator.horn, "timeout")):
         try:
             job([[1]], **{keyword: 0.1})

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks import agreement, families
+from benchmarks import agreement, families, harness
 from estimator.forecast.intervals import Mean
 from estimator.forecast.time_left import log_nodes_left
 from estimator.formats.drat import ProofWriter
@@ -67,7 +67,8 @@ def test_answers_and_proofs_are_right(name, eager_sharing):
 
 
 def test_random_and_structured_formulas_agree_with_pysat():
-    assert agreement.check(300, seed=0).keys() == {"SAT", "UNSAT"}
+    with harness.Scratch() as scratch:
+        assert agreement.check(300, 0, scratch, None).keys() == {"SAT", "UNSAT"}
 
 
 @given(small_formulas(), st.sampled_from(NAMES))

@@ -7,34 +7,35 @@ from estimator.runtime.progress import SILENT
 from estimator.search.trees import TreeFactory
 from estimator.selection import tuning
 from estimator.selection.comparison import Comparison
+from estimator.selection.cubes import CubeSetting
+from estimator.selection.race import Race, leader
 from heuristics.names import parse
+from tests.forecast.priced import PricedWorkers
 from tests.oracles import formula_of
-from tests.selection.candidates import Fixed
+from tests.selection.candidates import Fixed, tick
 
 JW = parse("jw")
 
 
 def test_each_constant_is_varied_within_its_range():
-    names = {h.name for h in tuning._neighbours(parse("jw:base=16"), 2.0)}
+    names = {h.name for h in tuning._varied(parse("jw:base=16"), 2.0)}
     assert names == {"jw:base=20", "jw:base=8"}
-    assert all(parse(h.name) == h for h in tuning._neighbours(parse("w3"), 1.15))
-    assert tuning._neighbours(parse("occ"), 2.0) == []
+    assert all(parse(h.name) == h for h in tuning._varied(parse("w3"), 1.15))
+    assert tuning._varied(parse("occ"), 2.0) == []
 
 
 def tuned(monkeypatch, seconds_of):
     """Tune `jw` where a base takes so many seconds, at each stage's seed."""
 
-    def candidates(self, heuristics):
+    def sample(self, heuristics, _):
         return [
             Fixed(h.name, seconds_of(h.values["base"], self.seed), heuristic=h) for h in heuristics
         ]
 
-    monkeypatch.setattr(Comparison, "candidates", candidates)
-    monkeypatch.setattr(Comparison, "sample", lambda self, hs, _: self.candidates(hs))
-    monkeypatch.setattr(Comparison, "race", lambda *_: None)
+    monkeypatch.setattr(Comparison, "sample", sample)
     trees = TreeFactory(formula_of(families.pigeonhole(3)))
     job = Comparison(trees, EstimateOptions(heuristics=(JW,), tune=True), SILENT, 0)
-    finalists, note = tuning.tune(job, Limit(1000))
+    finalists, note = tuning.SearchTuner(job).tune(job.sample([JW], None), Limit(1000))
     return job.choose(finalists).candidate.heuristic, note
 
 
@@ -45,8 +46,31 @@ def test_tuning_finds_the_best_constant(monkeypatch):
 
 
 def test_a_gain_that_fresh_samples_do_not_confirm_leaves_the_original_chosen(monkeypatch):
-    last = len(tuning._STEPS) + 1
+    last = len(tuning.SearchTuner.steps) + 1
     heuristic, note = tuned(
         monkeypatch, lambda base, seed: 100 - base * (0.1 if seed == last else 4)
     )
     assert (heuristic, "found no constants for jw" in note) == (JW, True)
+
+
+def test_a_split_is_tuned_in_its_weights_and_its_cut_off(monkeypatch):
+    """Each decision assigns one variable, so the depth of the cut-off is 40 - free."""
+
+    def price(config, task):
+        base, depth = config.heuristic.values["base"], 40 - config.cut_off.free
+        return 1000 * max(base / 6, 6 / base) * 2 ** abs(depth - 8) / 2 ** len(task.cube)
+
+    def some_turns(self, limit, threads, poll):
+        turns = iter(range(20))
+        run(self, limit, 1, lambda: next(turns, None) is None)
+
+    run = Race.run
+    tick(monkeypatch)
+    monkeypatch.setattr(Race, "run", some_turns)
+    trees, options = TreeFactory(formula_of(families.random_ksat(7, 40, 4000))), EstimateOptions()
+    setting = CubeSetting(trees, PricedWorkers(price), options, budget=1e6)
+    tuner = tuning.SplitTuner(Comparison(trees, options, SILENT, 0), setting)
+    first = tuner.sample([tuning.TuningPoint(JW, 33)], 0, Limit())
+    finalists, note = tuner.tune(first, Limit(1000))
+    assert tuner.point_of(leader(finalists)) == (parse("jw:base=6"), 32)
+    assert note.endswith("times as fast: --heuristic jw:base=6 --free 32")

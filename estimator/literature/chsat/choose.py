@@ -2,9 +2,10 @@
 
 from estimator.literature.chsat.cost import CostState
 from estimator.literature.chsat.variants import VariableRule
+from heuristics.native.arrays import Int8s
 from heuristics.native.jit import helper
 from heuristics.native.machine import scramble
-from heuristics.native.structs import Int8s, Struct
+from heuristics.native.structs import Struct
 
 
 class Chooser(Struct):

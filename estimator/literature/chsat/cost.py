@@ -1,8 +1,9 @@
 """The complete assignment I, the clauses that it leaves unsatisfied, and what each flip gains."""
 
 from estimator.literature.chsat.lists import GrowingLists, push, reserve
+from heuristics.native.arrays import Int8s, Int32s, Int64s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int8s, Int32s, Int64s, Struct
+from heuristics.native.structs import Struct
 
 
 class CostState(Struct):

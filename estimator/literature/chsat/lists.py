@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from heuristics.native.arrays import Int32s, Int64s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int32s, Int64s, Struct
+from heuristics.native.structs import Struct
 
 _LEAST_SPARE = 4
 

@@ -8,8 +8,9 @@ but not all: two variables can force each other.
 
 from estimator.literature.chsat.choose import Chooser, choose_clause, choose_literal
 from estimator.literature.chsat.cost import CostState, enter_clause, flip
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.native.jit import helper, kernel
-from heuristics.native.structs import Int8s, Int32s, Struct
+from heuristics.native.structs import Struct
 
 PAUSED, SATISFIED, REFUTED, MUST_GROW = range(4)
 

@@ -5,8 +5,9 @@ import numpy as np
 from estimator.literature.hybrid.arena import SIZE, Arena, bump_clause
 from estimator.literature.hybrid.heap import VariableHeap, bump_variable
 from estimator.literature.hybrid.trail import NO_CLAUSE, Trail
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int8s, Int32s, Struct
+from heuristics.native.structs import Struct
 
 _UNSEEN, _IMPLIED, _NEEDED = 0, 1, 2  # the lemma's own literals count as implied by it
 

@@ -6,8 +6,9 @@ Its first two literals are the watched ones. A reason holds the literal it impli
 
 import numpy as np
 
+from heuristics.native.arrays import Float32s, Int32s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Float32s, Int32s, Struct
+from heuristics.native.structs import Struct
 
 SIZE = -1  # the number of literals
 RESUME = -2  # the offset at which the last search for a new watch ended

@@ -5,8 +5,8 @@ import numpy as np
 from estimator.literature.hybrid.arena import ACTIVITY, HEADER, SIZE, WATCHED, Arena, next_clause
 from estimator.literature.hybrid.proof import DratBuffer, log_deletion
 from estimator.literature.hybrid.trail import TRUE, Trail
+from heuristics.native.arrays import Float32s
 from heuristics.native.jit import helper, kernel
-from heuristics.native.structs import Float32s
 
 
 def delete_clauses(arena: Arena, trail: Trail, log: DratBuffer) -> None:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from heuristics.native.arrays import Float64s, Int32s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Float64s, Int32s, Struct
+from heuristics.native.structs import Struct
 
 _DECAY = 0.95
 _RESCALE_AT = 1e100

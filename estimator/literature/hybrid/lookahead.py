@@ -11,9 +11,10 @@ from estimator.literature.hybrid.heap import VariableHeap, pop_most_active, rein
 from estimator.literature.hybrid.reduction import reduction_quality
 from estimator.literature.hybrid.trail import FREE, Trail
 from estimator.literature.hybrid.versions import Direction, Scope, Score, Version
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.native.jit import helper
 from heuristics.native.machine import scramble
-from heuristics.native.structs import Int8s, Int32s, Struct
+from heuristics.native.structs import Struct
 
 NO_LITERAL = -1
 

@@ -1,8 +1,9 @@
 """The clauses learned and deleted since Python last passed them to a ProofWriter."""
 
 from estimator.formats.drat import DELETE, END
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int32s, Struct
+from heuristics.native.structs import Struct
 
 
 class DratBuffer(Struct):

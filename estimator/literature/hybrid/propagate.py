@@ -3,8 +3,8 @@
 from estimator.literature.hybrid.arena import RESUME, SIZE, WATCHED, Arena
 from estimator.literature.hybrid.trail import FALSE, NO_CLAUSE, TRUE, Trail, imply
 from estimator.literature.hybrid.watches import Watches, add_watch, blocker_of, clause_of, pack
+from heuristics.native.arrays import Int8s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int8s
 
 
 @helper

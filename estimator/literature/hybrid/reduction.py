@@ -2,8 +2,8 @@
 
 from estimator.literature.hybrid.arena import HEADER, SIZE, Arena, next_clause
 from estimator.literature.hybrid.trail import FREE, TRUE, Trail
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int32s
 
 _TERNARY = 3
 

@@ -25,8 +25,8 @@ from estimator.literature.hybrid.watches import fit_pool, new_watches, rewatch
 from estimator.results import Status
 from estimator.runtime.limit import Limit
 from estimator.search.answer import Answer
+from heuristics.native.arrays import Int32s
 from heuristics.native.jit import kernel
-from heuristics.native.structs import Int32s
 
 _WORK_PER_CALL = 250_000
 _COUNTERS = ("conflicts", "probes", "failed_literals", "work")

@@ -3,8 +3,9 @@
 import numpy as np
 
 from estimator.literature.hybrid.heap import VariableHeap, reinsert
+from heuristics.native.arrays import Int8s, Int32s
 from heuristics.native.jit import helper
-from heuristics.native.structs import Int8s, Int32s, Struct
+from heuristics.native.structs import Struct
 
 TRUE, FREE, FALSE = 1, 0, -1
 NO_CLAUSE = -1

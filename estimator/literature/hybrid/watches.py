@@ -8,8 +8,9 @@ moves to twice the room at the end of the pool.
 import numpy as np
 
 from estimator.literature.hybrid.arena import HEADER, SIZE, Arena, next_clause
+from heuristics.native.arrays import Int32s, Int64s
 from heuristics.native.jit import helper, kernel
-from heuristics.native.structs import Int32s, Int64s, Struct
+from heuristics.native.structs import Struct
 
 
 class Watches(Struct):

@@ -1,4 +1,4 @@
-"""python-sat's CaDiCaL on cubes. It keeps what it learns from one cube to the next."""
+"""python-sat's solvers on cubes. They keep what they learn from one cube to the next."""
 
 import ctypes
 import os
@@ -6,11 +6,18 @@ import time
 from typing import Any
 
 import pysolvers
-from pysat.solvers import Cadical153  # Of python-sat's versions, the fastest under assumptions.
+from pysat.solvers import Cadical153, Ergo
 
 from estimator.cdcl.problem import Cube, Problem
 from estimator.runtime.processes import output_descriptor
 
+# Of python-sat's CaDiCaLs, 1.5.3 is the fastest under assumptions. Most cubes are short and have no
+# model, so the other two settings restart seldom, and spend nothing on looking for one.
+_SOLVERS: dict[str, tuple[Any, dict[str, Any]]] = {
+    "cadical": (Cadical153, {}),
+    "stable": (Cadical153, {"stabilizeonly": 1, "lucky": 0, "target": 0, "rephase": 0, "walk": 0}),
+    "ergo": (Ergo, {"emulate": "m2.2"}),
+}
 # Clauses from distant cubes slow a solver down, so it is replaced after some seconds of work, or
 # after so many times its loading time.
 _LIFETIME, _LIFETIME_IN_LOADS = 2.0, 50
@@ -19,9 +26,9 @@ _FEWEST_CONFLICTS, _MOST_CONFLICTS = 100, 200_000
 _FIRST_RATE = 1000.0
 
 
-class CadicalSolver:
-    def __init__(self, problem: Problem, proves: bool) -> None:
-        self._problem, self._proves = problem, proves
+class IncrementalSolver:
+    def __init__(self, problem: Problem, name: str, proves: bool) -> None:
+        self._problem, self._name, self._proves = problem, name, proves
         self._solver: Any = None
         self._seconds_left = 0.0
         self._rate = _FIRST_RATE  # conflicts a second
@@ -30,13 +37,8 @@ class CadicalSolver:
         """Forget all that earlier cubes have taught."""
         if self._solver is not None:
             self._solver.delete()
-        start, self._solver = time.process_time(), Cadical153()
-        if self._proves:
-            # It would bring eliminated clauses back for a later cube without a lemma. Without
-            # elimination, all its lemmas follow by unit propagation, which other workers' lemmas
-            # cannot spoil.
-            self._solver.configure({"elim": 0, "decompose": 0})
-            trace_proof(self._solver)
+        start = time.process_time()
+        self._solver = _new_solver(self._name, self._proves)
         for clause in self._problem.clauses():
             self._solver.add_clause(clause)
         self._seconds_left = max(_LIFETIME, _LIFETIME_IN_LOADS * (time.process_time() - start))
@@ -70,15 +72,33 @@ class CadicalSolver:
                 return satisfiable
 
 
+def _new_solver(name: str, proves: bool) -> Any:
+    kind, settings = _SOLVERS[name]
+    solver = kind()
+    solver.configure(settings)
+    if proves and kind is Cadical153:
+        # It would bring eliminated clauses back for a later cube without a lemma. Without
+        # elimination, all its lemmas follow by unit propagation, which other workers' lemmas
+        # cannot spoil. Ergo eliminates nothing.
+        solver.configure({"elim": 0, "decompose": 0})
+    if proves:
+        trace_proof(solver)
+    return solver
+
+
 def trace_proof(solver: Any) -> None:
-    """Have one of PySAT's CaDiCaLs, which has no clause yet, write DRAT to this worker's pipe.
+    """Have one of PySAT's solvers, which has no clause yet, write DRAT to this worker's pipe.
 
     PySAT's own tracer writes to a temporary file and ignores failed writes. So the trace is turned
     on through the extension module that PySAT itself calls.
     """
-    solver.configure({"binary": 0})
     solver.prfile = os.fdopen(os.dup(output_descriptor()), "wb")  # The solver closes it.
-    getattr(pysolvers, f"{type(solver).__name__.lower()}_tracepr")(solver.cadical, solver.prfile)
+    trace = getattr(pysolvers, f"{type(solver).__name__.lower()}_tracepr")
+    if isinstance(solver, Ergo):
+        solver.prfp = trace(solver.ergo, solver.prfile)
+    else:
+        solver.configure({"binary": 0})
+        trace(solver.cadical, solver.prfile)
 
 
 def flush_proof() -> None:

@@ -1,0 +1,46 @@
+"""The compiled half of the writers: numbers as text."""
+
+from heuristics.native.arrays import Bytes, Int32s
+from heuristics.native.jit import helper, kernel
+
+_ZERO, _MINUS, _SPACE, _NEWLINE, _D = b"0- \nd"
+
+
+@kernel
+def format_rows(numbers: Int32s, text: Bytes) -> int:
+    """A line up to each 0. Return the size of the text."""
+    size = 0
+    for number in numbers:
+        size = _format_number(number, text, size)
+    return size
+
+
+@kernel
+def format_records(records: Int32s, names: Int32s, text: Bytes, end: int) -> int:
+    """Likewise for internal literals. `end` closes a clause, and another negative number is `d`."""
+    size = 0
+    for record in records:
+        if record >= 0:
+            size = _format_number(names[record >> 1] * (1 - 2 * (record & 1)), text, size)
+        elif record == end:
+            size = _format_number(0, text, size)
+        else:
+            text[size], text[size + 1] = _D, _SPACE
+            size += 2
+    return size
+
+
+@helper
+def _format_number(number: int, text: Bytes, start: int) -> int:
+    """Put a number and the blank after it at text[start]; return where they end."""
+    text[start] = _MINUS
+    start += number < 0
+    end, power, rest = start + 1, 10, abs(number)
+    while power <= rest:
+        end += 1
+        power *= 10
+    for position in range(end - 1, start - 1, -1):
+        text[position] = _ZERO + rest % 10
+        rest //= 10
+    text[end] = _SPACE if number else _NEWLINE
+    return end + 1

@@ -1,0 +1,41 @@
+"""Reading a small DIMACS file of the usual form, in less time than it takes to import numba.
+
+It accepts only what the parser would read without a warning, and leaves all else to the parser.
+"""
+
+import re
+
+import numpy as np
+
+from estimator.formats import limits
+from heuristics.native.arrays import Int32s
+
+LARGEST = 8 << 20  # bytes
+
+_HEADER = re.compile(rb"(?:c.*\n|[ \t]*\n)*+p cnf +(\d{1,9}) +(\d{1,9})[ \t]*\n")
+_COMMENT = re.compile(rb"\nc.*")
+_SATLIB_ENDING = re.compile(rb"%\s+0\s*")
+_SPACE, _MINUS, _ONE = b" -1"
+
+
+def read_usual(text: bytes) -> tuple[Int32s, int] | None:
+    """The literals with a 0 after each clause, and the declared number of variables."""
+    if not (header := _HEADER.match(text)):
+        return None
+    variables, clauses = int(header[1]), int(header[2])
+    body, mark, rest = _COMMENT.sub(b"", text[header.end() - 1 :]).partition(b"\n%")
+    if (mark and not _SATLIB_ENDING.fullmatch(b"%" + rest)) or not _is_numbers(body + b"\n"):
+        return None
+    numbers = np.fromstring(body, np.int64, sep=" ")
+    in_range = -variables <= numbers.min() and numbers.max() <= variables <= limits.MAX_VARIABLE
+    counted = numbers[-1] == 0 and len(numbers) - np.count_nonzero(numbers) == clauses
+    return (numbers.astype(np.int32), variables) if in_range and counted else None
+
+
+def _is_numbers(body: bytes) -> bool:
+    """For a text that begins and ends with a blank."""
+    if body.isspace() or body.translate(None, b"0123456789- \t\n") or b"0" * 9 in body:
+        return False
+    characters = np.frombuffer(body, np.uint8)
+    signs = np.flatnonzero(characters == _MINUS)
+    return bool((characters[signs - 1] <= _SPACE).all() and (characters[signs + 1] >= _ONE).all())

@@ -1,0 +1,69 @@
+import math
+
+import pytest
+
+from benchmarks import families
+from estimator.forecast.solvers import SolverComparison
+from estimator.options import CutOff, SolveOptions
+from estimator.runtime.limit import Limit
+from estimator.search.trees import TreeFactory
+from estimator.selection.cubes import CubeSetting
+from estimator.selection.cut_offs import cube_candidates
+from estimator.selection.race import Race
+from heuristics.names import parse
+from tests.conquering import CHECKER, entries_in, solve_inline
+from tests.forecast.priced import PricedWorkers
+from tests.oracles import formula_of, refutes, satisfiable
+from tests.selection.candidates import tick
+from tests.walking import threshold_clauses
+
+TREES = TreeFactory(formula_of(families.random_ksat(7, 40, 4000)))
+
+
+def planned(monkeypatch, ergo_factor, **options):
+    def price(config, task):
+        return 512 / 2 ** len(task.cube) * (ergo_factor if config.built_in == "ergo" else 1)
+
+    tick(monkeypatch)
+    setting = CubeSetting(TREES, PricedWorkers(price), SolveOptions(**options), budget=1e6)
+    race, turns = (
+        Race(cube_candidates(setting, None, [parse("jw")], CutOff(depth=8))),
+        iter(range(30)),
+    )
+    race.run(Limit(), 1, lambda: next(turns, None) is None)
+    return race.leader
+
+
+@pytest.mark.parametrize(("factor", "chosen"), [(0.5, True), (0.95, False), (3, False)])
+def test_the_plan_takes_a_clearly_faster_solver_and_its_cost(monkeypatch, factor, chosen):
+    plan = planned(monkeypatch, factor)
+    assert ("--conquer ergo" in " ".join(plan.arguments)) == chosen
+    assert math.exp(plan.cost.conquering.log) == pytest.approx(256 if chosen else 512, rel=0.1)
+
+
+def test_a_named_solver_has_no_rival(monkeypatch):
+    plan = planned(monkeypatch, 0.5, conquer="cadical")
+    assert math.exp(plan.cost.conquering.log) == pytest.approx(512, rel=0.1)
+
+
+def test_repeated_samples_take_a_small_share_of_the_time():
+    comparison = SolverComparison(["a", "b"])
+    assert 10 < sum(len(comparison.rivals(1.0)) for _ in range(100)) < 20
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_ergo_answers_and_proves(seed, tmp_path):
+    clauses, proof = threshold_clauses(seed, 26), tmp_path / "proof"
+    solution = solve_inline(clauses, conquer="ergo", depth=2, proof=proof)
+    assert (solution.status == "SAT") == satisfiable(clauses)
+    assert solution.model or refutes(proof.read_text(), clauses)
+
+
+def test_ergo_is_checked_and_named_in_the_journal(tmp_path):
+    journal = tmp_path / "journal"
+    solution = solve_inline(
+        families.pigeonhole(5), conquer="ergo", depth=2, check=CHECKER, journal=journal
+    )
+    assert (solution.status, "accepted every refutation" in solution.reason) == ("UNSAT", True)
+    first, *others = entries_in(journal)
+    assert (first["settings"]["conquer"], {e["solver"] for e in others}) == ("ergo", {"Ergo"})
