@@ -8,21 +8,21 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from estimator.errors import EstimateError, InputError, OutputError, UsageError
-from estimator.results import (
-    Estimate,
-    Forecast,
-    HornResult,
-    Interval,
-    PathStatistics,
-    Plan,
-    RunStatus,
-    Solution,
-    Split,
-)
 from estimator.runtime.environment import check_environment as _check_environment
 
 if TYPE_CHECKING:
     from estimator.api import cube, estimate, horn, solve, status
+    from estimator.results import (
+        Estimate,
+        Forecast,
+        HornResult,
+        Interval,
+        PathStatistics,
+        Plan,
+        RunStatus,
+        Solution,
+        Split,
+    )
 
 __version__ = "0.2.0"
 
@@ -49,10 +49,12 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # The functions bring numba with them, which `estimate --help` must not wait for.
-    if name in __all__:
+    # Neither `estimate --help` nor a worker process should wait for what it does not use.
+    if name in __all__ and name.islower():
         _check_environment()
         return getattr(importlib.import_module("estimator.api"), name)
+    if name in __all__:
+        return getattr(importlib.import_module("estimator.results"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -3,6 +3,8 @@ import collections
 import doctest
 import graphlib
 import importlib
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -132,3 +134,17 @@ def test_the_public_functions_take_clauses_and_raise_the_public_errors():
         estimator.horn([[1], [0]])
     with pytest.raises(estimator.UsageError, match="unknown heuristic"):
         estimator.estimate([[1]], heuristics=["best"])
+
+
+EASY = """
+import sys
+from estimator.cli.main import main
+from estimator.engines import portfolio
+portfolio._HEAD_START = portfolio._LONE_HEAD_START = 300
+print(main(["solve", "bench/queens-10.cnf"]), *{"numba", "rich", "scipy"} & sys.modules.keys())
+"""
+
+
+def test_an_easy_formula_is_solved_without_the_slow_imports():
+    output = subprocess.check_output([sys.executable, "-c", EASY], cwd=PROJECT, text=True)
+    assert output.splitlines()[-2:] == ["v 0", "10"]

@@ -1,7 +1,6 @@
 """CDCL on the whole formula, in a worker process: Kissat, or CaDiCaL if a proof is wanted."""
 
 import os
-import signal
 import time
 from collections.abc import Iterable
 from typing import Self
@@ -14,7 +13,7 @@ from estimator.cdcl.proofs import ProofReader
 from estimator.formats.drat import ProofWriter
 from estimator.formula import Formula
 from estimator.runtime.limit import Limit
-from estimator.runtime.processes import WorkerLost, WorkerProcess
+from estimator.runtime.processes import WorkerLost
 from estimator.runtime.progress import SILENT, Progress
 from estimator.search.answer import Answer
 
@@ -32,12 +31,8 @@ class CdclRun:
         self.failure = ""
         self._proof, self._reader = proof, proof and ProofReader(proof)
         problem = Problem.of(formula).outside(outside)
-        # The worker inherits the mask, and lifts it once it can handle these signals.
-        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [whole.PAUSE, whole.RESUME])
-        try:
-            self._process = WorkerProcess(whole.solve, problem, proof is not None)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        self._process = whole.take_process()
+        self._process.send_soon((problem, proof is not None))
         self._running_since: float | None = time.monotonic()
         self._earlier = 0.0
 

@@ -1,22 +1,51 @@
 """The worker process that runs CDCL on a whole formula."""
 
+import contextlib
 import ctypes
 import signal
 import time
+from collections.abc import Iterator
 from multiprocessing.connection import Connection
 
-from estimator.cdcl.problem import Problem
+from estimator.runtime.processes import WorkerLost, WorkerProcess
 
 PAUSE, RESUME = signal.SIGUSR1, signal.SIGUSR2
 
+_started_early: list[WorkerProcess] = []
 
-def solve(channel: Connection, problem: Problem, proves: bool) -> None:
+
+def take_process() -> WorkerProcess:
+    """A worker that waits for the message (problem, proves)."""
+    with contextlib.suppress(IndexError):
+        return _started_early.pop()
+    # The worker inherits the mask, and lifts it once it can handle these signals.
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [PAUSE, RESUME])
+    try:
+        return WorkerProcess(_solve)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
+@contextlib.contextmanager
+def starting_early() -> Iterator[None]:
+    """Let a worker load its solver while this process reads the formula."""
+    with contextlib.suppress(WorkerLost):
+        _started_early.append(take_process())
+    try:
+        yield
+    finally:
+        while _started_early:
+            _started_early.pop().close()
+
+
+def _solve(channel: Connection) -> None:
     """Send a model or None, and the CPU seconds. The proof goes to the worker's pipe."""
-    _allow_pauses()
     from pysat.solvers import Cadical300, Kissat404
 
     from estimator.cdcl.incremental import flush_proof, trace_proof
 
+    problem, proves = channel.recv()
+    _allow_pauses()
     start = time.process_time()
     solver = Cadical300() if proves else Kissat404()  # python-sat's Kissat writes no proof.
     if proves:

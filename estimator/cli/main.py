@@ -13,7 +13,7 @@ from estimator.cli.codes import FAILED, INTERRUPTED, MISUSED, PIPE_CLOSED
 from estimator.cli.parsers import COMMANDS, new_parser
 from estimator.errors import EstimateError, UsageError
 from estimator.formats.output import remove_unfinished
-from estimator.options import read_options
+from estimator.options import SolveOptions, read_options
 from estimator.report.text import printable
 
 
@@ -49,7 +49,12 @@ def _execute(argv: Sequence[str]) -> int:
     # Intermixed parsing loses the `--` before a file whose name starts with a dash.
     arguments = parser.parse_args(argv) if "--" in argv else parser.parse_intermixed_args(argv)
     options = read_options(COMMANDS[name].options, vars(arguments))
-    return int(importlib.import_module(f"estimator.cli.{name}").execute(arguments, options))
+    with contextlib.ExitStack() as stack:
+        if isinstance(options, SolveOptions) and options.engine in ("auto", "cdcl"):
+            from estimator.cdcl.whole import starting_early
+
+            stack.enter_context(starting_early())
+        return int(importlib.import_module(f"estimator.cli.{name}").execute(arguments, options))
 
 
 def _fail(message: str, code: int) -> int:

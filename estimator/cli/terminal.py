@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from estimator.cli.display import ProgressBar
 
 _LOG_INTERVAL = 10.0  # seconds between lines of progress, where they cannot be redrawn
-_FORCING = {"FORCE_COLOR", "TTY_COMPATIBLE"}  # With these, rich may take a pipe for a terminal.
+_FORCING = {"FORCE_COLOR", "TTY_COMPATIBLE"}  # With these, rich decides what counts as a terminal.
 
 
 class Terminal(Progress):
@@ -24,8 +24,10 @@ class Terminal(Progress):
 
     def __init__(self, quiet: bool) -> None:
         self._quiet, self._logged_compiling = quiet, False
-        may_draw = not quiet and bool(sys.stderr.isatty() or _FORCING & os.environ.keys())
-        self.shown = may_draw and self._bar.console.is_terminal
+        is_forced = bool(_FORCING & os.environ.keys())
+        self.shown = not quiet and (
+            self._bar.console.is_terminal if is_forced else sys.stderr.isatty()
+        )
         self.subject = ""  # what the progress is about, such as a file
         self._logged_at = clock()
 

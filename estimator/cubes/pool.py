@@ -1,7 +1,7 @@
 """Worker processes on one machine, each driven by a thread.
 
-CaDiCaL holds the GIL and cannot be interrupted, so it always runs in a process of its own. Inside
-a Dask worker it would stop the heartbeat.
+A CDCL solver holds the GIL and cannot be interrupted, so it always runs in a process of its own.
+Inside a Dask worker it would stop the heartbeat.
 """
 
 import contextlib

@@ -1,37 +1,44 @@
-"""The job of `estimate compile`: fill the compile cache, by using each part on a tiny formula."""
+"""Filling the compile cache by using each part on a tiny formula, as `estimate compile` does."""
 
+import contextlib
 import io
 import itertools
 import tempfile
+from collections.abc import Iterator, Sequence
+from multiprocessing.connection import Connection
 
 from estimator.cubes.splitter import Splitter
 from estimator.engines.solve import run
 from estimator.forecast.paths import sample_paths
 from estimator.forecast.strata import StratifiedSampler
-from estimator.formats.dimacs import write_dimacs
 from estimator.formats.drat import ProofWriter
+from estimator.formats.rows import write_rows
 from estimator.formats.source import load
 from estimator.options import CutOff, SolveOptions
 from estimator.runtime.limit import Limit
+from estimator.runtime.processes import WorkerLost, WorkerProcess
 from estimator.runtime.progress import Progress
+from estimator.search.exact_count import count_nodes
 from estimator.search.job import new_job
-from heuristics.names import parse
+from estimator.search.trees import TreeFactory
+from heuristics.names import Heuristic, parse
+from heuristics.native.clock import on_compiling
 from heuristics.table import TABLE
 
 _ENGINES = ("hybrid", "chsat", "slur")
-_MANY_VARIABLES = 5000  # Counting heuristics have code of their own for so many.
+_TINY = list(itertools.product((1, -1), (2, -2), (3, -3), (4, -4)))
+_MANY_VARIABLES = 5000  # The heuristics have code of their own for so many.
 
 
 def compile_all(limit: Limit, progress: Progress) -> None:
     with tempfile.NamedTemporaryFile(suffix=".cnf") as file:
-        clauses = load(itertools.product((1, -1), (2, -2), (3, -3), (4, -4)))
-        write_dimacs(file, clauses.written, clauses.variables)
+        write_rows(file, load(_TINY).written)  # Without a header, it needs the compiled reader.
         file.flush()
         formula = load(file.name)
-    large = load([*formula.dimacs_clauses(), range(1, _MANY_VARIABLES)])
+    large = load([*_TINY, range(1, _MANY_VARIABLES)])
     names = [*TABLE, "w3:autarky=1"]
     steps = [(formula, SolveOptions(heuristic=parse(name), jobs=1)) for name in names]
-    steps += [(large, SolveOptions(heuristic=parse("occ"), jobs=1))]
+    steps += [(large, SolveOptions(heuristic=parse(name), jobs=1)) for name in ("occ", "w3")]
     steps += [(formula, SolveOptions(engine=engine, jobs=1)) for engine in _ENGINES]
     for done, (source, options) in enumerate(steps):
         progress.update("compiling", done / len(steps))
@@ -44,3 +51,31 @@ def compile_all(limit: Limit, progress: Progress) -> None:
             Splitter(job.trees, options.heuristic).split(CutOff(depth=1), limit)
         if limit.reached:
             return
+
+
+@contextlib.contextmanager
+def compiling_ahead(heuristics: Sequence[Heuristic]) -> Iterator[None]:
+    """If this process has to compile, another core compiles what a comparison needs last."""
+    workers: list[WorkerProcess] = []
+    has_started = False
+
+    def start() -> None:
+        nonlocal has_started
+        if not has_started:
+            has_started = True
+            with contextlib.suppress(WorkerLost):
+                workers.append(WorkerProcess(_compile_late_parts, heuristics))
+
+    on_compiling.append(start)
+    try:
+        yield
+    finally:
+        on_compiling.remove(start)
+        for worker in workers:
+            worker.close()
+
+
+def _compile_late_parts(_: Connection, heuristics: Sequence[Heuristic]) -> None:
+    trees = TreeFactory(load(_TINY))
+    for heuristic in [h for h in heuristics if h.probes] or heuristics[:1]:
+        count_nodes(trees.tree(heuristic), Limit())

@@ -3,6 +3,7 @@
 Output files are opened before the work starts, so that a bad path costs nothing.
 """
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -43,10 +44,12 @@ def load_for(source: Source, options: ConquerOptions) -> tuple[Formula, Cubes | 
 def run_estimate(
     source: Source, options: EstimateOptions, limit: Limit, progress: Progress = SILENT
 ) -> Estimate:
+    from estimator.engines.compile import compiling_ahead
     from estimator.engines.estimate import budget, estimate_formula
 
     stopwatch, limit = Stopwatch(), limit.within(budget(options))
-    with limit.bounding_compiler_waits():
+    ahead = compiling_ahead(options.candidates) if options.jobs > 1 else contextlib.nullcontext()
+    with limit.bounding_compiler_waits(), ahead:
         formula, cubes = load_for(source, options)
         return estimate_formula(formula, cubes, options, limit, progress, stopwatch)
 

@@ -58,8 +58,8 @@ def solve_automatically(job: Job) -> Answer:
         _spool(job) as spool,
         CdclRun(job.formula, ProofWriter(spool, job.formula.names) if spool else None) as cdcl,
     ):
-        while cdcl.seconds < head_start and not (cdcl.wait(_POLL) or job.limit.reached):
-            job.progress.update("searching with CDCL")
+        while cdcl.seconds < head_start and not (cdcl.answer or job.limit.reached):
+            cdcl.wait(_POLL)
         reason = f"{cdcl.name} was tried first"
         if not (cdcl.answer or job.limit.reached):
             others = _Others(job)
@@ -178,7 +178,8 @@ class _Others(threading.Thread, Progress):
         """
         self._job.limit.stop()
         stopwatch, before = Stopwatch(), None
-        while self.is_alive() and stopwatch.seconds < _GRACE and before != (before := clock()):
+        grace = _GRACE if self._selector else 0.0  # Until then it only imports.
+        while self.is_alive() and stopwatch.seconds < grace and before != (before := clock()):
             self.join(_POLL)
         if self._job.proof and self._selector and self._selector.running:
             self.join()

@@ -52,11 +52,8 @@ class WorkerProcess:
         with far_channel, far_lifeline, far_output:
             self._process = _start(far_channel.fileno(), far_lifeline.fileno(), far_output.fileno())
         self.pid = self._process.pid
-        # A large job fills the pipe while the worker starts up, and the caller should not wait.
-        self._sender = threading.Thread(
-            target=self._send_job, args=(target, arguments), daemon=True
-        )
-        self._sender.start()
+        self._sender: threading.Thread | None = None
+        self.send_soon((target, arguments))
 
     def __enter__(self) -> Self:
         return self
@@ -64,8 +61,14 @@ class WorkerProcess:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def send_soon(self, message: object) -> None:
+        """A large message fills the pipe while the worker starts, and the caller need not wait."""
+        self._finish_sending()
+        self._sender = threading.Thread(target=self._send_quietly, args=(message,), daemon=True)
+        self._sender.start()
+
     def send(self, message: object) -> None:
-        self._sender.join()
+        self._finish_sending()
         with self._watched():
             self._channel.send(message)
 
@@ -97,7 +100,7 @@ class WorkerProcess:
         """Kill the process, whatever it is doing, and wait until it has gone."""
         self._process.kill()
         self._process.wait()
-        self._sender.join()
+        self._finish_sending()
         for connection in (self._channel, self._lifeline, self._output):
             connection.close()
 
@@ -107,13 +110,17 @@ class WorkerProcess:
         except BlockingIOError:
             return b""
 
-    def _send_job(self, *job: object) -> None:
+    def _finish_sending(self) -> None:
+        if self._sender:
+            self._sender.join()
+
+    def _send_quietly(self, message: object) -> None:
         try:
-            self._channel.send(job)
+            self._channel.send(message)
         except OSError:
             pass  # The worker has gone, which the next `receive` reports.
         except BaseException:
-            self._process.kill()  # It would wait for its job for ever.
+            self._process.kill()  # It would wait for the message for ever.
             raise
 
     @contextlib.contextmanager

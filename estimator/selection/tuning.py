@@ -8,7 +8,7 @@ import abc
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from estimator import units
 from estimator.forecast.intervals import Z
@@ -22,7 +22,7 @@ from estimator.selection.planning import sampling_threads
 from estimator.selection.race import Race, leader
 from heuristics.names import Heuristic
 
-C = TypeVar("C", LookAheadCandidate, CubeCandidate)
+C = TypeVar("C", bound=LookAheadCandidate | CubeCandidate)
 
 USUAL_SECONDS = 60.0
 FIRST_SHARE = 0.2  # of the budget, for the comparison or the plan that tuning starts from
@@ -42,7 +42,7 @@ class TuningPoint(NamedTuple):
 
 
 class Tuner(abc.ABC, Generic[C]):
-    steps: tuple[float, ...]  # the factor by which each round varies the constants
+    steps: ClassVar[tuple[float, ...]]  # the factor by which each round varies the constants
 
     def __init__(self, comparison: Comparison) -> None:
         self._comparison = comparison
@@ -62,8 +62,8 @@ class Tuner(abc.ABC, Generic[C]):
         best, start = leader(first), leader(c for c in first if _varied(c.heuristic, 2.0))
         if best is None or start is None:
             return list(first), "Nothing was tuned: no heuristic with constants finished a sample."
-        original: TuningPoint = self.point_of(start)
-        tuned = original
+        original = self.point_of(start)
+        tuned: TuningPoint = original
         seconds = (1 - _CONFIRMATION_SHARE) * limit.remaining / len(self.steps)
         seed = self._comparison.options.seed * (len(self.steps) + 2)
         for number, step in enumerate(self.steps, 1):

@@ -22,6 +22,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from heuristics.native import cache, machine
 from heuristics.native.clock import on_compiling, own_compilation
+from heuristics.native.linking import HelperCompiler
 from heuristics.native.structs import Struct
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -68,7 +69,9 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a function that only compiled code calls. Calling it from Python crashes."""
-    decorate = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+    decorate = numba.njit(
+        no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=HelperCompiler, **_OPTIONS
+    )
     return cast(F, _widening(decorate(function)))
 
 

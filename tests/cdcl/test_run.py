@@ -5,7 +5,6 @@ from multiprocessing.connection import wait
 
 from estimator.cdcl import whole
 from estimator.cdcl.problem import Problem
-from estimator.runtime.processes import WorkerProcess
 from tests.conquering import solved, written
 from tests.oracles import satisfiable
 
@@ -18,7 +17,8 @@ def test_kissat_agrees_on_trivial_formulas(run, tmp_path):
 
 def test_cdcl_is_not_paused_in_the_middle_of_a_message():
     problem = Problem(array.array("i", range(1, 3_000_000)), array.array("i", [1, 0]))
-    with WorkerProcess(whole.solve, problem, False) as worker:
+    with whole.take_process() as worker:
+        worker.send((problem, False))
         assert wait(
             [worker._channel]
         )  # The model has begun to come, and is more than a pipe holds.

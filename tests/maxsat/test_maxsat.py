@@ -12,6 +12,7 @@ from hypothesis import given
 from pysat.examples.fm import FM
 from pysat.formula import WCNF
 
+import estimator
 from benchmarks import families
 from estimator.formats.dimacs import read_dimacs
 from estimator.maxsat import rc2
@@ -163,3 +164,8 @@ def test_the_proven_optima(shared):
                 read_dimacs(shared / "cnf" / f"{row['instance']}.cnf.xz"), Limit()
             )
             assert (found.non_horn, found.optimal) == (int(row["non_horn"]), True)
+
+
+def test_rc2_with_its_options_proves_what_the_plain_one_cannot():
+    result = estimator.horn(families.van_der_waerden(3, 8, 58), jobs=2)
+    assert (result.non_horn, result.lower_bound, result.optimal) == (212, 212, True)
