@@ -116,7 +116,7 @@ def _copy_lanes(double: DoubleLook) -> None:
 def _try_picks(double: DoubleLook) -> int:
     """Run the inner lanes; return a bit for each word whose pick is refuted."""
     inner, assumed = double.inner, double.prober.probes.assumed
-    refuted = 0
+    value, refuted = inner.residual.assignment.value, 0
     for _ in range(double.prober.sweep_limit):
         failed = sweep(inner)
         forced = False
@@ -132,7 +132,8 @@ def _try_picks(double: DoubleLook) -> int:
                 lanes &= lanes - 1
                 record(double.prober.log, LEMMA, assumed[pick] ^ 1, lit)
                 inner.implied[WORDS * lit + word] = -1
-                enqueue(inner.work, lit)
+                if value[lit] == FREE:  # The rows of the node's own literals are out of date.
+                    enqueue(inner.work, lit)
                 forced = True
         if not (forced or inner.growing):
             break

@@ -4,6 +4,7 @@ import random
 
 import pytest
 from hypothesis import given
+from pysat.solvers import Minisat22
 
 import estimator
 from benchmarks import families
@@ -92,6 +93,19 @@ def test_a_path_ends_exactly_at_a_conflict_or_a_horn_formula(name, propagation):
                 live, implied = propagate(clean(clauses), true)
                 assert implied == set(true)
                 assert reference.is_renamable_horn(live) == (outcome == SATISFIED)
+
+
+@pytest.mark.parametrize("name", ["w3", "w3:learn=1"])
+def test_probing_that_stops_short_assigns_only_what_follows(name, propagation, monkeypatch):
+    monkeypatch.setattr(setup, "_MOST_SWEEPS", 3)
+    for seed in range(30):
+        clauses = families.random_ksat(2, 60, 30, seed) + families.random_ksat(3, 60, 162, seed + 1)
+        with Minisat22(bootstrap_with=clauses) as solver:
+            for decisions, true, outcome in itertools.islice(nodes_of(clauses, name), 20):
+                if outcome == REFUTED:
+                    assert not solver.solve(decisions)
+                else:
+                    assert not any(solver.solve([*decisions, -lit]) for lit in true)
 
 
 @pytest.mark.parametrize("base", PROBING)
