@@ -69,7 +69,7 @@ def main() -> None:
         def measure(name: str) -> Row:
             forecasts = extrapolations(make_plan(store, scratch, name).plan.get("forecasts", []))
             kissat = store.run(
-                f"{name}.kissat-{arguments.cap:g}",
+                f"{name}.kissat",
                 lambda: [arguments.kissat, "-q", "-n", scratch.formula(name)],
                 3 * arguments.cap,
                 arguments.cap,

@@ -87,7 +87,9 @@ class CubeRun:
     def finish(self, options: SolveOptions, workers: Workers) -> Answer:
         """`options` name a heuristic and a cut-off, unless there are cubes already."""
         stopwatch, resumes = Stopwatch(), self._store.root is not None
-        heuristic = self.heuristic or options.heuristic or SPLITTING_HEURISTIC.on(options.split_on)
+        named = options.heuristic or SPLITTING_HEURISTIC
+        split_on = options.split_on or RunSettings.of(self._store.settings).split_on
+        heuristic = self.heuristic or named.on(split_on or named.split_on)
         try:
             answer = self._conquer(options, heuristic, workers)
         except ProofRejected as error:

@@ -52,11 +52,13 @@ def estimate_formula(
         else:
             race = Race(candidates := comparison.sample(options.candidates, first))
             for candidate in candidates:  # No plan that follows changes their figures.
-                candidate.frozen = True
+                candidate.frozen = not options.tune
             first = limit.within(max(_PLAN_SHARE * stopwatch.seconds, _SHORTEST_PLAN))
         setting = CubeSetting(trees, workers, options, max(first.remaining, 1e-9))
         if options.plans:
             _race_for_plan(comparison, setting, race, cubes, first)
+        if options.tune and not race.leader:  # It needs a forecast to start from.
+            race.run(limit, sampling_threads(workers), lambda: race.leader is not None)
         splits = [c for c in race.candidates if isinstance(c, CubeCandidate)]
         notes: list[str] = []
         if options.tune and race.leader in splits and not cubes:

@@ -58,7 +58,7 @@ def solve_automatically(job: Job) -> Answer:
         _spool(job) as spool,
         CdclRun(job.formula, ProofWriter(spool, job.formula.names) if spool else None) as cdcl,
     ):
-        while cdcl.seconds < head_start and not (cdcl.answer or job.limit.reached):
+        while cdcl.seconds < head_start and not (cdcl.answer or cdcl.failure or job.limit.reached):
             cdcl.wait(_POLL)
         reason = f"{cdcl.name} was tried first"
         if not (cdcl.answer or job.limit.reached):

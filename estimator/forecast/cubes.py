@@ -173,7 +173,7 @@ class CubeSampler:
     def _compare(self, solver: str, results: list[CubeResult], limit: Limit) -> None:
         """If it is due, have the other solvers repeat a batch, or as much as they can of it."""
         seconds, runs = sum(r.entry.seconds for r in results if r.entry), {solver: results}
-        for rival in self._solvers.rivals(seconds):
+        for rival in self._solvers.rivals(solver, seconds):
             runs[rival] = self._run(rival, [r.task for r in results], _RIVAL_TIME * seconds, limit)
         if len(runs) > 1 and (count := min(map(len, runs.values()))):
             self._solvers.add({name: sum(map(_charge, run[:count])) for name, run in runs.items()})

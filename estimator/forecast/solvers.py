@@ -23,8 +23,8 @@ class SolverComparison:
         self._sampling = self._repeating = 0.0
         self._lock = threading.Lock()
 
-    def rivals(self, seconds: float) -> list[str]:
-        """The solvers that are to repeat a batch that has just taken so long."""
+    def rivals(self, solver: str, seconds: float) -> list[str]:
+        """Who is to repeat a batch that has just taken the solver so long: all others, or none."""
         with self._lock:
             self._sampling += seconds
             own, others = self._seconds[self.best], [n for n in self.names if n != self.best]
@@ -32,7 +32,7 @@ class SolverComparison:
             if self._repeating > _SHARE * self._sampling / (4 if is_clear else 1):
                 return []
             self._repeating += seconds * len(others)
-            return others
+            return [name for name in self.names if name != solver]
 
     def add(self, seconds: Mapping[str, float]) -> None:
         """Each solver's seconds on the same cubes."""

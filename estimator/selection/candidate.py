@@ -87,7 +87,7 @@ class Candidate(abc.ABC):
         return ()
 
 
-def heuristic_flags(heuristic: Heuristic, seed: int) -> tuple[str, ...]:
+def heuristic_flags(heuristic: Heuristic, seed: int = 0) -> tuple[str, ...]:
     """All that `estimate solve` needs to walk the same tree."""
     flags = ["--heuristic", heuristic.name]
     flags += ["--split-on", ranges_text(heuristic.split_on)] * bool(heuristic.split_on)

@@ -14,6 +14,7 @@ from estimator import units
 from estimator.forecast.intervals import Z
 from estimator.options import CutOff
 from estimator.runtime.limit import Limit
+from estimator.selection.candidate import heuristic_flags
 from estimator.selection.comparison import Comparison
 from estimator.selection.cubes import CubeCandidate, CubeSetting
 from estimator.selection.cut_offs import cube_candidates
@@ -38,7 +39,7 @@ class TuningPoint(NamedTuple):
 
     def __str__(self) -> str:
         cut_off = "" if self.free is None else f" --free {self.free}"
-        return f"--heuristic {self.heuristic.name}{cut_off}"
+        return " ".join(heuristic_flags(self.heuristic)) + cut_off
 
 
 class Tuner(abc.ABC, Generic[C]):

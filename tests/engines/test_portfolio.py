@@ -97,6 +97,17 @@ def test_cubes_are_run_when_their_forecast_is_the_better(few_heuristics, silent_
     assert (solution.status, solution.engine) == ("UNSAT", "cube")
 
 
+def test_the_others_answer_if_cdcl_dies_during_its_head_start(few_heuristics, monkeypatch):
+    def lose_worker(self, seconds):
+        self.failure = "Kissat failed: it was killed"
+        self.pause()
+        time.sleep(seconds)
+
+    monkeypatch.setattr(CdclRun, "wait", lose_worker)
+    solution = estimator.solve(families.pigeonhole(5), jobs=2)
+    assert (solution.status, "Kissat failed" in solution.reason) == ("UNSAT", True)
+
+
 def simulated(jobs, cdcl_needs, leader_needs, left):
     """The wall seconds until either answers. `left` is what the leader says after so much work."""
     ran = paused = work = 0.0

@@ -48,7 +48,13 @@ def test_a_named_solver_has_no_rival(monkeypatch):
 
 def test_repeated_samples_take_a_small_share_of_the_time():
     comparison = SolverComparison(["a", "b"])
-    assert 10 < sum(len(comparison.rivals(1.0)) for _ in range(100)) < 20
+    assert 10 < sum(len(comparison.rivals("a", 1.0)) for _ in range(100)) < 20
+
+
+def test_a_batch_of_the_former_best_solver_is_repeated_by_all_others():
+    comparison = SolverComparison(["a", "b", "c"])
+    comparison.add({"a": 2, "b": 1, "c": 2})
+    assert (comparison.best, comparison.rivals("a", 1.0)) == ("b", ["b", "c"])
 
 
 @pytest.mark.parametrize("seed", range(8))

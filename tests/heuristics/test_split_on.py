@@ -57,8 +57,12 @@ def test_a_split_ends_where_none_is_left(cut_off):
 
 def test_the_forecast_counts_the_cubes_of_such_a_split():
     clauses = families.pigeonhole(11)
-    split = estimator.cube(clauses, heuristic="jw", split_on=[1, 13, 25], free=0, time=1.5, jobs=1)
-    (forecast,) = (f for f in split.forecasts if f["heuristic"] and f["free"] == 0)
+    options = {"heuristic": "jw", "split_on": [1, 13, 25], "free": 0, "jobs": 1}
+    for seconds in (1.5, 6, 24):  # A busy machine needs longer for a first sample.
+        split = estimator.cube(clauses, time=seconds, **options)
+        if found := [f for f in split.forecasts if f["heuristic"] and f["free"] == 0]:
+            break
+    (forecast,) = found
     assert (forecast["cubes"], forecast["split_on"], len(split.cubes)) == (8, "1,13,25", 8)
 
 

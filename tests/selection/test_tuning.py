@@ -1,5 +1,6 @@
 import pytest
 
+import estimator
 from benchmarks import families
 from estimator.options import EstimateOptions
 from estimator.runtime.limit import Limit
@@ -22,6 +23,17 @@ def test_each_constant_is_varied_within_its_range():
     assert names == {"jw:base=20", "jw:base=8"}
     assert all(parse(h.name) == h for h in tuning._varied(parse("w3"), 1.15))
     assert tuning._varied(parse("occ"), 2.0) == []
+
+
+def test_the_tuned_flags_keep_the_variables_to_split_on():
+    point = tuning.TuningPoint(JW.on(((1, 9),)), 5)
+    assert str(point) == "--heuristic jw --split-on 1-9 --free 5"
+
+
+def test_sampling_goes_on_if_the_first_share_gives_no_forecast(monkeypatch):
+    monkeypatch.setattr(tuning, "FIRST_SHARE", 0)
+    result = estimator.estimate(families.pigeonhole(9), heuristics=["jw"], tune=True, time=1)
+    assert result.heuristics[0].log10_nodes is not None
 
 
 def tuned(monkeypatch, seconds_of):
