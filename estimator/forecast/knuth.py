@@ -8,16 +8,32 @@ from estimator.forecast.intervals import Mean, mean_of_samples
 from estimator.forecast.paths import PathSample
 from estimator.results import PathStatistics
 
+_FEWEST_WITNESSES = 8  # paths at a depth; their count is then seldom twice too high
+
 
 def knuth_nodes(sample: PathSample) -> Mean:
     """A path of length k has probability 2^-k, so 2^(k + 1) - 1 is an unbiased count of nodes."""
     lengths, counts = zip(*sorted(sample.lengths.items()), strict=True)
-    logs = [(k + 1) * math.log(2) + math.log1p(-(0.5 ** (k + 1))) for k in lengths]
+    logs = [_log_nodes(length) for length in lengths]
     mean = mean_of_samples(logs, [1.0] * len(logs), counts)
     # Ratios to the mean cannot show that a few paths differ by hundreds of decisions.
     spread = math.sqrt(np.cov(logs, fweights=counts, ddof=0) / sample.count)
     # And a few that agree may do so by chance.
     return Mean(mean.log, max(mean.error, spread, 1 / sample.count))
+
+
+def log_least_nodes(sample: PathSample) -> float:
+    """A lower bound: half of Knuth's estimate for the depths that several paths have reached."""
+    if sample.count < _FEWEST_WITNESSES:
+        return -math.inf
+    lengths, counts = zip(*sorted(sample.lengths.items(), reverse=True), strict=True)
+    deepest = lengths[np.searchsorted(np.cumsum(counts), _FEWEST_WITNESSES)]
+    logs = [_log_nodes(min(length, deepest)) for length in lengths]
+    return float(np.logaddexp.reduce(logs + np.log(counts))) - math.log(2 * sample.count)
+
+
+def _log_nodes(length: int) -> float:
+    return (length + 1) * math.log(2) + math.log1p(-(0.5 ** (length + 1)))
 
 
 def knuth_seconds(sample: PathSample) -> Mean:

@@ -97,7 +97,7 @@ class Comparison:
         while waiting and not limit.reached:
             seconds = min(pool, limit.remaining) / len(waiting)
             candidate = waiting[0]
-            candidate.paths = sample_paths(
+            paths = sample_paths(
                 candidate.tree,
                 count,
                 limit,
@@ -107,9 +107,10 @@ class Comparison:
                 jobs=jobs,
                 watch=display.watch(),
             )
-            if candidate.paths.count == 0:
+            waiting.pop(0).take_paths(paths)
+            if paths.count == 0:
                 return
-            pool -= min(seconds, waiting.pop(0).paths.seconds / jobs)
+            pool -= min(seconds, paths.seconds / jobs)
 
     def _size_by_effort(self, candidates: Sequence[LookAheadCandidate], limit: Limit) -> None:
         """No clock decides anything, so sizes repeat."""

@@ -9,7 +9,7 @@ import numpy as np
 from estimator import units
 from estimator.cubes.pool import Workers
 from estimator.forecast.intervals import MACHINE_ERROR, Mean
-from estimator.forecast.knuth import knuth_nodes, knuth_seconds, path_statistics
+from estimator.forecast.knuth import knuth_nodes, knuth_seconds, log_least_nodes, path_statistics
 from estimator.forecast.paths import PathSample
 from estimator.forecast.runs import RunMaker
 from estimator.forecast.time_left import log_nodes_left
@@ -54,10 +54,14 @@ class LookAheadCandidate(Candidate):
         self.tree, self._seed = self._maker.tree, trees.seed
         self.size = TreeSizeEstimator(self._maker)
         self.paths = PathSample()
+        self._log_least_nodes = -math.inf  # by the paths
         self.counted: ExactCount | None = None  # the latest attempt
         self.known_to_need: Mean | None = None  # set when a search has outrun the forecast
         self.frozen = False  # whether a race must leave it as it is
         self._counting = threading.Lock()
+
+    def take_paths(self, paths: PathSample) -> None:
+        self.paths, self._log_least_nodes = paths, log_least_nodes(paths)
 
     def sample(self, limit: Limit, seconds: float) -> None:
         if self._is_small(min(seconds, limit.remaining)) and self._counting.acquire(blocking=False):
@@ -113,14 +117,18 @@ class LookAheadCandidate(Candidate):
         if self.counted and self.exact:
             return Mean(math.log(self.counted.nodes), 0.0)
         mean = self.size.nodes or (knuth_nodes(self.paths) if self.paths.count else None)
-        return _beyond(mean, self.counted.nodes if self.counted else 0)
+        searched = _log(self.counted.nodes if self.counted else 0)
+        return _beyond(mean, max(searched, self._log_least_nodes))
 
     @property
     def seconds(self) -> Mean | None:
         if self.counted and self.exact:
             return Mean(math.log(self.counted.seconds), _TIMING_ERROR)
         mean = self.size.seconds or (knuth_seconds(self.paths) if self.paths.count else None)
-        mean = _beyond(mean, self.counted.seconds if self.counted else 0)
+        least = _log(self.counted.seconds if self.counted else 0)
+        if mean and (nodes := self.size.nodes):
+            least = max(least, self._log_least_nodes + mean.log - nodes.log)
+        mean = _beyond(mean, least)
         return self.known_to_need or (mean and mean.widened(_TIMING_ERROR))
 
     @property
@@ -186,8 +194,12 @@ class LookAheadCandidate(Candidate):
         return replace(answer, engine=self.engine, heuristic=self.name, seconds=stopwatch.seconds)
 
 
-def _beyond(forecast: Mean | None, searched: float) -> Mean | None:
-    """A forecast that an unfinished search has passed is wrong, by an unknown factor."""
-    if forecast is None or not searched or math.log(searched) <= forecast.log:
+def _beyond(forecast: Mean | None, log_least: float) -> Mean | None:
+    """A forecast is wrong, by an unknown factor, if an unfinished search or the paths show more."""
+    if forecast is None or log_least <= forecast.log:
         return forecast
-    return Mean(math.log(2 * searched), max(forecast.error, 1.0))
+    return Mean(log_least + math.log(2), max(forecast.error, 1.0))
+
+
+def _log(number: float) -> float:
+    return math.log(number) if number else -math.inf

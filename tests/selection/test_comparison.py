@@ -1,14 +1,17 @@
 import math
+from collections import Counter
 
 import pytest
 
 import estimator
 from benchmarks import families
+from estimator.forecast.paths import PathSample
 from estimator.options import EstimateOptions
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import Progress
 from estimator.search.trees import TreeFactory
 from estimator.selection import comparison
+from estimator.selection.lookahead import LookAheadCandidate
 from heuristics.names import parse
 from tests.oracles import formula_of
 
@@ -66,3 +69,19 @@ def test_many_paths_show_their_progress_by_time(monkeypatch):
     job = comparison.Comparison(trees, options, Listener(), 0)
     job.sample_paths(job.candidates([parse("occ"), parse("jw")]), 10**12, limit)
     assert (heard[0][0] < 0.001, heard[0][1][:4]) == (True, "occ,")
+
+
+@pytest.mark.parametrize(("deep_paths", "corrected"), [(7, False), (8, True)])
+def test_paths_correct_runs_that_have_missed_a_large_subtree(deep_paths, corrected):
+    candidate = LookAheadCandidate(TreeFactory(formula_of(families.pigeonhole(5))), parse("jw"), 0)
+    for _ in range(8):
+        candidate.size.refine(Limit())
+    nodes, seconds = candidate.nodes, candidate.seconds
+    candidate.take_paths(PathSample(Counter({5: 1024 - deep_paths, 30: deep_paths}), 1, 1.0))
+    growth = candidate.nodes.log - nodes.log
+    assert candidate.seconds.log - seconds.log == pytest.approx(growth)
+    if corrected:
+        assert math.exp(candidate.nodes.log) == pytest.approx(2**24, rel=0.01)
+        assert not candidate.settled
+    else:
+        assert growth == 0
