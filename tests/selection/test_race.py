@@ -67,6 +67,22 @@ def test_the_plan_of_many_equal_candidates_is_not_the_luckiest_sample(monkeypatc
     assert finalist.seconds.widened(0.22).low < 13.82 < finalist.seconds.widened(0.22).high
 
 
+@pytest.mark.parametrize(
+    ("search", "split", "engine"),
+    [(1e8, 6e7, "cube"), (1e8, 2e8, "lookahead"), (100, 60, "lookahead")],
+)
+def test_an_uncertain_split_is_confirmed_if_it_may_shorten_a_long_run(
+    monkeypatch, search, split, engine
+):
+    tick(monkeypatch)
+    search, split = Fixed("search", search), Fixed("split", split, error=0.8)
+    search.sample = split.sample = lambda *_: None
+    split.engine = "cube"
+    race = Race([search, split])
+    Planner(race, Limit(0.3)).run(1, SILENT, until_settled=False)
+    assert (race.leader, race.finalist.engine) == (search, engine)
+
+
 def test_a_real_heuristic_that_is_far_worse_is_dropped():
     trees = TreeFactory(formula_of(families.random_ksat(3, 600, 2600)))
     good, bad = (LookAheadCandidate(trees, parse(name), 0) for name in ("w3", "jw:base=1"))
