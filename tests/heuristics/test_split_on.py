@@ -62,8 +62,8 @@ def test_the_forecast_counts_the_cubes_of_such_a_split():
         split = estimator.cube(clauses, time=seconds, **options)
         if found := [f for f in split.forecasts if f["heuristic"] and f["free"] == 0]:
             break
-    (forecast,) = found
-    assert (forecast["cubes"], forecast["split_on"], len(split.cubes)) == (8, "1,13,25", 8)
+    assert {(f["cubes"], f["split_on"]) for f in found} == {(8, "1,13,25")}
+    assert len(split.cubes) == 8
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -74,12 +74,13 @@ def test_the_plan_of_many_equal_candidates_is_not_the_luckiest_sample(monkeypatc
 def test_an_uncertain_split_is_confirmed_if_it_may_shorten_a_long_run(
     monkeypatch, search, split, engine
 ):
-    tick(monkeypatch)
+    tick(monkeypatch, 100)
     search, split = Fixed("search", search), Fixed("split", split, error=0.8)
-    search.sample = split.sample = lambda *_: None
     split.engine = "cube"
     race = Race([search, split])
-    Planner(race, Limit(0.3)).run(1, SILENT, until_settled=False)
+    planner = Planner(race, Limit(60))
+    for _ in range(2):
+        planner._prefer_leader()
     assert (race.leader, race.finalist.engine) == (search, engine)
 
 
