@@ -11,6 +11,8 @@ from typing import Any
 
 from benchmarks.families import Clauses
 
+_WORK = {"leaves": 40, "seconds": 3.141592, "solver": "CaDiCaL"}
+
 
 def whole_lines(journal: Path) -> list[bytes]:
     """Without a torn last line. A journal that does not exist yet has none."""
@@ -47,4 +49,8 @@ def _synthetic_entries(clauses: Clauses, depth: int) -> Iterator[dict[str, Any]]
     for number, cube in enumerate(upper):
         first, into = len(upper) + number * len(lower), [cube + rest for rest in lower]
         yield {"event": "split", "cube": number, "first": first, "heuristic": "w3", "into": into}
-        yield from ({"event": "refuted", "cube": first + part} for part in range(len(lower)))
+        for part, literals in enumerate(into, first):
+            about = zlib.crc32(
+                struct.pack(f"<{2 * depth}i", *literals), zlib.crc32(digest.encode())
+            )
+            yield {"event": "refuted", "cube": part, "about": about, **_WORK}

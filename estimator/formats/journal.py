@@ -74,7 +74,7 @@ _ALWAYS_WRITTEN = {  # by event; other keys are left out if they are empty
 # Nearly all lines of a large journal have this form, and are read faster without a JSON parser.
 _USUAL_REFUTATION = re.compile(
     rb'\{"event":"refuted","cube":(\d{1,18})(?:,"about":(\d{1,10}))?'
-    rb'(?:,"seconds":(\d{1,18}\.\d+),"leaves":(\d{1,18}),'
+    rb'(?:,"leaves":(\d{1,18}),"seconds":(\d{1,18}\.\d+),'
     rb'"solver":"([\w ./=-]+)"(,"checked":true)?)?'
 )
 
@@ -235,7 +235,7 @@ def _entry(line: bytes) -> Entry | None:
     if line[-_ENDING_SIZE:] != _ENDING % zlib.crc32(body):
         return None
     if usual := _USUAL_REFUTATION.fullmatch(body):
-        cube, about, seconds, leaves, solver, checked = usual.groups()
+        cube, about, leaves, seconds, solver, checked = usual.groups()
         entry = Entry("refuted", int(cube), None if about is None else int(about))
         if solver:
             entry.seconds, entry.leaves = float(seconds), int(leaves)

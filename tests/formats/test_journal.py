@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from benchmarks import families
 from estimator.cubes.store import CubeStore
 from estimator.errors import InputError
+from estimator.formats import journal as journals
 from estimator.formats.journal import Entry, open_journal
 from tests.conquering import (
     SPLIT,
@@ -177,3 +178,14 @@ def test_a_killed_run_repeats_only_unfinished_cubes(run, tmp_path):
     solution = solved(run, *arguments)
     assert (solution["status"], solution["statistics"]["cubes_resumed"]) == ("UNSAT", finished)
     assert sorted(refuted_in(journal)) == list(range(300))
+
+
+@pytest.mark.parametrize("checked", [False, True])
+def test_a_refutation_as_it_is_written_is_read_without_parsing_json(tmp_path, monkeypatch, checked):
+    entry = Entry("refuted", 7, 99, seconds=1.5, leaves=3, solver="CaDiCaL", checked=checked)
+    with open_journal(str(tmp_path / "j"), formula_of([[1]])) as journal:
+        list(journal.entries())
+        journal.append(entry)
+    with journals.read_journal(str(tmp_path / "j")) as reader:
+        monkeypatch.setattr(journals, "_document", None)
+        assert list(reader.entries()) == [entry]
