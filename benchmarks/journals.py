@@ -11,7 +11,7 @@ from typing import Any
 
 from benchmarks.families import Clauses
 
-_WORK = {"leaves": 40, "seconds": 3.141592, "solver": "CaDiCaL"}
+_WORK = {"leaves": 1, "seconds": 3.141592, "solver": "CaDiCaL"}
 
 
 def whole_lines(journal: Path) -> list[bytes]:
