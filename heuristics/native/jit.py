@@ -67,12 +67,28 @@ def kernel(function: F) -> F:
     return cast(F, _widening(dispatcher))
 
 
-def helper(function: F) -> F:
+def helper(function: F, forceinline: bool = False) -> F:
     """Compile a function that only compiled code calls. Calling it from Python crashes."""
     decorate = numba.njit(
-        no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=HelperCompiler, **_OPTIONS
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        pipeline_class=HelperCompiler,
+        forceinline=forceinline,
+        **_OPTIONS,
     )
     return cast(F, _widening(decorate(function)))
+
+
+def by_size(function: F) -> F:
+    """A helper of (struct, position, size), with unrolled copies for clauses of size 4 and 5."""
+    body = helper(function, forceinline=True)
+
+    def choose_copy(struct: Struct, position: int, size: int) -> Any:
+        if size == 4:
+            return body(struct, position, 4)
+        return body(struct, position, 5) if size == 5 else body(struct, position, size)
+
+    return cast(F, helper(choose_copy, forceinline=True))
 
 
 class Closure(Struct):

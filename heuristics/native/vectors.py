@@ -93,14 +93,23 @@ def scores_of(typing: Any, number: Any) -> Any:
     return _SCORES(types.float32), _splat(_SCORES)
 
 
+def _load(kind: Any) -> Callable[..., Any]:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_pointer(context, builder, signature, arguments, kind), align=4)
+
+    return build
+
+
 @intrinsic
 def row(typing: Any, words: Any, index: Any) -> Any:
     """The lanes at words[WORDS * index :]."""
+    return _LANES(words, types.int64), _load(_LANES)
 
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_pointer(context, builder, signature, arguments, _LANES), align=8)
 
-    return _LANES(words, types.int64), build
+@intrinsic
+def scores_at(typing: Any, numbers: Any, index: Any) -> Any:
+    """The scores at numbers[64 * index :]."""
+    return _SCORES(numbers, types.int64), _load(_SCORES)
 
 
 @intrinsic

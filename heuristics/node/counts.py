@@ -2,9 +2,9 @@
 
 Each free literal carries a mark of 0 or 1, and a live clause adds table[k] to the sum of its
 literal l, where k is the number of marks on its *other* literals. With every free literal marked,
-k + 1 is the clause's size; with only the positive ones marked, k tells whether it is Horn. One
-routine, `set_mark`, serves both. Sums are integers, so they are exact in any order of updates.
-The sum of an assigned literal is undefined.
+k + 1 is the clause's size; with only the positive ones marked, k tells whether it is Horn. Sums
+are integers, so they are exact in any order of updates. The sum of an assigned literal is
+undefined.
 """
 
 from collections.abc import Sequence
@@ -17,8 +17,9 @@ from heuristics.native.structs import Struct
 from heuristics.node.assignment import Assignment
 from heuristics.node.snapshots import LayoutBuilder
 
-_TRUE_MARK = 16  # takes any sum of marks past the table's last entry for live clauses
+_TRUE_MARK = 2
 DEAD = -1
+_CHANGED = -1 << 31  # a bit of `marks`, which DEAD has too
 
 
 class OccurrenceCounts(Struct):
@@ -27,8 +28,14 @@ class OccurrenceCounts(Struct):
     sums: Int64s
     marks: Int32s  # long clause -> the marks on its literals, or DEAD once it is satisfied
     table: Int64s
-    change: Int64s  # mark of a ternary clause's third literal -> what `set_mark` adds to a sum
+    change: Int64s  # mark of a ternary clause's third literal -> what a new mark adds to a sum
     flat: int  # the table is constant from this entry on
+    alike: int  # whether all free literals have the same mark
+
+    # A long clause passes the changes of all its marks on to its literals at once.
+    changed: Int32s  # live long clauses in which a mark has changed
+    changed_count: int
+    changed_from: Int32s  # position in `changed` -> the clause's marks before
 
 
 def make_counts(
@@ -36,20 +43,22 @@ def make_counts(
 ) -> OccurrenceCounts:
     """The counts of the whole formula. The table's last entry also stands for all later ones."""
     clauses, flat = assignment.clauses, len(table) - 1
-    entries = np.zeros(2 * _TRUE_MARK + 1, np.int64)
-    entries[:_TRUE_MARK] = [table[min(k, flat)] for k in range(_TRUE_MARK)]
+    longs = len(clauses.bounds) - 1
     counts = OccurrenceCounts(
         assignment=assignment,
         mark=mark,
         sums=np.zeros(len(mark), np.int64),
-        table=entries,
+        marks=np.empty(longs, np.int32),
+        table=np.array([*table, table[-1], table[-1]], np.int64),
         change=aligned(_TRUE_MARK + 1, np.int64),
         flat=flat,
+        alike=bool((mark == mark[:1]).all()),
+        changed=aligned(longs + 1, np.int32),
+        changed_from=aligned(longs + 1, np.int32),
     )
     for size, literals in ((2, clauses.binaries), (3, clauses.ternaries)):
         bounds = np.arange(0, len(literals) + 1, size, dtype=np.int32)
         _add_clauses(counts, literals, bounds, np.empty_like(bounds))
-    counts.marks = np.empty(len(clauses.bounds) - 1, np.int32)
     _add_clauses(counts, clauses.longs, clauses.bounds, counts.marks)
     layout.register(counts, "mark", "sums", "marks")
     return counts
@@ -72,20 +81,31 @@ def update_counts(counts: OccurrenceCounts) -> None:
     """Account for the literals of this step. Refuted nodes, half of all, never get here."""
     assignment = counts.assignment
     for position in range(assignment.size):
-        set_mark(counts, assignment.trail[position], _TRUE_MARK, True)
+        _change_mark(counts, assignment.trail[position], _TRUE_MARK, True)
     for position in range(assignment.size):
         false = assignment.trail[position] ^ 1
         if counts.mark[false]:
             # Its binary clauses have made their other literals true.
-            set_mark(counts, false, 0, False)
+            _change_mark(counts, false, 0, False)
+    _pass_on_longs(counts)
 
 
 @helper
-def set_mark(counts: OccurrenceCounts, lit: int, new: int, with_binaries: bool) -> None:
-    """Change the mark of a literal and the sums of the literals that share a clause with it."""
+def set_mark(counts: OccurrenceCounts, lit: int, new: int) -> None:
+    """Change a free literal's mark, and the sums of the literals that share a clause with it."""
+    own_sum = counts.sums[lit]
+    _change_mark(counts, lit, new, True)
+    _pass_on_longs(counts)
+    counts.sums[lit] = own_sum  # A literal's sum does not depend on its own mark.
+
+
+@helper
+def _change_mark(counts: OccurrenceCounts, lit: int, new: int, with_binaries: bool) -> None:
+    """Update the sums for short clauses, and list the long ones."""
     clauses, mark, sums, table = counts.assignment.clauses, counts.mark, counts.sums, counts.table
-    old, change = mark[lit], counts.change
-    change[0], change[1] = table[new] - table[old], table[new + 1] - table[old + 1]
+    old, change, live = mark[lit], counts.change, new != _TRUE_MARK
+    for third in range(2):
+        change[third] = (table[new + third] if live else 0) - table[old + third]
     if with_binaries:
         alone = change[0]
         for entry in range(clauses.binary_starts[lit], clauses.binary_starts[lit + 1]):
@@ -94,27 +114,38 @@ def set_mark(counts: OccurrenceCounts, lit: int, new: int, with_binaries: bool) 
         y, z = clauses.ternary_others[2 * entry], clauses.ternary_others[2 * entry + 1]
         sums[y] += change[mark[z]]
         sums[z] += change[mark[y]]
-    own_sum = sums[lit]
+    count = counts.changed_count
     for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
         clause = clauses.long_occurrences[entry]
-        if counts.marks[clause] != DEAD:
-            _set_mark_in_long(counts, clause, old, new)
-    sums[lit] = own_sum  # A literal's sum does not depend on its own mark.
+        before = counts.marks[clause]
+        counts.changed[count], counts.changed_from[count] = clause, before
+        count += before >= 0
+        counts.marks[clause] = ((before + new - old) | _CHANGED) | -((before == DEAD) | (not live))
+    counts.changed_count = count
     mark[lit] = new
 
 
 @helper
-def _set_mark_in_long(counts: OccurrenceCounts, clause: int, old: int, new: int) -> None:
-    clauses, table, flat = counts.assignment.clauses, counts.table, counts.flat
-    before = counts.marks[clause]
-    after = DEAD if new == _TRUE_MARK else before + new - old
-    counts.marks[clause] = after
-    if min(before, after) > flat:
-        return
-    unmarked, marked = -table[min(before, flat)], -table[min(max(before - 1, 0), flat)]
-    if after != DEAD:
-        unmarked += table[min(after, flat)]
-        marked += table[min(max(after - 1, 0), flat)]
-    for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
-        y = clauses.longs[position]
-        counts.sums[y] += marked if counts.mark[y] else unmarked
+def _pass_on_longs(counts: OccurrenceCounts) -> None:
+    clauses, sums = counts.assignment.clauses, counts.sums
+    for index in range(counts.changed_count):
+        clause, before = counts.changed[index], counts.changed_from[index]
+        after = counts.marks[clause]
+        after ^= _CHANGED * (after != DEAD)
+        counts.marks[clause] = after
+        marked = _entry(counts, after, 1) - _entry(counts, before, 1)
+        unmarked = marked if counts.alike else _entry(counts, after, 0) - _entry(counts, before, 0)
+        if marked != unmarked:
+            for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
+                y = clauses.longs[position]
+                sums[y] += marked if counts.mark[y] else unmarked
+        elif marked:
+            for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
+                sums[clauses.longs[position]] += marked
+    counts.changed_count = 0
+
+
+@helper
+def _entry(counts: OccurrenceCounts, marks: int, own: int) -> int:
+    """What a long clause with so many marks adds to a literal whose own mark is `own`."""
+    return counts.table[min(max(marks - own, 0), counts.flat)] * (marks != DEAD)

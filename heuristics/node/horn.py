@@ -142,9 +142,13 @@ def _visit_clauses(test: HornTest, lit: int, budget: int) -> int:
             budget -= _entries(clauses.bounds, clause)
             if budget < 0:
                 break
+            positives = 0
             for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
                 y = clauses.longs[position]
+                positives += test.positive[y]
                 size = _make_positive(test, size, y ^ 1, (value[y] == FREE) & (y != lit))
+            if positives > 1:  # The caller will find this conflict.
+                break
     test.size = size
     return budget
 

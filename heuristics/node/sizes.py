@@ -1,7 +1,7 @@
 """Scores that sum a weight by size over the live clauses of a literal.
 
-Sizes up to `_INCREMENTAL` are summed incrementally, in fixed point. The weights of longer
-clauses are too small for that, yet still decide ties, so those few are summed again at each node.
+Weights are summed incrementally, in fixed point. Those of very long clauses are too small for
+that, yet still decide ties, so those few are summed again at each node.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,8 @@ from heuristics.node.split_variables import SplitVariables
 
 UNIT = 2**12 * 5**9  # a score of 1; powers of 1/2, 1/5 and 1/10 are whole multiples of 1 / UNIT
 
-_INCREMENTAL = 12
+_INCREMENTAL = 12  # sizes that are always in fixed point
+_PRECISE = 1 << 20  # units, from which on a weight may be rounded
 _LONGEST = 200  # longer clauses weigh as much as this one
 _MIN_WEIGHT = 1e-140  # a product of two scores must not underflow
 
@@ -27,23 +28,28 @@ _MIN_WEIGHT = 1e-140  # a product of two scores must not underflow
 class SizeScores(Struct):
     counts: OccurrenceCounts
     ratings: Ratings
-    recounted: Int32s  # the long clauses that can exceed _INCREMENTAL
+    incremental: int  # the largest size in fixed point
+    recounted: Int32s  # the long clauses that can exceed it
     recounted_count: int
-    weight: Float64s  # size -> weight, in UNITs
+    weight: Float64s  # size -> weight, in units
 
 
 def make_size_scores(
-    split: SplitVariables, layout: LayoutBuilder, weight: Callable[[int], float]
+    split: SplitVariables, layout: LayoutBuilder, weight: Callable[[int], float], unit: float
 ) -> SizeScores:
+    """`unit` stands for a score of 1."""
     assignment, clauses = split.assignment, split.assignment.clauses
-    weights = np.array([max(weight(max(k, 2)) * UNIT, _MIN_WEIGHT) for k in range(_LONGEST + 1)])
-    table = [max(1, round(w)) for w in weights[1 : _INCREMENTAL + 1]]
+    weights = np.array([max(weight(max(k, 2)) * unit, _MIN_WEIGHT) for k in range(_LONGEST + 1)])
+    fits = (weights >= _PRECISE) | (weights == np.round(weights))
+    incremental = max(_INCREMENTAL, int(np.cumprod(fits).sum()) - 1)
+    table = [max(1, round(w)) for w in weights[1 : incremental + 1]]
     uniform = bool((weights == weights[0]).all())  # Then sizes need no tracking at all.
     mark = np.full(len(assignment.value), not uniform, np.int8)
-    recounted = np.flatnonzero((np.diff(clauses.bounds) > _INCREMENTAL) & (not uniform))
+    recounted = np.flatnonzero((np.diff(clauses.bounds) > incremental) & (not uniform))
     return SizeScores(
         counts=make_counts(assignment, layout, mark, table[:1] if uniform else [*table, 0]),
         ratings=make_ratings(split),
+        incremental=incremental,
         recounted=recounted.astype(np.int32),
         recounted_count=len(recounted),
         weight=weights,
@@ -52,14 +58,14 @@ def make_size_scores(
 
 @helper
 def score_by_size(scores: SizeScores) -> None:
-    """Set ratings.score, in UNITs. Assigned literals get 0."""
+    """Set ratings.score, in units. Assigned literals get 0."""
     counts = scores.counts
     update_counts(counts)
     clauses, value, score = counts.assignment.clauses, counts.assignment.value, scores.ratings.score
     _score_from_counts(scores, 0, clauses.variables)
     for index in range(scores.recounted_count):
         clause = scores.recounted[index]
-        if counts.marks[clause] > _INCREMENTAL:
+        if counts.marks[clause] > scores.incremental:
             weight = scores.weight[min(counts.marks[clause], _LONGEST)]
             for position in range(clauses.bounds[clause], clauses.bounds[clause + 1]):
                 lit = clauses.longs[position]
@@ -76,7 +82,7 @@ def score_span(scores: SizeScores, start: int, stop: int) -> None:
     for lit in range(2 * start, 2 * stop):
         for entry in range(clauses.long_starts[lit], clauses.long_starts[lit + 1]):
             size = counts.marks[clauses.long_occurrences[entry]]
-            if size > _INCREMENTAL and counts.assignment.value[lit] == FREE:
+            if size > scores.incremental and counts.assignment.value[lit] == FREE:
                 scores.ratings.score[lit] += scores.weight[min(size, _LONGEST)]
 
 

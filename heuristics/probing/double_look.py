@@ -18,12 +18,12 @@ from heuristics.native.vectors import WORDS, any_lane, lanes_of, put, row, sprea
 from heuristics.node.assignment import FREE
 from heuristics.node.proof_log import LEMMA, record
 from heuristics.node.snapshots import LayoutBuilder
-from heuristics.probing.lanes import Probes, has_lane, make_probes, sweep
+from heuristics.probing.lanes import Probes, clear_lanes, has_lane, make_probes, reached, sweep
 from heuristics.probing.prober import Prober, force, probe
 from heuristics.probing.reduction import implied_weight
 from heuristics.probing.residual import refresh
 from heuristics.probing.weights import Weights
-from heuristics.probing.worklist import clear, enqueue
+from heuristics.probing.worklist import enqueue, reach
 
 _MAX_GROWING = 8
 
@@ -97,12 +97,15 @@ def _pick(double: DoubleLook) -> float:
 @helper
 def _copy_lanes(double: DoubleLook) -> None:
     """Start each word from the outer lanes, with what its pick implies true throughout."""
-    outer, inner, residual = double.prober.probes, double.inner, double.inner.residual
-    picks = row(double.picks, 0)
-    clear(inner.work)
-    for position in range(residual.variables_end):
-        var = residual.variables[position]
-        put(inner.seen, var, lanes_of(0))
+    outer, inner, value = double.prober.probes, double.inner, double.inner.work.assignment.value
+    picks, (variables, count) = row(double.picks, 0), reached(outer)
+    clear_lanes(inner)
+    for position in range(count):
+        var = variables[position]
+        if value[2 * var] != FREE:
+            continue
+        if inner.work.enabled:
+            reach(inner.work, var)
         for lit in (2 * var, 2 * var + 1):
             lanes = lanes_of(outer.implied[WORDS * lit])
             picked = spread_bits(lanes, picks)
@@ -131,8 +134,8 @@ def _try_picks(double: DoubleLook) -> int:
                 lit = assumed[lowest_bit(lanes)] ^ 1
                 lanes &= lanes - 1
                 record(double.prober.log, LEMMA, assumed[pick] ^ 1, lit)
-                inner.implied[WORDS * lit + word] = -1
-                if value[lit] == FREE:  # The rows of the node's own literals are out of date.
+                if value[lit] == FREE:  # The inner lanes have no rows for the node's own literals.
+                    inner.implied[WORDS * lit + word] = -1
                     enqueue(inner.work, lit)
                 forced = True
         if not (forced or inner.growing):

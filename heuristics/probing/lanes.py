@@ -11,9 +11,9 @@ the sweeps.
 import numpy as np
 
 from heuristics.native.arrays import Int32s, Int64s, aligned
-from heuristics.native.jit import Closure, call, helper
+from heuristics.native.jit import Closure, by_size, call, helper
 from heuristics.native.structs import Struct
-from heuristics.native.vectors import LANES, WORDS, Lanes, lane_count, lanes_of, put, row
+from heuristics.native.vectors import LANES, WORDS, Lanes, any_lane, lane_count, lanes_of, put, row
 from heuristics.node.assignment import FREE
 from heuristics.probing.residual import Residual
 from heuristics.probing.worklist import Worklist, clear, enqueue, make_worklist, work_off
@@ -62,15 +62,30 @@ def has_lane(words: Int64s, index: int, lane: int) -> bool:
 
 
 @helper
+def reached(probes: Probes) -> tuple[Int32s, int]:
+    """Variables and their count: all free ones that have a value in a lane, and maybe others."""
+    if probes.work.enabled:
+        return probes.work.reached, probes.work.reached_count
+    return probes.residual.variables, probes.residual.variables_end
+
+
+@helper
+def clear_lanes(probes: Probes) -> None:
+    variables, count = reached(probes)
+    for position in range(count):
+        var = variables[position]
+        put(probes.implied, 2 * var, lanes_of(0))
+        put(probes.implied, 2 * var + 1, lanes_of(0))
+        put(probes.seen, var, lanes_of(0))
+    put(probes.alive, 0, lanes_of(0))
+    clear(probes.work)
+
+
+@helper
 def start_probes(probes: Probes, variables: Int32s, start: int, stop: int) -> None:
     """Give two lanes to each free one of variables[start:stop], at most BATCH of them."""
     residual, implied = probes.residual, probes.implied
-    for position in range(residual.variables_end):
-        put(implied, 2 * residual.variables[position], lanes_of(0))
-        put(implied, 2 * residual.variables[position] + 1, lanes_of(0))
-        put(probes.seen, residual.variables[position], lanes_of(0))
-    put(probes.alive, 0, lanes_of(0))
-    clear(probes.work)
+    clear_lanes(probes)
     lane = 0
     for position in range(start, stop):
         if residual.assignment.value[2 * variables[position]] == FREE:
@@ -100,7 +115,7 @@ def sweep(probes: Probes) -> Lanes:
     _sweep_binaries(residual, implied, False)
     failed = _check_lanes(probes)
     if residual.longs_end and not probes.growing:
-        _sweep_longs(residual, implied)
+        _sweep_longs(probes)
         failed |= _check_lanes(probes)
     return failed
 
@@ -150,16 +165,24 @@ def _sweep_ternaries(residual: Residual, implied: Int64s) -> None:
 
 
 @helper
-def _sweep_longs(residual: Residual, implied: Int64s) -> None:
-    longs, position = residual.longs, 0
-    while position < residual.longs_end:
-        stop = position + 1 + longs[position]
-        empty = unit = lanes_of(-1)  # lanes with no literal left, and with at most one
-        for entry in range(position + 1, stop):
-            false = row(implied, longs[entry] ^ 1)
-            unit = empty | (unit & false)
-            empty &= false
-        for entry in range(position + 1, stop):
-            lit = longs[entry]
-            _imply(implied, lit, empty | (unit & ~row(implied, lit ^ 1)))
-        position = stop
+def _sweep_longs(probes: Probes) -> None:
+    longs, position, end = probes.residual.longs, 0, probes.residual.longs_end
+    while position < end:
+        size = longs[position]
+        _sweep_long(probes, position + 1, size)
+        position += 1 + size
+
+
+@by_size
+def _sweep_long(probes: Probes, start: int, size: int) -> None:
+    longs, implied = probes.residual.longs, probes.implied
+    empty = unit = lanes_of(-1)  # lanes with no literal left, and with at most one
+    for offset in range(size):
+        false = row(implied, longs[start + offset] ^ 1)
+        unit = empty | (unit & false)
+        empty &= false
+        if size > 5 and offset & 3 == 3 and not any_lane(unit & row(probes.alive, 0)):
+            return
+    for offset in range(size):
+        lit = longs[start + offset]
+        _imply(implied, lit, empty | (unit & ~row(implied, lit ^ 1)))

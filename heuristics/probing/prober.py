@@ -6,7 +6,7 @@ from heuristics.native.structs import Struct
 from heuristics.native.vectors import WORDS, Lanes, any_lane, lanes_of, put, row, shifted, word_of
 from heuristics.node.assignment import FREE, TRUE, assign, propagate
 from heuristics.node.proof_log import LEMMA, NO_LITERAL, ProofLog, record
-from heuristics.probing.lanes import Probes, has_lane, set_lane, sweep
+from heuristics.probing.lanes import Probes, has_lane, reached, set_lane, sweep
 from heuristics.probing.worklist import enqueue
 
 
@@ -76,9 +76,9 @@ def _refute_failed(prober: Prober, failed: Lanes) -> bool:
 def _assign_necessary(prober: Prober) -> bool:
     """Assign the literals that both values of a probed variable imply."""
     probes = prober.probes
-    residual = probes.residual
-    for position in range(2 * residual.variables_end):
-        lit = 2 * residual.variables[position >> 1] + (position & 1)
+    residual, (variables, count) = probes.residual, reached(probes)
+    for position in range(2 * count):
+        lit = 2 * variables[position >> 1] + (position & 1)
         lanes = row(probes.implied, lit) & row(probes.alive, 0)
         both = lanes & shifted(lanes)
         if any_lane(both) and residual.assignment.value[lit] == FREE:

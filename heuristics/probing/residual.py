@@ -2,6 +2,10 @@
 
 Probing passes over the whole formula several times a node, so it gets flat arrays with nothing
 to skip. A child filters its parent's arrays in place, and they shrink with depth.
+
+The order of the clauses is chosen for the processor. Long clauses lie in runs of one size, so that
+it can predict where the loop over a clause ends. And neighbours come from distant parts of the
+input, where neighbours tend to share a literal, so that an update need not wait for the last one.
 """
 
 import numpy as np
@@ -9,8 +13,13 @@ import numpy as np
 from heuristics.native.arrays import Int32s, aligned
 from heuristics.native.jit import helper
 from heuristics.native.structs import Struct
-from heuristics.node.assignment import FALSE, FREE, TRUE, Assignment
+from heuristics.node.assignment import FALSE, FREE, Assignment
+from heuristics.node.clauses import Clauses
 from heuristics.node.snapshots import LayoutBuilder
+
+_STREAMS = 8  # parts of the input, which take turns
+_SORTED = 32  # longer clauses are not sorted by size
+_NONE = -1
 
 
 class Residual(Struct):
@@ -27,17 +36,31 @@ class Residual(Struct):
     longs: Int32s  # a size, then that many literals
     longs_end: int
 
+    # While filtering: the long clauses that have shrunk, each after the position of the next
+    # one of its size.
+    shrunk: Int32s
+    first_shrunk: Int32s  # size -> a position, or _NONE
+
 
 def make_residual(assignment: Assignment, layout: LayoutBuilder) -> Residual:
     clauses = assignment.clauses
     long_count, ternary_count = len(clauses.bounds) - 1, len(clauses.ternaries) // 3
-    residual = Residual(assignment=assignment, free=clauses.variables)
+    residual = Residual(
+        assignment=assignment,
+        free=clauses.variables,
+        shrunk=aligned(len(clauses.longs) + long_count + 2, np.int32),
+        first_shrunk=np.full(_SORTED + 1, _NONE, np.int32),
+    )
+    binaries, ternaries = (
+        rows[_interleaved(len(rows))].ravel()
+        for rows in (clauses.binaries.reshape(-1, 2), clauses.ternaries.reshape(-1, 3))
+    )
     # Room for the clauses that shrink into an array, and for one speculative write.
     for name, content, room in (
         ("variables", np.arange(clauses.variables), 0),
-        ("binaries", clauses.binaries, 2 * (ternary_count + long_count + 1)),
-        ("ternaries", clauses.ternaries, 3 * (long_count + 1)),
-        ("longs", np.insert(clauses.longs, clauses.bounds[:-1], np.diff(clauses.bounds)), 0),
+        ("binaries", binaries, 2 * (ternary_count + long_count + 1)),
+        ("ternaries", ternaries, 3 * (long_count + 1)),
+        ("longs", _sorted_longs(clauses), 0),
     ):
         array = aligned(len(content) + room, np.int32)
         array[: len(content)] = content
@@ -46,6 +69,22 @@ def make_residual(assignment: Assignment, layout: LayoutBuilder) -> Residual:
         layout.register_prefix(residual, name, f"{name}_end")
     layout.register(residual, "free")
     return residual
+
+
+def _interleaved(count: int) -> np.ndarray:
+    """The numbers below `count`, drawn in turn from _STREAMS ranges."""
+    order = np.arange(-(-count // _STREAMS) * _STREAMS).reshape(_STREAMS, -1).T.ravel()
+    return order[order < count]
+
+
+def _sorted_longs(clauses: Clauses) -> np.ndarray:
+    sizes = np.diff(clauses.bounds)
+    order = _interleaved(len(sizes))
+    order = order[np.argsort(-sizes[order], kind="stable")]
+    sizes = sizes[order]
+    starts = np.cumsum(sizes) - sizes
+    sources = np.repeat(clauses.bounds[order] - starts, sizes) + np.arange(len(clauses.longs))
+    return np.insert(clauses.longs[sources], starts, sizes)
 
 
 @helper
@@ -93,27 +132,49 @@ def _filter_ternaries(residual: Residual) -> None:
 
 @helper
 def _filter_longs(residual: Residual) -> None:
-    value, longs = residual.assignment.value, residual.longs
+    """Clauses that keep their size keep their order. The others follow, sorted by size."""
+    value, longs, shrunk = residual.assignment.value, residual.longs, residual.shrunk
     binaries, binaries_end = residual.binaries, residual.binaries_end
     ternaries, ternaries_end = residual.ternaries, residual.ternaries_end
-    position = end = 0
+    position = end = shrunk_end = 0
     while position < residual.longs_end:
-        stop = position + 1 + longs[position]
+        before = longs[position]
         size = state = 0
-        for source in range(position + 1, stop):
-            lit = longs[source]
-            longs[end + 1 + size] = lit
+        for offset in range(1, before + 1):
+            lit = longs[position + offset]
+            longs[end + offset] = shrunk[shrunk_end + 2 + size] = lit
             size += value[lit] == FREE
             state |= value[lit]
-        size *= state < TRUE
-        x, y, z = longs[end + 1], longs[end + 2], longs[end + 3]
+        longs[end] = before
+        position += before + 1
+        end += (before + 1) * (state == FREE)
+        size *= state == FALSE
+        x, y, z = shrunk[shrunk_end + 2], shrunk[shrunk_end + 3], shrunk[shrunk_end + 4]
         binaries[binaries_end], binaries[binaries_end + 1] = x, y
         binaries_end += 2 * (size == 2)
         ternaries[ternaries_end], ternaries[ternaries_end + 1] = x, y
         ternaries[ternaries_end + 2] = z
         ternaries_end += 3 * (size == 3)
-        longs[end] = size
-        end += (size + 1) * (size > 3)
-        position = stop
-    residual.longs_end = end
+        shrunk[shrunk_end + 1] = size
+        shrunk_end += (size + 2) * (size > 3)
     residual.binaries_end, residual.ternaries_end = binaries_end, ternaries_end
+    residual.longs_end = end
+    _append_shrunk(residual, shrunk_end)
+
+
+@helper
+def _append_shrunk(residual: Residual, shrunk_end: int) -> None:
+    longs, shrunk, first = residual.longs, residual.shrunk, residual.first_shrunk
+    position, end = 0, residual.longs_end
+    while position < shrunk_end:
+        size = min(shrunk[position + 1], _SORTED)
+        shrunk[position], first[size] = first[size], position
+        position += shrunk[position + 1] + 2
+    for size in range(_SORTED * (shrunk_end > 0), 3, -1):
+        position, first[size] = first[size], _NONE
+        while position != _NONE:
+            for offset in range(shrunk[position + 1] + 1):
+                longs[end + offset] = shrunk[position + 1 + offset]
+            end += shrunk[position + 1] + 1
+            position = shrunk[position]
+    residual.longs_end = end

@@ -10,8 +10,8 @@ A longer clause adds the product over its other literals, times `decay` for each
 
 import numpy as np
 
-from heuristics.native.arrays import Float32s, aligned
-from heuristics.native.jit import helper
+from heuristics.native.arrays import Float32s, Float64s, aligned
+from heuristics.native.jit import by_size, helper
 from heuristics.native.structs import Struct
 from heuristics.probing.residual import Residual
 
@@ -26,24 +26,26 @@ class Weights(Struct):
     residual: Residual
     gamma: float
     decay: float
-    h: Float32s  # literal -> h at this level
+    h: Float32s  # literal -> h while a level is summed, and 0 at other times
     weight: Float32s  # literal y -> h(-y) / mu: how likely y is to end up false
-    inverse: Float32s  # 1 / weight, where there are long clauses
+    decayed: Float64s  # decay * weight, where there are long clauses
+    first_level: Float32s  # size -> what a long clause adds to h_1
     inherited: Float32s  # `weight` at the last level but one, where it was last computed
     has_inherited: int
 
 
 def make_weights(residual: Residual, gamma: float, decay: float) -> Weights:
-    h, weight, inverse, inherited = (
-        aligned(len(residual.assignment.value), np.float32) for _ in range(4)
-    )
+    literals = len(residual.assignment.value)
+    h, weight, inherited = (aligned(literals, np.float32) for _ in range(3))
+    sizes = np.arange(np.diff(residual.assignment.clauses.bounds).max(initial=0) + 1)
     return Weights(
         residual=residual,
         gamma=gamma,
         decay=decay,
         h=h,
         weight=weight,
-        inverse=inverse,
+        decayed=aligned(literals, np.float64),
+        first_level=np.maximum(decay ** (sizes - 3.0), MIN_PRODUCT).astype(np.float32),
         inherited=inherited,
     )
 
@@ -52,14 +54,14 @@ def make_weights(residual: Residual, gamma: float, decay: float) -> Weights:
 def compute_weights(weights: Weights, level: int) -> None:
     """Compute the weights of the residual formula at a level."""
     residual, weight = weights.residual, weights.weight
-    for position in range(residual.variables_end):
+    for position in range(0 if level else residual.variables_end):
         var = residual.variables[position]
         weight[2 * var] = weight[2 * var + 1] = 1
     for done in range(level):
         if done > 0 and done == level - 1:
             _copy(residual, weight, weights.inherited)
             weights.has_inherited = True
-        _next_level(weights)
+        _next_level(weights, done == 0)
 
 
 @helper
@@ -67,7 +69,7 @@ def estimate_weights(weights: Weights, level: int) -> None:
     """Nearly the same in one pass: the last level alone, from the parent's level before it."""
     if weights.has_inherited:
         _copy(weights.residual, weights.inherited, weights.weight)
-        _next_level(weights)
+        _next_level(weights, False)
     else:
         compute_weights(weights, level)
 
@@ -80,15 +82,36 @@ def _copy(residual: Residual, source: Float32s, target: Float32s) -> None:
 
 
 @helper
-def _next_level(weights: Weights) -> None:
-    """Go from one level to the next."""
-    residual, h = weights.residual, weights.h
-    for position in range(residual.variables_end):
-        var = residual.variables[position]
-        h[2 * var] = h[2 * var + 1] = 0
-    _add_short_clauses(weights)
-    _add_long_clauses(weights)
+def _next_level(weights: Weights, is_first: bool) -> None:
+    if is_first:
+        _count_clauses(weights)
+    else:
+        if weights.residual.longs_end:
+            _add_long_clauses(weights)
+        _add_short_clauses(weights)
     _normalise(weights)
+
+
+@helper
+def _count_clauses(weights: Weights) -> None:
+    """Sum level 1, for which all weights are 1."""
+    residual, h, gamma = weights.residual, weights.h, np.float32(weights.gamma)
+    for position in range(residual.binaries_end):
+        h[residual.binaries[position]] += gamma
+    for position in range(residual.ternaries_end):
+        h[residual.ternaries[position]] += np.float32(1)
+    position, end = 0, residual.longs_end
+    while position < end:
+        size = residual.longs[position]
+        _count_long(weights, position + 1, size)
+        position += 1 + size
+
+
+@by_size
+def _count_long(weights: Weights, start: int, size: int) -> None:
+    added = weights.first_level[size]
+    for offset in range(size):
+        weights.h[weights.residual.longs[start + offset]] += added
 
 
 @helper
@@ -109,21 +132,30 @@ def _add_short_clauses(weights: Weights) -> None:
 
 @helper
 def _add_long_clauses(weights: Weights) -> None:
-    residual, h, weight, inverse = weights.residual, weights.h, weights.weight, weights.inverse
-    longs, position, decay = residual.longs, 0, weights.decay
-    for index in range(residual.variables_end if residual.longs_end else 0):
+    """Sum the products over whole clauses, and then divide each literal's own weight out."""
+    residual, h, weight, decay = weights.residual, weights.h, weights.weight, weights.decay
+    for index in range(residual.variables_end):
         for lit in (2 * residual.variables[index], 2 * residual.variables[index] + 1):
-            inverse[lit] = np.float32(1) / weight[lit]
-    first = 1 / (decay * decay * decay)
-    while position < residual.longs_end:
-        stop = position + 1 + longs[position]
-        product = first
-        for entry in range(position + 1, stop):
-            product *= decay * weight[longs[entry]]
-        total = np.float32(min(max(product, MIN_PRODUCT), MAX_PRODUCT))
-        for entry in range(position + 1, stop):
-            h[longs[entry]] += total * inverse[longs[entry]]
-        position = stop
+            weights.decayed[lit] = decay * weight[lit]
+    position, end = 0, residual.longs_end
+    while position < end:
+        size = residual.longs[position]
+        _add_product(weights, position + 1, size)
+        position += 1 + size
+    cubed = np.float32(decay * decay * decay)
+    for index in range(residual.variables_end):
+        for lit in (2 * residual.variables[index], 2 * residual.variables[index] + 1):
+            h[lit] /= cubed * weight[lit]
+
+
+@by_size
+def _add_product(weights: Weights, start: int, size: int) -> None:
+    longs, product = weights.residual.longs, 1.0
+    for offset in range(size):
+        product *= weights.decayed[longs[start + offset]]
+    added = np.float32(min(max(product, MIN_PRODUCT), MAX_PRODUCT))
+    for offset in range(size):
+        weights.h[longs[start + offset]] += added
 
 
 @helper
@@ -141,5 +173,7 @@ def _normalise(weights: Weights) -> None:
     scale, floor, cap = np.float32(2 * end / total), np.float32(FLOOR), np.float32(_MAX_WEIGHT)
     for position in range(end):
         var = variables[position]
-        weight[2 * var] = min(h[2 * var + 1] * scale + floor, cap)
-        weight[2 * var + 1] = min(h[2 * var] * scale + floor, cap)
+        positive, negative = h[2 * var], h[2 * var + 1]
+        weight[2 * var] = min(negative * scale + floor, cap)
+        weight[2 * var + 1] = min(positive * scale + floor, cap)
+        h[2 * var] = h[2 * var + 1] = 0

@@ -28,6 +28,9 @@ class Worklist(Struct):
     longs: Int32s  # long clauses cost the most, and wait until the queue is empty
     long_count: int
     is_waiting: Int8s
+    reached: Int32s  # the variables that have been queued; the rows of all others are empty
+    reached_count: int
+    is_reached: Int8s
 
 
 def make_worklist(assignment: Assignment, implied: Int64s, alive: Int64s, budget: int) -> Worklist:
@@ -45,6 +48,8 @@ def make_worklist(assignment: Assignment, implied: Int64s, alive: Int64s, budget
         is_queued=aligned(literals, np.int8),
         longs=aligned(longs + 1, np.int32),
         is_waiting=aligned(longs, np.int8),
+        reached=aligned(literals // 2 + 1, np.int32),
+        is_reached=aligned(literals // 2, np.int8),
     )
 
 
@@ -54,6 +59,14 @@ def enqueue(work: Worklist, lit: int) -> None:
         work.queue[work.tail & work.mask] = lit
         work.tail += 1 - work.is_queued[lit]
         work.is_queued[lit] = True
+        reach(work, lit >> 1)
+
+
+@helper
+def reach(work: Worklist, var: int) -> None:
+    work.reached[work.reached_count] = var
+    work.reached_count += 1 - work.is_reached[var]
+    work.is_reached[var] = True
 
 
 @helper
@@ -62,7 +75,9 @@ def clear(work: Worklist) -> None:
         work.is_queued[work.queue[position & work.mask]] = False
     for position in range(work.long_count):
         work.is_waiting[work.longs[position]] = False
-    work.head = work.tail = work.long_count = 0
+    for position in range(work.reached_count):
+        work.is_reached[work.reached[position]] = False
+    work.head = work.tail = work.long_count = work.reached_count = 0
 
 
 @Routine
@@ -74,11 +89,14 @@ def work_off(work: Worklist) -> int:
             lit = work.queue[work.head & work.mask]
             work.head += 1
             work.is_queued[lit] = False
+            reach(work, lit >> 1)
             budget -= _visit_literal(work, lit)
         else:
             for position in range(work.long_count):
                 budget -= _visit_long(work, work.longs[position])
             work.long_count = 0
+    for position in range(work.head, work.tail):
+        reach(work, work.queue[position & work.mask] >> 1)
     return work.head < work.tail or work.long_count > 0
 
 

@@ -8,7 +8,7 @@ from heuristics.native.jit import Callback, Closure
 from heuristics.node.assignment import make_assignment
 from heuristics.node.clauses import Clauses
 from heuristics.node.proof_log import ProofLog
-from heuristics.node.sizes import SizeScores, make_size_scores
+from heuristics.node.sizes import UNIT, SizeScores, make_size_scores
 from heuristics.node.snapshots import LayoutBuilder
 from heuristics.node.split_variables import make_split_variables
 from heuristics.probing.lookahead import LookAhead
@@ -33,9 +33,9 @@ class Context:
         self.log = ProofLog()
         self.callbacks: list[Callback] = []
 
-    def size_scores(self, weight: Callable[[int], float]) -> SizeScores:
+    def size_scores(self, weight: Callable[[int], float], unit: float = UNIT) -> SizeScores:
         """Scores that sum weight(size) over the live clauses of each literal."""
-        return make_size_scores(self.split, self.layout, weight)
+        return make_size_scores(self.split, self.layout, weight, unit)
 
     def callback(self, function: Callable[[], object]) -> Closure:
         """Let compiled code call a Python function."""

@@ -27,7 +27,8 @@ def occ(context: Context) -> Closure:
 
 
 def jw(context: Context, base: float) -> Closure:
-    return _by_products(context, lambda size: base**-size)
+    unit = 2.0**36 if base == 2 else UNIT  # That keeps sizes up to 36 in fixed point.
+    return _by_products(context, lambda size: base**-size, unit=unit)
 
 
 def jw_floor(context: Context) -> Closure:
@@ -50,9 +51,9 @@ def taw(context: Context, binary: float, base: float) -> Closure:
 
 
 def _by_products(
-    context: Context, weight: Callable[[int], float], tie_weight: float = 0.0
+    context: Context, weight: Callable[[int], float], tie_weight: float = 0.0, unit: float = UNIT
 ) -> Closure:
-    scores = context.size_scores(weight)
+    scores = context.size_scores(weight, unit)
     scores.ratings.tie_weight = tie_weight
     if context.clauses.variables > _MANY and not context.split.count:
         return _choose_among_many.bind(make_block_maxima(scores, context.layout))

@@ -10,42 +10,54 @@ from heuristics.native.jit import Closure, Routine
 from heuristics.native.structs import Struct
 from heuristics.native.vectors import put
 from heuristics.probing.lookahead import LookAhead, best_probe, scored_words
-from heuristics.probing.reduction import new_binaries, shortened_products, shortened_sums
+from heuristics.probing.reduction import (
+    Measure,
+    make_measure,
+    new_binaries,
+    select_word,
+    shortened_products,
+    shortened_sums,
+)
 from heuristics.probing.weights import compute_weights
 from heuristics.rules.context import Context
 
 
 class WeightRule(Struct):
     look: LookAhead
+    measure: Measure
     level: int
 
 
 def products(context: Context, level: int, **_: float) -> Closure:
     """The other constants have gone into the look-ahead's weights, which this shares."""
-    return _choose_by_products.bind(WeightRule(look=context.look, level=level))
+    return _choose_by_products.bind(_make_rule(context.look, level))
 
 
 def sums(context: Context, **_: float) -> Closure:
-    return _choose_by_sums.bind(WeightRule(look=context.look, level=1))
+    return _choose_by_sums.bind(_make_rule(context.look, 1))
+
+
+def _make_rule(look: LookAhead, level: int) -> WeightRule:
+    weights = look.ranking.weights
+    measure = make_measure(look.probes, weights.weight, weights.decay)
+    return WeightRule(look=look, measure=measure, level=level)
 
 
 @Routine
 def _choose_by_products(rule: WeightRule) -> int:
-    look, weights = rule.look, rule.look.ranking.weights
-    compute_weights(weights, rule.level)
+    look, measure = rule.look, rule.measure
+    compute_weights(look.ranking.weights, rule.level)
     for word in range(scored_words(look)):
-        short = new_binaries(look.probes, word, weights.weight, False)
-        long = shortened_products(look.probes, word, weights.weight, weights.decay)
-        put(look.reduction, word, short + long)
+        select_word(measure, word)
+        put(look.reduction, word, new_binaries(measure, False) + shortened_products(measure))
     return best_probe(look, False)
 
 
 @Routine
 def _choose_by_sums(rule: WeightRule) -> int:
-    look, weights = rule.look, rule.look.ranking.weights
-    compute_weights(weights, rule.level)
+    look, measure = rule.look, rule.measure
+    compute_weights(look.ranking.weights, rule.level)
     for word in range(scored_words(look)):
-        short = new_binaries(look.probes, word, weights.weight, True)
-        long = shortened_sums(look.probes, word, weights.weight, weights.decay, False)
-        put(look.reduction, word, short + long)
+        select_word(measure, word)
+        put(look.reduction, word, new_binaries(measure, True) + shortened_sums(measure, False))
     return best_probe(look, False)

@@ -90,8 +90,8 @@ def _improve(counts: OccurrenceCounts) -> bool:
 
 @helper
 def _flip(counts: OccurrenceCounts, positive: int) -> None:
-    set_mark(counts, positive, 0, True)
-    set_mark(counts, positive ^ 1, 1, True)
+    set_mark(counts, positive, 0)
+    set_mark(counts, positive ^ 1, 1)
 
 
 @helper

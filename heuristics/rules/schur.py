@@ -12,30 +12,35 @@ from heuristics.native.jit import Closure, Routine, helper
 from heuristics.native.structs import Struct
 from heuristics.native.vectors import put
 from heuristics.probing.lookahead import LookAhead, best_probe, scored_words
-from heuristics.probing.reduction import new_binaries, shortened_sums
+from heuristics.probing.reduction import (
+    Measure,
+    make_measure,
+    new_binaries,
+    select_word,
+    shortened_sums,
+)
 from heuristics.probing.residual import Residual
 from heuristics.rules.context import Context
 
 
 class SchurRule(Struct):
     look: LookAhead
-    decay: float
-    opposed: Float32s  # literal -> the live clauses that hold its negation
+    measure: Measure  # a literal's weight is the number of live clauses that hold its negation
 
 
 def schur(context: Context, decay: float) -> Closure:
     opposed = aligned(2 * context.clauses.variables, np.float32)
-    return _choose.bind(SchurRule(look=context.look, decay=decay, opposed=opposed))
+    measure = make_measure(context.look.probes, opposed, decay)
+    return _choose.bind(SchurRule(look=context.look, measure=measure))
 
 
 @Routine
 def _choose(rule: SchurRule) -> int:
-    look, opposed = rule.look, rule.opposed
-    _count(look.probes.residual, opposed)
+    look, measure = rule.look, rule.measure
+    _count(look.probes.residual, measure.weight)
     for word in range(scored_words(look)):
-        short = new_binaries(look.probes, word, opposed, True)
-        long = shortened_sums(look.probes, word, opposed, rule.decay, True)
-        put(look.reduction, word, short + long)
+        select_word(measure, word)
+        put(look.reduction, word, new_binaries(measure, True) + shortened_sums(measure, True))
     return best_probe(look, False)
 
 
