@@ -80,13 +80,13 @@ def helper(function: F, forceinline: bool = False) -> F:
 
 
 def by_size(function: F) -> F:
-    """A helper of (struct, position, size), with unrolled copies for clauses of size 4 and 5."""
+    """A helper whose first argument is a clause's size, with unrolled copies for 4 and 5."""
     body = helper(function, forceinline=True)
 
-    def choose_copy(struct: Struct, position: int, size: int) -> Any:
+    def choose_copy(size: int, *others: Any) -> Any:
         if size == 4:
-            return body(struct, position, 4)
-        return body(struct, position, 5) if size == 5 else body(struct, position, size)
+            return body(4, *others)
+        return body(5, *others) if size == 5 else body(size, *others)
 
     return cast(F, helper(choose_copy, forceinline=True))
 

@@ -169,12 +169,12 @@ def _sweep_longs(probes: Probes) -> None:
     longs, position, end = probes.residual.longs, 0, probes.residual.longs_end
     while position < end:
         size = longs[position]
-        _sweep_long(probes, position + 1, size)
+        _sweep_long(size, probes, position + 1)
         position += 1 + size
 
 
 @by_size
-def _sweep_long(probes: Probes, start: int, size: int) -> None:
+def _sweep_long(size: int, probes: Probes, start: int) -> None:
     longs, implied = probes.residual.longs, probes.implied
     empty = unit = lanes_of(-1)  # lanes with no literal left, and with at most one
     for offset in range(size):

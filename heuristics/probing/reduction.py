@@ -123,7 +123,7 @@ def _find_touched(measure: Measure) -> int:
 
 
 @by_size
-def _shortened_lanes(measure: Measure, start: int, size: int) -> int:
+def _shortened_lanes(size: int, measure: Measure, start: int) -> int:
     """The lanes in which a long clause has a false literal and no true one."""
     longs, slots, shortened, satisfied = measure.probes.residual.longs, 0, 0, 0
     for offset in range(size):
@@ -147,7 +147,7 @@ def shortened_products(measure: Measure) -> Scores:
         put(measure.factors, slot, where(_lanes(measure, lit ^ 1), scores_of(1), factor))
     while position < residual.longs_end:
         size = longs[position]
-        lanes = _shortened_lanes(measure, position + 1, size)
+        lanes = _shortened_lanes(size, measure, position + 1)
         if lanes:
             total += where(lanes, _product(measure, position + 1, size), scores_of(0))
         position += 1 + size
@@ -176,7 +176,7 @@ def shortened_sums(measure: Measure, mean: bool) -> Scores:
     longs, stop, total = residual.longs, 0, scores_of(0)
     while stop < residual.longs_end:
         start, stop = stop + 1, stop + 1 + longs[stop]
-        lanes = _shortened_lanes(measure, start, stop - start)
+        lanes = _shortened_lanes(stop - start, measure, start)
         if not lanes:
             continue
         factor, weights, half_size = scores_of(1 / (decay * decay)), scores_of(0), scores_of(0)

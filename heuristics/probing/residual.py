@@ -11,7 +11,7 @@ input, where neighbours tend to share a literal, so that an update need not wait
 import numpy as np
 
 from heuristics.native.arrays import Int32s, aligned
-from heuristics.native.jit import helper
+from heuristics.native.jit import by_size, helper
 from heuristics.native.structs import Struct
 from heuristics.node.assignment import FALSE, FREE, Assignment
 from heuristics.node.clauses import Clauses
@@ -19,6 +19,7 @@ from heuristics.node.snapshots import LayoutBuilder
 
 _STREAMS = 8  # parts of the input, which take turns
 _SORTED = 32  # longer clauses are not sorted by size
+_FEW = 64  # with one variable in so many assigned, it is predictable that a clause stays whole
 _NONE = -1
 
 
@@ -96,6 +97,7 @@ def refresh(residual: Residual) -> None:
     """
     if residual.free == residual.assignment.free:
         return
+    few_change = _FEW * (residual.free - residual.assignment.free) < residual.variables_end
     residual.free = residual.assignment.free
     value, variables, binaries = residual.assignment.value, residual.variables, residual.binaries
     end = 0
@@ -111,7 +113,7 @@ def refresh(residual: Residual) -> None:
         end += 2 * (value[x] | value[y] == FREE)
     residual.binaries_end = end
     _filter_ternaries(residual)
-    _filter_longs(residual)
+    _filter_longs(residual, few_change)
 
 
 @helper
@@ -131,23 +133,19 @@ def _filter_ternaries(residual: Residual) -> None:
 
 
 @helper
-def _filter_longs(residual: Residual) -> None:
+def _filter_longs(residual: Residual, few_change: bool) -> None:
     """Clauses that keep their size keep their order. The others follow, sorted by size."""
-    value, longs, shrunk = residual.assignment.value, residual.longs, residual.shrunk
+    longs, shrunk = residual.longs, residual.shrunk
     binaries, binaries_end = residual.binaries, residual.binaries_end
     ternaries, ternaries_end = residual.ternaries, residual.ternaries_end
     position = end = shrunk_end = 0
     while position < residual.longs_end:
         before = longs[position]
-        size = state = 0
-        for offset in range(1, before + 1):
-            lit = longs[position + offset]
-            longs[end + offset] = shrunk[shrunk_end + 2 + size] = lit
-            size += value[lit] == FREE
-            state |= value[lit]
-        longs[end] = before
+        size, state = _copy_long(before, residual, position, end, shrunk_end)
         position += before + 1
         end += (before + 1) * (state == FREE)
+        if few_change and state == FREE:
+            continue
         size *= state == FALSE
         x, y, z = shrunk[shrunk_end + 2], shrunk[shrunk_end + 3], shrunk[shrunk_end + 4]
         binaries[binaries_end], binaries[binaries_end + 1] = x, y
@@ -160,6 +158,25 @@ def _filter_longs(residual: Residual) -> None:
     residual.binaries_end, residual.ternaries_end = binaries_end, ternaries_end
     residual.longs_end = end
     _append_shrunk(residual, shrunk_end)
+
+
+@by_size
+def _copy_long(
+    size: int, residual: Residual, position: int, end: int, shrunk_end: int
+) -> tuple[int, int]:
+    """Copy a clause whole to `end`, and its free literals to `shrunk_end`.
+
+    Return how many those are, and the values of all its literals or-ed together.
+    """
+    value, longs, free, state = residual.assignment.value, residual.longs, 0, 0
+    for offset in range(1, size + 1):
+        lit = longs[position + offset]
+        lit_value = value[lit]
+        longs[end + offset] = residual.shrunk[shrunk_end + 2 + free] = lit
+        free += lit_value == FREE
+        state |= lit_value
+    longs[end] = size
+    return free, state
 
 
 @helper

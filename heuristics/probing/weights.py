@@ -103,12 +103,12 @@ def _count_clauses(weights: Weights) -> None:
     position, end = 0, residual.longs_end
     while position < end:
         size = residual.longs[position]
-        _count_long(weights, position + 1, size)
+        _count_long(size, weights, position + 1)
         position += 1 + size
 
 
 @by_size
-def _count_long(weights: Weights, start: int, size: int) -> None:
+def _count_long(size: int, weights: Weights, start: int) -> None:
     added = weights.first_level[size]
     for offset in range(size):
         weights.h[weights.residual.longs[start + offset]] += added
@@ -140,7 +140,7 @@ def _add_long_clauses(weights: Weights) -> None:
     position, end = 0, residual.longs_end
     while position < end:
         size = residual.longs[position]
-        _add_product(weights, position + 1, size)
+        _add_product(size, weights, position + 1)
         position += 1 + size
     cubed = np.float32(decay * decay * decay)
     for index in range(residual.variables_end):
@@ -149,7 +149,7 @@ def _add_long_clauses(weights: Weights) -> None:
 
 
 @by_size
-def _add_product(weights: Weights, start: int, size: int) -> None:
+def _add_product(size: int, weights: Weights, start: int) -> None:
     longs, product = weights.residual.longs, 1.0
     for offset in range(size):
         product *= weights.decayed[longs[start + offset]]
