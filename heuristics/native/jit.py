@@ -4,6 +4,7 @@
 |-----------|---------------------------------|--------|
 | `kernel`  | Python, without the GIL         | yes    |
 | `helper`  | compiled code                   | as a part of its callers |
+| `by_size` | compiled code, for each clause  | likewise |
 | `Routine` | compiled code, by `call`        | yes    |
 
 Nothing compiles on import. Reference counting is off, because it can cost twenty times a small

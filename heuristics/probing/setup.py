@@ -28,7 +28,9 @@ _SWEPT_LITERALS = 20_000_000
 # Double look-ahead goes on with the lanes that take longest, so sweeping need not wait for them.
 _MAX_GROWING = 16
 
-_MANY = 1000  # variables; with more, the probes reach too few of them for sweeps to pay
+# With so many variables, the probes reach too few of them for sweeps to pay. Half as many are
+# enough where each has _DENSE occurrences, unlike those of a circuit, which probes run through.
+_MANY, _DENSE = 1000, 64
 
 
 def make_look_ahead(
@@ -37,7 +39,8 @@ def make_look_ahead(
     """Preselection uses the heuristic's own recursive weights, and level 1 if it has none."""
     assignment, clauses = split.assignment, split.assignment.clauses
     literals = len(clauses.binaries) + len(clauses.ternaries) + len(clauses.longs)
-    budget = literals if clauses.variables > _MANY else 0
+    many = _MANY // 2 if literals > _DENSE * clauses.variables else _MANY
+    budget = literals if clauses.variables > many else 0
     residual = make_residual(assignment, layout)
     probes = make_probes(residual, _MAX_GROWING if constants["double"] else 0, budget)
     weights = make_weights(residual, constants.get("gamma", GAMMA), constants.get("decay", DECAY))
