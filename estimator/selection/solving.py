@@ -24,6 +24,10 @@ _LARGEST_SHARE, _LONGEST = 0.25, 10.0
 # Cut-offs differ by far more than heuristics do, and their samples take longer.
 _CUBE_SHARE, LONGEST_WITH_CUBES = 0.15, 60.0
 CUBES_FROM = 15.0  # CPU seconds of look-ahead; below that, sampling cubes would not pay
+_SEARCHES_FIRST = 0.6  # seconds of the race; starting the solvers of cubes takes longer than that
+# Narrow runs can agree closely and all miss a subtree that holds most of the work. So where cubes
+# could do better, the leader is sampled for this share of its forecast, or for so many seconds.
+_LEADER_SHARE, _LEADER_SECONDS = 0.04, 8.0
 _SHARE_OF_LIMIT = 0.2
 _QUICK_TRY = 0.01
 _RENAMING_SECONDS = 0.6  # `mrh` joins a race that lasts several times as long as its MaxSAT call.
@@ -47,6 +51,7 @@ class Selector:
             LookAheadCandidate(job.trees, heuristic, job.options.seed, whole_tree=False)
             for heuristic in heuristics * lookahead
         ]
+        self._leader_share = _LEADER_SHARE if cubes else 0.0
         self.race = Race()
         self.running: Candidate | None = None  # the choice, from when it is run
         self.seconds_left = math.inf  # of CPU time for that, while its forecast is settled
@@ -96,17 +101,17 @@ class Selector:
         self.race.preferred = ()
         self._admit(renaming=True)
         seconds = 2 * self._choosing_seconds(math.log(left / self._threads))
-        self._run_race(limit.within(min(seconds, LONGEST_WITH_CUBES)), lambda: bool(self.decider))
+        self._run_race(limit.within(min(seconds, LONGEST_WITH_CUBES)))
         best = self.decider or self.race.leader
         quicker = best and best.seconds and best.seconds.high < math.log(left)
         return best if quicker or self.decider else None
 
-    def _run_race(self, limit: Limit, enough: Callable[[], bool] | None = None) -> None:
+    def _run_race(self, limit: Limit) -> None:
         job, stopwatch = self._job, Stopwatch()
         self.race.run(
             limit,
             self._threads,
-            enough or (lambda: self._is_enough(stopwatch.seconds)),
+            lambda: self._is_enough(stopwatch.seconds),
             lambda: job.progress.update("choosing how to solve it"),
             job.cores if self._threads == job.options.jobs else None,
         )
@@ -123,14 +128,21 @@ class Selector:
         late = seconds > self._choosing_seconds(solving)
         # Untried candidates are waited for, unless even setting them up costs too much.
         due = late and (race.all_tried or math.log(seconds / _LARGEST_SHARE) > solving)
-        race.preferred = [best] if due and not best.confirmed else ()
-        if best.engine == "cube" and due and math.log(race.spent / _LARGEST_SHARE) > own.log:
-            return True  # With few cubes, confirming would be much of the run.
+        confirmed = self._is_confirmed(best, _capped(solving) * self._threads)
+        race.preferred = [best] if due and not confirmed else ()
+        if self._cubes and race.is_ready_for_cubes(CUBES_FROM):
+            return False
         alone = race.all_tried and sum(not c.dropped for c in race.candidates) == 1
-        return best.confirmed and (due or (alone and own.settled))
+        return confirmed and (due or (alone and own.settled))
+
+    def _is_confirmed(self, best: Candidate, forecast: float) -> bool:
+        if best.engine == "cube" and best.spent > _CUBE_SHARE * forecast:
+            return True  # With few cubes, more samples would be much of the run.
+        least = min(self._leader_share * forecast, _LEADER_SECONDS)
+        return not best.wants_turn or (best.confirmed and best.spent >= least)
 
     def _choosing_seconds(self, log_solving: float) -> float:
-        solving = math.exp(min(log_solving, 50))
+        solving = _capped(log_solving)
         with_cubes = any(candidate.engine == "cube" for candidate in self.race.candidates)
         return max(_SHARE * solving**_POWER, _CUBE_SHARE * solving * with_cubes)
 
@@ -139,9 +151,14 @@ class Selector:
         race = self.race
         race.add(c for c in self._later if renaming or not c.heuristic.entry.renames)
         self._later = [c for c in self._later if c not in race.candidates]
-        if self._cubes and (not race.candidates or race.is_ready_for_cubes(CUBES_FROM)):
+        ready = race.spent > _SEARCHES_FIRST and race.is_ready_for_cubes(CUBES_FROM)
+        if self._cubes and (ready or not race.candidates):
             race.add(self._cubes())
             self._cubes = None
+
+
+def _capped(log_seconds: float) -> float:
+    return math.exp(min(log_seconds, 50))
 
 
 class _OverdueWatch(Progress):
@@ -152,7 +169,7 @@ class _OverdueWatch(Progress):
         self.shown, self.limit = job.progress.shown, job.limit.within()
         self.successor: Candidate | None = None
         self._others_seconds = job.cores.seconds
-        self._forecast = math.exp(min(choice.seconds.log, 100)) if choice.seconds else 0.0
+        self._forecast = _capped(choice.seconds.log) if choice.seconds else 0.0
         self._due = max(_SOONEST_OVERDUE, _OVERDUE * self._forecast)
 
     def _settled_seconds_left(self, searched: float, by_progress: float, share: float) -> float:
@@ -168,10 +185,12 @@ class _OverdueWatch(Progress):
         searched = job.cores.seconds - self._others_seconds
         left = searched * min(max(1 / (share or 1e-9) - 1, 1e-3), 1e6)
         self._selector.seconds_left = self._settled_seconds_left(searched, left, share or 0.0)
+        # The forecast is refined during a search, and may show early that it was far too low.
+        needed = max(searched, left / _OVERDUE if share and searched > _SOONEST_OVERDUE else 0.0)
         # A run by cubes splits what is slow, and is never given up with its finished cubes.
-        if searched < self._due or self.limit.reached or not isinstance(choice, LookAheadCandidate):
+        if needed < self._due or self.limit.reached or not isinstance(choice, LookAheadCandidate):
             return
-        self._due = _OVERDUE * searched
+        self._due = _OVERDUE * needed
         self.successor = self._selector.reconsider(choice, left, self.limit)
         self._others_seconds = job.cores.seconds - searched
         if self.successor:
