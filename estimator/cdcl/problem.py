@@ -54,13 +54,11 @@ class Problem:
         return Formula.from_written(written, "worker", assumed=names)
 
     def clauses(self) -> Iterator[list[int]]:
-        clause: list[int] = []
-        for number in self.numbers:
-            if number:
-                clause.append(number)
-            else:
-                yield clause
-                clause = []
+        numbers, start = self.numbers, 0
+        while start < len(numbers):
+            end = numbers.index(0, start)
+            yield numbers[start:end].tolist()
+            start = end + 1
 
     def dense(self, cube: Iterable[int]) -> list[int]:
         numbers = self._dense_numbers

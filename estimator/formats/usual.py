@@ -10,7 +10,7 @@ import numpy as np
 from estimator.formats import limits
 from heuristics.native.arrays import Int32s
 
-LARGEST = 8 << 20  # bytes
+LARGEST = 24 << 20  # bytes
 
 _HEADER = re.compile(rb"(?:c.*\n|[ \t]*\n)*+p cnf +(\d{1,9}) +(\d{1,9})[ \t]*\n")
 _COMMENT = re.compile(rb"\nc.*")
