@@ -1,8 +1,7 @@
-"""`estimate solve --engine lookahead` beside the faster of march and `march_cu -p`.
+"""`estimate solve --engine lookahead` beside march and `march_cu -p`, on random formulas.
 
 Times are wall seconds. Ours is the whole command on one thread, which chooses its own heuristic;
-its start-up, choosing and search are also given apart. march is stopped once march_cu has beaten
-it. All ratios are geometric means.
+its start-up, choosing and search are also given apart. All ratios are geometric means.
 """
 
 from dataclasses import dataclass
@@ -10,6 +9,11 @@ from dataclasses import dataclass
 from benchmarks import harness
 from benchmarks.commands import ESTIMATE, Measurement
 
+FORMULAS = (
+    *(f"random_ksat-3-390-1700-{seed}" for seed in (31, 32)),
+    *(f"random_ksat-4-140-1440-{seed}" for seed in (31, 32)),
+    *(f"random_ksat-5-82-1800-{seed}" for seed in (31, 32)),
+)
 HEADERS = (
     *("heuristic", "start-up", "choosing", "search", "in all", "on two threads"),
     *("march_cu", "march", "in all / the faster march"),
@@ -58,7 +62,11 @@ def _working_seconds(run: Measurement) -> float:
 def summarise(rows: list[Row]) -> None:
     pairs = [(row.one, row.march) for row in rows]
     harness.print_table(
-        ("against", *harness.COMPARISON), [["the faster march", *harness.comparison(pairs)]]
+        ("against", *harness.COMPARISON),
+        [
+            ["march", *harness.comparison([(row.one, row.marches[1]) for row in rows])],
+            ["the faster march", *harness.comparison(pairs)],
+        ],
     )
     working = ((_working_seconds(a), b.wall) for a, b in pairs if a.solved and b.solved)
     print(f"Choosing and search without start-up, where both solve: {harness.mean_ratio(working)}.")
@@ -77,7 +85,7 @@ def main() -> None:
     parser = harness.new_parser(__doc__, "march", "march_cu")
     harness.add_formulas_flag(parser)
     harness.add_store_flags(parser)
-    parser.add_argument("--cap", type=float, default=20.0, metavar="S", help="default: 20")
+    parser.add_argument("--cap", type=float, default=100, metavar="S", help="default: 100")
     arguments = parser.parse_args()
     harness.require(arguments, "march", "march_cu")
     store, cap = harness.open_store(arguments), arguments.cap
@@ -93,17 +101,12 @@ def main() -> None:
         march_cu = store.run(
             f"{name}.march_cu", lambda: [arguments.march_cu, scratch.formula(name), "-p"], cap
         )
-        march = store.run(
-            f"{name}.march",
-            lambda: [arguments.march, scratch.formula(name)],
-            march_cu.wall if march_cu.solved else cap,
-        )
+        march = store.run(f"{name}.march", lambda: [arguments.march, scratch.formula(name)], cap)
         harness.check_agreement(name, filter(None, (one, two, march_cu, march)))
         return Row(one, two, (march_cu, march))
 
     with harness.Scratch(arguments.shared) as scratch:
-        names = arguments.formulas or harness.suite_formulas(arguments.shared)
-        summarise(harness.measure_each(names, measure, HEADERS))
+        summarise(harness.measure_each(arguments.formulas or FORMULAS, measure, HEADERS))
 
 
 if __name__ == "__main__":

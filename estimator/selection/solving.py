@@ -22,7 +22,7 @@ from heuristics.table import RACE_CANDIDATES
 _SHARE, _POWER = 0.1, 0.65
 _LARGEST_SHARE, _LONGEST = 0.25, 10.0
 # Cut-offs differ by far more than heuristics do, and their samples take longer.
-_CUBE_SHARE, LONGEST_WITH_CUBES = 0.15, 60.0
+_CUBE_SHARE, LONGEST_WITH_CUBES = 0.1, 60.0
 CUBES_FROM = 15.0  # CPU seconds of look-ahead; below that, sampling cubes would not pay
 _SEARCHES_FIRST = 0.6  # seconds of the race; starting the solvers of cubes takes longer than that
 # Narrow runs can agree closely and all miss a subtree that holds most of the work. So where cubes
@@ -136,7 +136,7 @@ class Selector:
         return confirmed and (due or (alone and own.settled))
 
     def _is_confirmed(self, best: Candidate, forecast: float) -> bool:
-        if best.engine == "cube" and best.spent > _CUBE_SHARE * forecast:
+        if best.engine == "cube" and best.spent > _LARGEST_SHARE * forecast:
             return True  # With few cubes, more samples would be much of the run.
         least = min(self._leader_share * forecast, _LEADER_SECONDS)
         return not best.wants_turn or (best.confirmed and best.spent >= least)
