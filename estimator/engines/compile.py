@@ -54,20 +54,28 @@ def compile_all(limit: Limit, progress: Progress) -> None:
 
 
 @contextlib.contextmanager
-def compiling_ahead(heuristics: Sequence[Heuristic]) -> Iterator[None]:
-    """If this process has to compile, another core compiles what a comparison needs last."""
+def compiling_ahead(heuristics: Sequence[Heuristic], limit: Limit) -> Iterator[None]:
+    """If this process has to compile, another compiles the probing heuristics meanwhile.
+
+    They take as long as all else, so this one first compiles what a comparison needs after them.
+    """
+    probing = [heuristic for heuristic in heuristics if heuristic.probes]
     workers: list[WorkerProcess] = []
     has_started = False
 
     def start() -> None:
         nonlocal has_started
-        if not has_started:
+        if probing and not has_started:
             has_started = True
             with contextlib.suppress(WorkerLost):
-                workers.append(WorkerProcess(_compile_late_parts, heuristics))
+                workers.append(WorkerProcess(_compile_heuristics, probing))
 
     on_compiling.append(start)
     try:
+        if probing and len(probing) < len(heuristics):
+            tree = TreeFactory(load(_TINY)).tree(min(heuristics, key=lambda h: h.step_cost))
+            StratifiedSampler(tree).run(1, 0, limit)
+            count_nodes(tree, limit)
         yield
     finally:
         on_compiling.remove(start)
@@ -75,7 +83,7 @@ def compiling_ahead(heuristics: Sequence[Heuristic]) -> Iterator[None]:
             worker.close()
 
 
-def _compile_late_parts(_: Connection, heuristics: Sequence[Heuristic]) -> None:
+def _compile_heuristics(_: Connection, heuristics: Sequence[Heuristic]) -> None:
     trees = TreeFactory(load(_TINY))
-    for heuristic in [h for h in heuristics if h.probes] or heuristics[:1]:
+    for heuristic in heuristics:
         count_nodes(trees.tree(heuristic), Limit())

@@ -3,7 +3,6 @@
 Output files are opened before the work starts, so that a bad path costs nothing.
 """
 
-import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -48,10 +47,10 @@ def run_estimate(
     from estimator.engines.estimate import budget, estimate_formula
 
     stopwatch, limit = Stopwatch(), limit.within(budget(options))
-    ahead = compiling_ahead(options.candidates) if options.jobs > 1 else contextlib.nullcontext()
-    with limit.bounding_compiler_waits(), ahead:
+    with limit.bounding_compiler_waits():
         formula, cubes = load_for(source, options)
-        return estimate_formula(formula, cubes, options, limit, progress, stopwatch)
+        with compiling_ahead(options.candidates if options.jobs > 1 else (), limit):
+            return estimate_formula(formula, cubes, options, limit, progress, stopwatch)
 
 
 def run_solve(
