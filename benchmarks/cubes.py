@@ -70,7 +70,7 @@ def split_and_conquer(
     if split.ending == "exit" and not split.solved:
         clauses = (" ".join(map(str, [*c, "0\n"])) for c in harness.read_clauses(formula))
         cube_file.write_text("".join(["p inccnf\n", *clauses, *cubes]))
-        conquer = run([cadical, "-q", cube_file], cap)
+        conquer = run([cadical, "-q", cube_file], cap - split.wall)
     return dataclasses.asdict(Pipeline(len(cubes), split, conquer))
 
 
@@ -112,7 +112,7 @@ def main() -> None:
     parser = harness.new_parser(__doc__, "march_cu", "cadical")
     harness.add_formulas_flag(parser)
     harness.add_store_flags(parser)
-    parser.add_argument("--cap", type=float, default=60, metavar="S", help="for each command (60)")
+    parser.add_argument("--cap", type=float, default=60, metavar="S", help="for each tool (60)")
     arguments = parser.parse_args()
     harness.require(arguments, "march_cu", "cadical")
     store = harness.open_store(arguments)

@@ -18,7 +18,8 @@ from estimator.selection.cdcl import CdclCandidate
 from estimator.selection.comparison import RENAMING_SHARE, Comparison
 from estimator.selection.cubes import CubeCandidate, CubeSetting
 from estimator.selection.cut_offs import cube_candidates
-from estimator.selection.plan import make_plan
+from estimator.selection.lookahead import LookAheadCandidate
+from estimator.selection.plan import best_of, make_plan
 from estimator.selection.planning import Planner, sampling_threads
 from estimator.selection.race import Race
 
@@ -61,10 +62,12 @@ def estimate_formula(
             race.run(limit, sampling_threads(workers), lambda: race.leader is not None)
         splits = [c for c in race.candidates if isinstance(c, CubeCandidate)]
         notes: list[str] = []
-        if options.tune and race.leader in splits and not cubes:
-            splits, *notes = tuning.SplitTuner(comparison, setting).tune(splits, limit)
+        if options.tune and not cubes and (best := _plan_to_tune(race, candidates, splits)):
+            tuned, *notes = tuning.PlanTuner(comparison, setting).tune(best, candidates, limit)
+            candidates = [c for c in tuned if isinstance(c, LookAheadCandidate)] or candidates
+            splits = [c for c in tuned if isinstance(c, CubeCandidate)] if tuned else splits
         elif options.tune:
-            candidates, *notes = tuning.SearchTuner(comparison).tune(candidates, limit)
+            candidates, *notes = tuning.tune_search(comparison, candidates, limit)
         race.add(c for c in (*candidates, *splits) if c not in race.candidates)
     choice = comparison.choose(candidates)
     result = comparison.conclude(candidates, choice)
@@ -72,6 +75,17 @@ def estimate_formula(
         plan = make_plan(formula, race, [c for c in (choice.candidate, *splits) if c])
         result = replace(result, plan=plan, status=plan.status)
     return replace(result, notes=(*notes, *result.notes), seconds=stopwatch.seconds)
+
+
+def _plan_to_tune(
+    race: Race, searches: list[LookAheadCandidate], splits: list[CubeCandidate]
+) -> tuning.Tunable | None:
+    """None where CDCL has answered, or a short search leads."""
+    among: list[tuning.Tunable] = [*searches, *splits]
+    best = best_of(race, among)
+    if not (splits and best and best.seconds) or any(c.exact for c in race.candidates):
+        return None
+    return best if best in splits or best.seconds.log > math.log(planning.LONG_RUN) else None
 
 
 def _race_for_plan(

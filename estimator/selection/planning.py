@@ -22,7 +22,7 @@ _CUBES_FROM = 5.0  # CPU seconds of look-ahead, below which cubes are not sample
 # The lowest of many noisy forecasts has been lucky. So after this share of the budget, or of its
 # own forecast time, the leader gets all turns, and its figure comes mostly from fresh samples.
 _EXPLORING = 0.5
-_LONG_RUN = 3600.0  # CPU seconds
+LONG_RUN = 3600.0  # CPU seconds
 _CONFIRMING = 2  # times what it had by then, before it counts as settled
 # Narrow runs can agree closely and all miss a subtree that holds most of the work. So the leader
 # gets this share of the sampling, and is not settled before it has had as much of its own forecast
@@ -148,7 +148,7 @@ def _forecast(candidate: Candidate | None) -> float:
 def _first_finalist(race: Race, best: Candidate) -> Candidate:
     """In a long run, look-ahead often leads only because its samples are quicker to make."""
     split = leader(c for c in race.candidates if c.engine == "cube")
-    return split if split and _forecast(best) > _LONG_RUN and not _displaces(best, split) else best
+    return split if split and _forecast(best) > LONG_RUN and not _displaces(best, split) else best
 
 
 def _displaces(best: Candidate, finalist: Candidate | None) -> bool:

@@ -1,20 +1,19 @@
-"""Tuning a plan: the constants of its heuristic, and with cubes also the cut-off.
+"""Tuning a search's constants, or a whole plan: its heuristic, weights, engine and cut-off.
 
 The winner of many noisy rounds has been lucky, so its gain counts only if it shows again in fresh
 samples. The candidates that are returned hold those samples alone.
 """
 
-import abc
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import ClassVar, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from estimator import units
 from estimator.forecast.intervals import Z
 from estimator.options import CutOff
 from estimator.runtime.limit import Limit
-from estimator.selection.candidate import heuristic_flags
+from estimator.selection.candidate import Candidate, heuristic_flags
 from estimator.selection.comparison import Comparison
 from estimator.selection.cubes import CubeCandidate, CubeSetting
 from estimator.selection.cut_offs import cube_candidates
@@ -23,125 +22,175 @@ from estimator.selection.planning import sampling_threads
 from estimator.selection.race import Race, leader
 from heuristics.names import Heuristic
 
-C = TypeVar("C", bound=LookAheadCandidate | CubeCandidate)
+Tunable: TypeAlias = LookAheadCandidate | CubeCandidate
+C = TypeVar("C", bound=Tunable)
 
 USUAL_SECONDS = 60.0
 FIRST_SHARE = 0.2  # of the budget, for the comparison or the plan that tuning starts from
 
-_CONFIRMATION_SHARE = 0.3  # of the rest
-_EQUAL_SHARE = 0.6  # of a round, in which all splits get the same time; a race has the rest
-_CUT_OFF_STEP = 0.12  # of the variables that are assigned at the cut-off
+# Each round varies the constants by a factor, for so many of the best heuristics.
+SEARCH_ROUNDS = ((2.0, 1), (2.0, 1), (1.6, 1), (1.4, 1), (1.25, 1), (1.15, 1))
+PLAN_ROUNDS = ((1.6, 4), (1.6, 3), (1.3, 2), (1.15, 2))
+
+_CONFIRMATION_SHARE, _CUT_OFF_SHARE = 0.3, 0.25  # of the time that the first share leaves
+_SPLIT_HEURISTICS = 2  # So many tuned heuristics race for their cut-offs.
+_EQUAL_SHARE = 0.8  # of the confirmation, in which all get the same time; a race has the rest
+_STOPPED = "Tuning was stopped before its result could be confirmed."
 
 
 class TuningPoint(NamedTuple):
     heuristic: Heuristic
     free: int | None = None  # the cut-off, for cubes
 
+    @classmethod
+    def of(cls, candidate: Tunable) -> "TuningPoint":
+        cut_off = candidate.cut_off if isinstance(candidate, CubeCandidate) else None
+        return cls(candidate.heuristic, cut_off.free if cut_off else None)
+
     def __str__(self) -> str:
         cut_off = "" if self.free is None else f" --free {self.free}"
         return " ".join(heuristic_flags(self.heuristic)) + cut_off
 
 
-class Tuner(abc.ABC, Generic[C]):
-    steps: ClassVar[tuple[float, ...]]  # the factor by which each round varies the constants
-
-    def __init__(self, comparison: Comparison) -> None:
-        self._comparison = comparison
-
-    @abc.abstractmethod
-    def point_of(self, candidate: C) -> TuningPoint: ...
-
-    @abc.abstractmethod
-    def neighbours(self, point: TuningPoint, step: float) -> list[TuningPoint]: ...
-
-    @abc.abstractmethod
-    def sample(self, points: Sequence[TuningPoint], seed: int, limit: Limit) -> Sequence[C]:
-        """Race them afresh."""
-
-    def tune(self, first: Sequence[C], limit: Limit) -> tuple[list[C], str]:
-        """Start from the best candidate that has weights. Return what to compare, and a note."""
-        best, start = leader(first), leader(c for c in first if _varied(c.heuristic, 2.0))
-        if best is None or start is None:
-            return list(first), "Nothing was tuned: no heuristic with constants finished a sample."
-        original = self.point_of(start)
-        tuned: TuningPoint = original
-        seconds = (1 - _CONFIRMATION_SHARE) * limit.remaining / len(self.steps)
-        seed = self._comparison.options.seed * (len(self.steps) + 2)
-        for number, step in enumerate(self.steps, 1):
-            points = [tuned, *self.neighbours(tuned, step)]
-            winner = leader(self.sample(points, seed + number, limit.within(seconds)))
-            tuned = self.point_of(winner) if winner else tuned
-        if not limit.reached:
-            points = list(dict.fromkeys((self.point_of(best), original, tuned)))
-            finalists = self.sample(points, seed + len(self.steps) + 1, limit)
-            if leader(finalists):
-                return _confirmed({self.point_of(c): c for c in finalists}, original, tuned)
-        return list(first), "Tuning was stopped before its result could be confirmed."
+def tune_search(
+    comparison: Comparison, first: Sequence[LookAheadCandidate], limit: Limit
+) -> tuple[list[LookAheadCandidate], str]:
+    """Tune the best heuristic that has constants. Return what to compare, and a note."""
+    best, start = leader(first), leader(c for c in first if c.heuristic.constants)
+    if best is None or start is None:
+        return list(first), "Nothing was tuned: no heuristic with constants finished a sample."
+    seconds = (1 - _CONFIRMATION_SHARE) * limit.remaining
+    tuned, *_ = _vary(comparison, [start.heuristic], SEARCH_ROUNDS, _varied, seconds, limit)
+    if limit.reached:
+        return list(first), _STOPPED
+    heuristics = list(dict.fromkeys((best.heuristic, start.heuristic, tuned)))
+    finalists = _for_stage(comparison, len(SEARCH_ROUNDS) + 1).sample(heuristics, limit)
+    if not leader(finalists):
+        return list(first), _STOPPED
+    kept, gain = _confirmed(finalists, TuningPoint(start.heuristic), TuningPoint(tuned))
+    if gain is None:
+        found = f"Tuning found no constants for {start.name}"
+        return kept, f"{found} that fresh samples confirm as better."
+    made = f"tuning makes {start.name} {gain} times as fast"
+    return kept, f"Fresh samples confirm that {made}: {TuningPoint(tuned)}"
 
 
-class SearchTuner(Tuner[LookAheadCandidate]):
-    steps = (2.0, 2.0, 1.6, 1.4, 1.25, 1.15)
+@dataclass(frozen=True)
+class PlanTuner:
+    """Cubes are slow and noisy to sample, and their cost follows that of the look-ahead tree.
 
-    def point_of(self, candidate: LookAheadCandidate) -> TuningPoint:
-        return TuningPoint(candidate.heuristic)
+    So the weights are tuned on the trees, and only the winners race for their cut-offs.
+    """
 
-    def neighbours(self, point: TuningPoint, step: float) -> list[TuningPoint]:
-        return list(map(TuningPoint, _varied(point.heuristic, step)))
+    comparison: Comparison
+    setting: CubeSetting
 
-    def sample(
-        self, points: Sequence[TuningPoint], seed: int, limit: Limit
-    ) -> Sequence[LookAheadCandidate]:
-        return replace(self._comparison, seed=seed).sample([v.heuristic for v in points], limit)
+    def tune(
+        self, plan: Tunable, searches: Sequence[LookAheadCandidate], limit: Limit
+    ) -> tuple[list[Tunable], str]:
+        """Return the candidates that are to replace the plan's, if any, and a note."""
+        budget, original = limit.remaining, TuningPoint.of(plan)
+        starts = [plan.heuristic, *_ranked(searches)]
+        starts = _one_of_each([h for h in starts if _varied_weights(h, 2.0)] or starts)
+        seconds = (1 - _CONFIRMATION_SHARE - _CUT_OFF_SHARE) * budget
+        winners = _vary(self.comparison, starts, PLAN_ROUNDS, _varied_weights, seconds, limit)
+        best = self._best_way(winners[:_SPLIT_HEURISTICS], limit.within(_CUT_OFF_SHARE * budget))
+        tuned = TuningPoint.of(best) if best else original
+        finalists = [] if limit.reached else self._sample(dict.fromkeys((original, tuned)), limit)
+        if not leader(finalists):
+            return [], _STOPPED
+        kept, gain = _confirmed(finalists, original, tuned)
+        if gain is None:
+            note = "Tuning found no plan that fresh samples confirm as better."
+            return kept if leader(kept) else [], note
+        made = f"tuning makes the plan {gain} times as fast"
+        return kept, f"Fresh samples confirm that {made}: {tuned}, against {original}"
 
+    def _best_way(self, heuristics: Sequence[Heuristic], limit: Limit) -> Tunable | None:
+        comparison = _for_stage(self.comparison, len(PLAN_ROUNDS) + 1)
+        splits = cube_candidates(self._setting_of(comparison), None, heuristics)
+        race = Race([*comparison.candidates(heuristics), *splits])
+        self._run(race, limit, "tuning the cut-off")
+        return leader(_tunable(race.candidates))
 
-class SplitTuner(Tuner[CubeCandidate]):
-    """Samples of cubes are slow and noisy, so it takes few and long steps, in the weights alone."""
+    def _sample(self, points: Iterable[TuningPoint], limit: Limit) -> list[Tunable]:
+        comparison, points = _for_stage(self.comparison, len(PLAN_ROUNDS) + 2), list(points)
+        race, seconds = Race(), _EQUAL_SHARE * limit.remaining / len(points)
+        for heuristic, free in points:
+            alone = Race(
+                comparison.candidates([heuristic])
+                if free is None
+                else cube_candidates(
+                    self._setting_of(comparison), None, [heuristic], CutOff(free=free)
+                )
+            )
+            self._run(alone, limit.within(seconds), "confirming the tuned plan")
+            race.add(alone.candidates)
+        self._run(race, limit, "confirming the tuned plan")
+        return [c for c in _tunable(race.candidates) if TuningPoint.of(c) in points]
 
-    steps = (3.0, 3.0, 2.0, 1.5)
+    def _setting_of(self, comparison: Comparison) -> CubeSetting:
+        return replace(self.setting, options=replace(self.setting.options, seed=comparison.seed))
 
-    def __init__(self, comparison: Comparison, setting: CubeSetting) -> None:
-        super().__init__(comparison)
-        self._setting = setting
-
-    def point_of(self, candidate: CubeCandidate) -> TuningPoint:
-        return TuningPoint(
-            candidate.heuristic, candidate.cut_off.free if candidate.cut_off else None
-        )
-
-    def neighbours(self, point: TuningPoint, step: float) -> list[TuningPoint]:
-        heuristic, free = point.heuristic, point.free or 0
-        weights = [n for n, c in heuristic.entry.constants.items() if isinstance(c.default, float)]
-        variables = len(self._setting.trees.formula.names)
-        change = math.ceil(_CUT_OFF_STEP * (variables - free))
-        return [
-            *(TuningPoint(other, free) for other in _varied(heuristic, step, weights)),
-            *(
-                TuningPoint(heuristic, v)
-                for v in (free - change, free + change)
-                if 0 < v < variables
-            ),
-        ]
-
-    def sample(
-        self, points: Sequence[TuningPoint], seed: int, limit: Limit
-    ) -> Sequence[CubeCandidate]:
-        setting = replace(self._setting, options=replace(self._setting.options, seed=seed))
-        race, budget = Race(), max(limit.remaining, 1e-9)
-        threads = sampling_threads(setting.workers)
+    def _run(self, race: Race, limit: Limit, activity: str) -> None:
+        budget = max(limit.remaining, 1e-9)
 
         def show() -> None:
-            self._comparison.progress.update("tuning the split", 1 - limit.remaining / budget)
+            self.comparison.progress.update(activity, 1 - limit.remaining / budget)
 
-        for heuristic, free in points:
-            alone = Race(cube_candidates(setting, None, [heuristic], CutOff(free=free)))
-            alone.run(limit.within(_EQUAL_SHARE * budget / len(points)), threads, poll=show)
-            race.add(alone.candidates)
-        race.run(limit, threads, poll=show)
-        return [c for c in race.candidates if isinstance(c, CubeCandidate)]
+        race.run(limit, sampling_threads(self.setting.workers), poll=show)
+
+
+def _for_stage(comparison: Comparison, stage: int) -> Comparison:
+    """With a seed that no other stage has."""
+    return replace(comparison, seed=comparison.options.seed * (len(SEARCH_ROUNDS) + 2) + stage)
+
+
+def _vary(
+    comparison: Comparison,
+    starts: Sequence[Heuristic],
+    rounds: Sequence[tuple[float, int]],
+    neighbours: Callable[[Heuristic, float], list[Heuristic]],
+    seconds: float,
+    limit: Limit,
+) -> list[Heuristic]:
+    """The best variant of each heuristic that is left after the rounds, the best of all first."""
+    best = list(starts)
+    for stage, (step, kept) in enumerate(rounds, 1):
+        variants = [v for start in best[:kept] for v in (start, *neighbours(start, step))]
+        sampled = _for_stage(comparison, stage).sample(
+            variants, limit.within(seconds / len(rounds))
+        )
+        best = _one_of_each(_ranked(sampled)) or best
+    return best
+
+
+def _ranked(candidates: Sequence[LookAheadCandidate]) -> list[Heuristic]:
+    waiting, ranked = list(candidates), []
+    while best := leader(waiting):
+        waiting.remove(best)
+        ranked.append(best.heuristic)
+    return ranked
+
+
+def _one_of_each(heuristics: Iterable[Heuristic]) -> list[Heuristic]:
+    """The first of those that differ in their constants alone."""
+    first: dict[Heuristic, Heuristic] = {}
+    for heuristic in heuristics:
+        first.setdefault(replace(heuristic, settings=()), heuristic)
+    return list(first.values())
+
+
+def _tunable(candidates: Iterable[Candidate]) -> list[Tunable]:
+    return [c for c in candidates if isinstance(c, Tunable)]
+
+
+def _varied_weights(heuristic: Heuristic, step: float) -> list[Heuristic]:
+    return _varied(heuristic, step, heuristic.entry.constants)
 
 
 def _varied(
-    heuristic: Heuristic, step: float, names: Sequence[str] | None = None
+    heuristic: Heuristic, step: float, names: Iterable[str] | None = None
 ) -> list[Heuristic]:
     """Those that differ in one constant."""
     found = []
@@ -158,21 +207,14 @@ def _varied(
 
 
 def _confirmed(
-    finalists: Mapping[TuningPoint, C], original: TuningPoint, tuned: TuningPoint
-) -> tuple[list[C], str]:
-    """A variant that is not clearly better is left out, so that it cannot be chosen by luck."""
-    before, after = (
-        c.seconds if (c := finalists.get(point)) and c.comparable else None
-        for point in (original, tuned)
-    )
-    name = original.heuristic.name
-    if (
-        before
-        and after
-        and before.log - after.log > Z * math.hypot(min(before.error, 1), after.error)
-    ):
-        gain = units.factor((before.log - after.log) / math.log(10))
-        note = f"Fresh samples confirm that tuning makes {name} {gain} times as fast: {tuned}"
-        return list(finalists.values()), note
-    kept = [c for point, c in finalists.items() if point == original or point != tuned]
-    return kept, f"Tuning found no constants for {name} that fresh samples confirm as better."
+    finalists: Sequence[C], original: TuningPoint, tuned: TuningPoint
+) -> tuple[list[C], str | None]:
+    """With the gain. A variant that is not clearly better is left out, so it cannot win by luck."""
+    by_point = {TuningPoint.of(c): c for c in finalists}
+    before = c.seconds if (c := by_point.get(original)) else None  # A lower bound will do.
+    after = c.seconds if (c := by_point.get(tuned)) and c.comparable else None
+    if before and after:
+        gain = before.log - after.log
+        if gain > Z * math.hypot(min(before.error, 1), after.error):
+            return list(finalists), units.factor(gain / math.log(10))
+    return [c for c in finalists if tuned == original or TuningPoint.of(c) != tuned], None

@@ -9,6 +9,7 @@ from estimator.search.trees import TreeFactory
 from estimator.selection import tuning
 from estimator.selection.comparison import Comparison
 from estimator.selection.cubes import CubeSetting
+from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.race import Race, leader
 from heuristics.names import parse
 from tests.forecast.priced import PricedWorkers
@@ -47,7 +48,7 @@ def tuned(monkeypatch, seconds_of):
     monkeypatch.setattr(Comparison, "sample", sample)
     trees = TreeFactory(formula_of(families.pigeonhole(3)))
     job = Comparison(trees, EstimateOptions(heuristics=(JW,), tune=True), SILENT, 0)
-    finalists, note = tuning.SearchTuner(job).tune(job.sample([JW], None), Limit(1000))
+    finalists, note = tuning.tune_search(job, job.sample([JW], None), Limit(1000))
     return job.choose(finalists).candidate.heuristic, note
 
 
@@ -58,31 +59,58 @@ def test_tuning_finds_the_best_constant(monkeypatch):
 
 
 def test_a_gain_that_fresh_samples_do_not_confirm_leaves_the_original_chosen(monkeypatch):
-    last = len(tuning.SearchTuner.steps) + 1
+    last = len(tuning.SEARCH_ROUNDS) + 1
     heuristic, note = tuned(
         monkeypatch, lambda base, seed: 100 - base * (0.1 if seed == last else 4)
     )
     assert (heuristic, "found no constants for jw" in note) == (JW, True)
 
 
-def test_a_split_is_tuned_in_its_weights_and_its_cut_off(monkeypatch):
-    """Each decision assigns one variable, so the depth of the cut-off is 40 - free."""
+def tuned_plan(monkeypatch, cubes_price):
+    """The trees of `jw` are best at base 6, and those of `taw`, its only rival, are far larger.
+
+    Each decision assigns one variable, so the depth of a cut-off is 40 - free.
+    """
+
+    def seconds(heuristic):
+        base = heuristic.values["base"]
+        return 1e6 * max(base / 6, 6 / base) ** 3 * (1 if heuristic.base == "jw" else 1000)
+
+    def searches(_, heuristics, limit=None):
+        return [Search(h.name, seconds(h), heuristic=h) for h in heuristics]
 
     def price(config, task):
-        base, depth = config.heuristic.values["base"], 40 - config.cut_off.free
-        return 1000 * max(base / 6, 6 / base) * 2 ** abs(depth - 8) / 2 ** len(task.cube)
+        depth = 40 - config.cut_off.free
+        return cubes_price * seconds(config.heuristic) * 2 ** (abs(depth - 8) - len(task.cube))
 
     def some_turns(self, limit, threads, poll):
-        turns = iter(range(20))
+        turns = iter(range(150))
         run(self, limit, 1, lambda: next(turns, None) is None)
 
     run = Race.run
     tick(monkeypatch)
     monkeypatch.setattr(Race, "run", some_turns)
+    monkeypatch.setattr(Comparison, "sample", searches)
+    monkeypatch.setattr(Comparison, "candidates", searches)
     trees, options = TreeFactory(formula_of(families.random_ksat(7, 40, 4000))), EstimateOptions()
-    setting = CubeSetting(trees, PricedWorkers(price), options, budget=1e6)
-    tuner = tuning.SplitTuner(Comparison(trees, options, SILENT, 0), setting)
-    first = tuner.sample([tuning.TuningPoint(JW, 33)], 0, Limit())
-    finalists, note = tuner.tune(first, Limit(1000))
-    assert tuner.point_of(leader(finalists)) == (parse("jw:base=6"), 32)
-    assert note.endswith("times as fast: --heuristic jw:base=6 --free 32")
+    setting = CubeSetting(trees, PricedWorkers(price), options, budget=1e12)
+    tuner = tuning.PlanTuner(Comparison(trees, options, SILENT, 0), setting)
+    first = searches(None, [parse("taw"), JW])
+    finalists, note = tuner.tune(first[0], first, Limit(1e6))
+    return tuning.TuningPoint.of(leader(finalists)), note
+
+
+class Search(Fixed, LookAheadCandidate):
+    exact = wants_turn = False
+
+
+def test_a_plan_is_tuned_in_its_heuristic_its_weights_and_its_cut_off(monkeypatch):
+    (heuristic, free), note = tuned_plan(monkeypatch, cubes_price=0.01)
+    assert (heuristic.base, heuristic.values["base"]) == ("jw", pytest.approx(6, rel=0.1))
+    assert free in (31, 32, 33)
+    assert note.endswith(f"--heuristic {heuristic.name} --free {free}, against --heuristic taw")
+
+
+def test_the_tuned_plan_is_a_search_where_cubes_cost_more(monkeypatch):
+    (heuristic, free), _ = tuned_plan(monkeypatch, cubes_price=100)
+    assert (heuristic.base, free) == ("jw", None)
