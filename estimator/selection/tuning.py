@@ -116,14 +116,12 @@ class PlanTuner:
     def _sample(self, points: Iterable[TuningPoint], limit: Limit) -> list[Tunable]:
         comparison, points = _for_stage(self.comparison, len(PLAN_ROUNDS) + 2), list(points)
         race, seconds = Race(), _EQUAL_SHARE * limit.remaining / len(points)
+        setting = self._setting_of(comparison)
         for heuristic, free in points:
-            alone = Race(
-                comparison.candidates([heuristic])
-                if free is None
-                else cube_candidates(
-                    self._setting_of(comparison), None, [heuristic], CutOff(free=free)
-                )
-            )
+            if free is None:
+                race.add(comparison.sample([heuristic], limit.within(seconds)))
+                continue
+            alone = Race(cube_candidates(setting, None, [heuristic], CutOff(free=free)))
             self._run(alone, limit.within(seconds), "confirming the tuned plan")
             race.add(alone.candidates)
         self._run(race, limit, "confirming the tuned plan")
