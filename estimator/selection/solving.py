@@ -13,7 +13,7 @@ from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
 from estimator.selection.candidate import Candidate
 from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.race import Race
+from estimator.selection.race import Race, leader
 from heuristics.names import parse
 from heuristics.table import RACE_CANDIDATES
 
@@ -28,6 +28,9 @@ _SEARCHES_FIRST = 0.6  # seconds of the race; starting the solvers of cubes take
 # Narrow runs can agree closely and all miss a subtree that holds most of the work. So where cubes
 # could do better, the leader is sampled for this share of its forecast, or for so many seconds.
 _LEADER_SHARE, _LEADER_SECONDS = 0.04, 8.0
+# Samples of cubes stay noisy, so the usual caution would let a slower search win. A leader that is
+# sampled so long needs less, unless the race has taken so many times its share of the time.
+_CONFIRMED_CAUTION, _OVERTIME = 0.2, 2.0
 _SHARE_OF_LIMIT = 0.2
 _QUICK_TRY = 0.01
 _RENAMING_SECONDS = 0.6  # `mrh` joins a race that lasts several times as long as its MaxSAT call.
@@ -52,6 +55,7 @@ class Selector:
             for heuristic in heuristics * lookahead
         ]
         self._leader_share = _LEADER_SHARE if cubes else 0.0
+        self._confirmed: Candidate | None = None  # the leader with which the race has ended
         self.race = Race()
         self.running: Candidate | None = None  # the choice, from when it is run
         self.seconds_left = math.inf  # of CPU time for that, while its forecast is settled
@@ -78,7 +82,7 @@ class Selector:
             self._run_race(job.limit.within(min(longest, _SHARE_OF_LIMIT * job.limit.remaining)))
         searches = [c for c in race.candidates if isinstance(c, LookAheadCandidate)]
         cheapest = min(searches, key=lambda c: c.heuristic.step_cost) if searches else first
-        return self.decider or race.leader or cheapest
+        return self.decider or self._confirmed or race.leader or cheapest
 
     @property
     def decider(self) -> Candidate | None:
@@ -102,12 +106,12 @@ class Selector:
         self._admit(renaming=True)
         seconds = 2 * self._choosing_seconds(math.log(left / self._threads))
         self._run_race(limit.within(min(seconds, LONGEST_WITH_CUBES)))
-        best = self.decider or self.race.leader
+        best = self.decider or self._confirmed or self.race.leader
         quicker = best and best.seconds and best.seconds.high < math.log(left)
         return best if quicker or self.decider else None
 
     def _run_race(self, limit: Limit) -> None:
-        job, stopwatch = self._job, Stopwatch()
+        job, stopwatch, self._confirmed = self._job, Stopwatch(), None
         self.race.run(
             limit,
             self._threads,
@@ -125,15 +129,26 @@ class Selector:
             return bool(self.decider)
         solving = own.log + min(own.error, 2.0) - math.log(self._threads)
         seconds = min(seconds, race.spent)  # It may have had to wait for a core.
-        late = seconds > self._choosing_seconds(solving)
+        choosing = self._choosing_seconds(solving)
         # Untried candidates are waited for, unless even setting them up costs too much.
-        due = late and (race.all_tried or math.log(seconds / _LARGEST_SHARE) > solving)
+        due = seconds > choosing and (
+            race.all_tried or math.log(seconds / _LARGEST_SHARE) > solving
+        )
+        if self._has_cubes and seconds < _OVERTIME * choosing:
+            rivals = [c for c in race.candidates if c.trusted or c is best]
+            best = leader(rivals, _CONFIRMED_CAUTION) or best
         confirmed = self._is_confirmed(best, _capped(solving) * self._threads)
         race.preferred = [best] if due and not confirmed else ()
         if self._cubes and race.is_ready_for_cubes(CUBES_FROM):
             return False
         alone = race.all_tried and sum(not c.dropped for c in race.candidates) == 1
-        return confirmed and (due or (alone and own.settled))
+        if confirmed and (due or (alone and own.settled)):
+            self._confirmed = best
+        return self._confirmed is not None
+
+    @property
+    def _has_cubes(self) -> bool:
+        return any(candidate.engine == "cube" for candidate in self.race.candidates)
 
     def _is_confirmed(self, best: Candidate, forecast: float) -> bool:
         if best.engine == "cube" and best.spent > _LARGEST_SHARE * forecast:
@@ -143,8 +158,7 @@ class Selector:
 
     def _choosing_seconds(self, log_solving: float) -> float:
         solving = _capped(log_solving)
-        with_cubes = any(candidate.engine == "cube" for candidate in self.race.candidates)
-        return max(_SHARE * solving**_POWER, _CUBE_SHARE * solving * with_cubes)
+        return max(_SHARE * solving**_POWER, _CUBE_SHARE * solving * self._has_cubes)
 
     def _admit(self, renaming: bool) -> None:
         """Let those candidates join whose start has become affordable."""
