@@ -11,6 +11,7 @@ from estimator.selection import solving
 from estimator.selection.lookahead import LookAheadCandidate
 from heuristics.names import parse
 from tests.oracles import formula_of
+from tests.selection.candidates import Fixed, tick
 
 
 def test_a_choice_that_outruns_its_forecast_is_replaced(monkeypatch):
@@ -34,3 +35,32 @@ def test_heuristics_with_one_tree_are_told_from_the_others():
     for size in sizes * 8:
         size.refine(Limit())
     assert [sizes[0].same_tree(other) for other in sizes[1:]] == [True, False]
+
+
+class Forecast(Fixed):
+    """Its samples show the `later` seconds once they have taken a fiftieth of the first."""
+
+    def __init__(self, engine, seconds, error, later=None):
+        super().__init__(engine, seconds, error)
+        self.engine, self._later = engine, later
+
+    def sample(self, limit, seconds):
+        if self._later and self.spent > self.truth / 50:
+            self.truth = self._later
+
+
+def choice_among(monkeypatch, *candidates):
+    tick(monkeypatch)
+    job = new_job(formula_of([[1]]), SolveOptions(jobs=1), Limit())
+    return solving.Selector(job, lookahead=False, cubes=lambda: candidates).choose()
+
+
+def test_noisy_cubes_beat_a_slower_search_once_they_are_confirmed(monkeypatch):
+    cubes = Forecast("cube", 80, error=0.5)
+    assert choice_among(monkeypatch, Forecast("lookahead", 130, error=0.1), cubes) is cubes
+    assert cubes.spent > 3
+
+
+def test_a_leader_is_not_believed_on_small_samples(monkeypatch):
+    lopsided = Forecast("lookahead", 100, error=0.05, later=10_000)
+    assert choice_among(monkeypatch, lopsided, Forecast("cube", 400, error=0.3)).engine == "cube"
