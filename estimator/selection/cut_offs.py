@@ -31,6 +31,7 @@ _STEP = math.log(4)
 # From the whole tree to the first cut-off, in nodes that cost about as much as a solver's call.
 _FIRST_STEP, _FIRST_PROBING_STEP = math.log(50), math.log(8)
 _FEWEST_NODES = math.log(100)  # With fewer, a sample is much of the run, and cores would idle.
+_MOST_MISSES = 8  # A narrow run may be refuted above a given cut-off, so wider ones follow.
 _QUICK_CUBE = 0.03  # seconds; while cubes take less, trying is cheap and the steps are longer
 _RISE, _QUICK_RISE = math.log(1.5), math.log(4)  # over the best total, which ends the series
 _SLOWEST_CUBE = 1 / 400  # of the budget; of cubes four times as slow, too few could be sampled
@@ -48,7 +49,7 @@ class CutOffSeries(Candidate):
         by_depth = given is not None and given.depth is not None
         self._frontiers = Frontiers(setting.trees.formula, maker, by_depth)
         self._first_level: int | None = None
-        self._started = False
+        self._started, self._misses = False, 0
         self._members: dict[int, CubeCandidate] = {}  # by level
         self._last_step = _STEP
 
@@ -72,6 +73,10 @@ class CutOffSeries(Candidate):
         frontiers.refine(level, limit, seconds)
         if not frontiers.reaches(level):
             return
+        if given and given.cubes is None and frontiers.frontier(level).cubes is None:
+            self._misses += 1
+            if self._misses < _MOST_MISSES:
+                return
         if given and given.cubes:  # It is sampled as the level with the nearest number of cubes.
             for _ in range(FEWEST_SAMPLES):
                 level = frontiers.level_with(math.log(2 * given.cubes), frontiers.levels[-1])

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from benchmarks import families
+from estimator.forecast.frontiers import Frontiers
 from estimator.options import CutOff, SolveOptions
 from estimator.runtime.limit import Limit
 from estimator.search.trees import TreeFactory
@@ -58,3 +59,14 @@ def test_a_given_cut_off_is_the_only_one_that_is_sampled(monkeypatch, cut_off):
     forecast = candidate.forecast()
     assert (forecast["cut_off"], forecast["cubes"]) == (str(cut_off), pytest.approx(256, rel=0.1))
     assert 10 ** forecast["log10_seconds"]["estimate"] == pytest.approx(512, rel=0.1)
+
+
+@pytest.mark.parametrize(("missed", "forecast"), [(3, True), (math.inf, False)])
+def test_runs_that_miss_a_given_cut_off_are_followed_by_wider_ones(monkeypatch, missed, forecast):
+    count = Frontiers._count
+    monkeypatch.setattr(
+        Frontiers, "_count", lambda self, at: count(self, at) if len(self._runs) > missed else None
+    )
+    tick(monkeypatch)
+    race, _ = raced(lambda _, task: 1.0, 20, CutOff(free=32))
+    assert (race.leader is not None, race.has_work) == (forecast, forecast)
