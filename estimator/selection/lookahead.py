@@ -10,7 +10,7 @@ from estimator import units
 from estimator.cubes.pool import Workers
 from estimator.forecast.intervals import MACHINE_ERROR, Mean
 from estimator.forecast.knuth import knuth_nodes, knuth_seconds, log_least_nodes, path_statistics
-from estimator.forecast.paths import PathSample
+from estimator.forecast.paths import PathSample, sample_paths
 from estimator.forecast.runs import RunMaker
 from estimator.forecast.time_left import log_nodes_left
 from estimator.forecast.tree_size import TreeSizeEstimator
@@ -30,6 +30,8 @@ _TIMING_ERROR = 0.07  # between heuristics that are timed side by side, as a nat
 # Fewer than these can agree by chance.
 _FEWEST_RUNS, _SETTLING_RUNS, _SETTLING_PATHS = 3, 6, 1000
 _PATHS_A_RUN = 10  # The narrowest run costs up to so many paths, and is not cut short before that.
+# Where no one asks for paths, they still check the runs, from so many seconds of those on.
+_PATH_SHARE, _PATHS_FROM, _MOST_PATHS = 0.1, 0.3, 100_000
 _SLOWEST_STEP = 100.0  # seconds
 # While someone is told the time left, the forecast gets this share of the search's time, until its
 # error is small enough for the last tenth of the search.
@@ -46,15 +48,16 @@ class LookAheadCandidate(Candidate):
         heuristic: Heuristic,
         seed: int,
         workers: Workers | None = None,
-        whole_tree: bool = True,
+        for_solving: bool = False,
     ) -> None:
-        """Unless the `whole_tree` is of interest, counting it stops at a model."""
-        self.heuristic, self.name, self._whole_tree = heuristic, heuristic.name, whole_tree
+        """`for_solving`, counting its tree stops at a model, and it samples its own paths."""
+        self.heuristic, self.name, self._for_solving = heuristic, heuristic.name, for_solving
         self._maker = RunMaker(trees, heuristic, seed, workers)
         self.tree, self._seed = self._maker.tree, trees.seed
         self.size = TreeSizeEstimator(self._maker)
         self.paths = PathSample()
         self._log_least_nodes = -math.inf  # by the paths
+        self._paths_due = _PATHS_FROM
         self.counted: ExactCount | None = None  # the latest attempt
         self.known_to_need: Mean | None = None  # set when a search has outrun the forecast
         self.frozen = False  # whether a race must leave it as it is
@@ -69,13 +72,17 @@ class LookAheadCandidate(Candidate):
                 self.count(limit.within(seconds))
             finally:
                 self._counting.release()
+        elif self._for_solving and self.spent >= self._paths_due:
+            self._paths_due, share = 2 * self.spent, _PATH_SHARE * self.spent
+            paths = sample_paths(self.tree, _MOST_PATHS, limit, seconds=share, seed=self._seed)
+            self.take_paths(max(paths, self.paths, key=lambda sample: sample.count))
         else:
             path_seconds = self.paths.seconds / max(1, self.paths.count)
             self.size.refine(limit, max(seconds, _PATHS_A_RUN * path_seconds))
 
     def count(self, limit: Limit, most_nodes: float = math.inf) -> None:
         """Try to search the whole tree."""
-        self.counted = count_nodes(self.tree, limit, most_nodes, self._whole_tree)
+        self.counted = count_nodes(self.tree, limit, most_nodes, not self._for_solving)
 
     def _is_small(self, seconds: float) -> bool:
         forecast, earlier = self.seconds if self.size.runs else None, self.counted

@@ -51,7 +51,7 @@ class Selector:
         self._job, self._cubes, self._threads = job, cubes, threads or job.options.jobs
         heuristics = job.options.candidates or job.options.restricted(map(parse, RACE_CANDIDATES))
         self._later = [
-            LookAheadCandidate(job.trees, heuristic, job.options.seed, whole_tree=False)
+            LookAheadCandidate(job.trees, heuristic, job.options.seed, for_solving=True)
             for heuristic in heuristics * lookahead
         ]
         self._leader_share = _LEADER_SHARE if cubes else 0.0

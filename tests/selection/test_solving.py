@@ -1,6 +1,8 @@
 import io
 import math
 
+import pytest
+
 from benchmarks import families
 from estimator.forecast.intervals import Mean
 from estimator.formats.drat import ProofWriter
@@ -64,3 +66,13 @@ def test_noisy_cubes_beat_a_slower_search_once_they_are_confirmed(monkeypatch):
 def test_a_leader_is_not_believed_on_small_samples(monkeypatch):
     lopsided = Forecast("lookahead", 100, error=0.05, later=10_000)
     assert choice_among(monkeypatch, lopsided, Forecast("cube", 400, error=0.3)).engine == "cube"
+
+
+@pytest.mark.parametrize("for_solving", [True, False])
+def test_paths_correct_runs_that_miss_most_of_a_tree(for_solving):
+    trees = new_job(formula_of(families.pigeonhole(12)), SolveOptions(), Limit()).trees
+    candidate = LookAheadCandidate(trees, parse("occ"), 0, for_solving=for_solving)
+    candidate.size.nodes = candidate.size.seconds = Mean(math.log(100), 0.1)
+    candidate.size.refine, candidate.spent = lambda *_: None, 20.0
+    candidate.sample(Limit(), 1.0)
+    assert (candidate.seconds.log > math.log(10_000)) == for_solving
