@@ -5,7 +5,8 @@ march_cu  CPU seconds of march_cu and then `cadical`, at the best of its dynamic
           depths. A later cut-off is stopped once it costs more than an earlier one.
 proofix   CPU seconds of Proofix, which conquers by `cadical`, as its README advises to start.
 
-The parts share our runs through --results.
+Those two are stopped after a minute, or after twice our CPU time if that is longer. The parts share
+our runs through --results.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from benchmarks.plans import FRESH, real_formulas
 _CUT_OFFS = {"dynamic": (), "depth-10": ("-d", "10"), "depth-15": ("-d", "15")}
 _PROOFIX = ("--cube-size=10", "--cutoff=100000", "--cube-procs=2", "--solve-procs=2", "--conquer")
 _FACTOR, _SLACK = 1.25, 1.0
+_SHORTEST_CAP = 60.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Benchmark:
         return Row(self._ours(name), self._run(name, "kissat", command), by_wall=True)
 
     def march_cu(self, name: str) -> Row:
-        arguments, runs, cap = self._arguments, {}, self._arguments.cap
+        arguments, runs, cap = self._arguments, {}, self._peer_cap(name)
         harness.require(arguments, "march_cu", "cadical")
         for label, flags in _CUT_OFFS.items():
             key, splitter = f"{name}.march_cu-{label}", (arguments.march_cu, "{}", *flags)
@@ -71,14 +73,20 @@ class Benchmark:
         harness.require(self._arguments, "proofix")
         files = (f"--log={self._scratch.folder}/log", f"--tmp-dir={self._scratch.folder}/proofix")
         command = (self._arguments.proofix, *_PROOFIX, *files, "--cnf")
-        return Row(self._ours(name), self._run(name, "proofix", command), by_wall=False)
+        peer = self._run(name, "proofix", command, self._peer_cap(name))
+        return Row(self._ours(name), peer, by_wall=False)
+
+    def _peer_cap(self, name: str) -> float:
+        return min(max(_SHORTEST_CAP, 2 * self._ours(name).cpu), self._arguments.cap)
 
     def _ours(self, name: str) -> Measurement:
         return self._run(name, "auto-2", (*ESTIMATE, "solve", "--json", "--quiet", "--jobs=2"))
 
-    def _run(self, name: str, label: str, command: Command) -> Measurement:
+    def _run(self, name: str, label: str, command: Command, cap: float = 0) -> Measurement:
         return self._store.run(
-            f"{name}.{label}", lambda: [*command, self._scratch.formula(name)], self._arguments.cap
+            f"{name}.{label}",
+            lambda: [*command, self._scratch.formula(name)],
+            cap or self._arguments.cap,
         )
 
 
