@@ -30,7 +30,8 @@ _TIMING_ERROR = 0.07  # between heuristics that are timed side by side, as a nat
 # Fewer than these can agree by chance.
 _FEWEST_RUNS, _SETTLING_RUNS, _SETTLING_PATHS = 3, 6, 1000
 _PATHS_A_RUN = 10  # The narrowest run costs up to so many paths, and is not cut short before that.
-# Where no one asks for paths, they still check the runs, from so many seconds of those on.
+# For solving, paths check the runs. They get this share of the time spent so far, first after so
+# many seconds and then whenever that time has doubled.
 _PATH_SHARE, _PATHS_FROM, _MOST_PATHS = 0.1, 0.3, 100_000
 _SLOWEST_STEP = 100.0  # seconds
 # While someone is told the time left, the forecast gets this share of the search's time, until its
