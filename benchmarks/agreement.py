@@ -14,7 +14,7 @@ from pysat.solvers import Minisat22
 
 from benchmarks import families
 from benchmarks.harness import Scratch, new_parser
-from estimator.engines.jobs import run_solve
+from estimator.jobs.run import run_solve
 from estimator.options import CUBE_SOLVERS, DIRECTIONS, ORDERS, CutOff, SolveOptions
 from estimator.runtime.limit import Limit
 from heuristics.names import parse

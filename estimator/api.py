@@ -9,10 +9,10 @@ import os
 from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeAlias, TypeVar
 
-from estimator.engines.jobs import read_status, run_cube, run_estimate, run_horn, run_solve
 from estimator.errors import UsageError
 from estimator.formats.source import Source
 from estimator.formats.values import FILES
+from estimator.jobs.run import read_status, run_cube, run_estimate, run_horn, run_solve
 from estimator.options import (
     HORN_SECONDS,
     CubeOptions,
@@ -24,6 +24,7 @@ from estimator.options import (
 )
 from estimator.results import Estimate, HornResult, RunStatus, Solution, Split
 from estimator.runtime.limit import Limit
+from estimator.runtime.verbose import logging_to_stderr
 
 Path: TypeAlias = str | os.PathLike[str]
 CommandLine: TypeAlias = Path | Iterable[Path]  # a text to split as a shell would, or its words
@@ -32,8 +33,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-def _checking_keywords(function: Callable[P, T]) -> Callable[P, T]:
-    """Make an unknown or missing argument a UsageError, like any other bad argument."""
+def _public(function: Callable[P, T]) -> Callable[P, T]:
+    """Make an unknown or missing argument a UsageError, as any other is, and honour `verbose`."""
     signature = inspect.signature(function)
 
     @functools.wraps(function)
@@ -43,12 +44,13 @@ def _checking_keywords(function: Callable[P, T]) -> Callable[P, T]:
         except TypeError as error:
             known = ", ".join(signature.parameters)
             raise UsageError(f"{function.__name__}(): {error}; it takes {known}") from None
-        return function(*arguments, **keywords)
+        with logging_to_stderr(keywords.get("verbose") is True):
+            return function(*arguments, **keywords)
 
     return checked
 
 
-@_checking_keywords
+@_public
 def estimate(
     formula: Source,
     *,
@@ -65,6 +67,7 @@ def estimate(
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
+    verbose: bool = False,
 ) -> Estimate:
     """Compare heuristics on a formula, and plan how to solve it unless `heuristics` are named.
 
@@ -75,7 +78,7 @@ def estimate(
     return run_estimate(formula, read_options(EstimateOptions, locals()), Limit())
 
 
-@_checking_keywords
+@_public
 def solve(
     formula: Source,
     *,
@@ -103,6 +106,7 @@ def solve(
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
+    verbose: bool = False,
 ) -> Solution:
     """Decide a formula. A DRAT proof is written to `proof` if it is unsatisfiable.
 
@@ -112,20 +116,21 @@ def solve(
     return run_solve(formula, read_options(SolveOptions, locals()), Limit())
 
 
-@_checking_keywords
+@_public
 def status(
     formula: Source,
     journals: Path | Iterable[Path],
     *,
     cube_file: Path | None = None,
     strict: bool = False,
+    verbose: bool = False,
 ) -> RunStatus:
     """Add up the journals of a run, or of its parts. They may still be being written."""
     options = read_options(StatusOptions, locals())
     return read_status(formula, FILES.read("journals", journals), options)
 
 
-@_checking_keywords
+@_public
 def cube(
     formula: Source,
     *,
@@ -145,6 +150,7 @@ def cube(
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
+    verbose: bool = False,
 ) -> Split:
     """Split a formula into cubes, and write iCNF to `output` if it is given.
 
@@ -157,7 +163,7 @@ def cube(
     return run_cube(formula, read_options(CubeOptions, locals()), Limit())
 
 
-@_checking_keywords
+@_public
 def horn(
     formula: Source,
     *,
@@ -167,6 +173,7 @@ def horn(
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
+    verbose: bool = False,
 ) -> HornResult:
     """Find the renaming that leaves the fewest clauses outside Horn form.
 

@@ -87,6 +87,7 @@ class Options:
         field(default_factory=available_cores)
     )
     strict: Annotated[bool, Option(FLAG, "treat warnings about the input as errors")] = False
+    verbose: Annotated[bool, Option(FLAG, "log each round of a choice on standard error")] = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,7 +19,7 @@ PROJECT = Path(__file__).resolve().parents[1]
 HEURISTICS = "table names native node probing rules step cursor tree"
 ESTIMATOR = (
     "errors units results runtime formula formats options maxsat search cdcl cubes forecast "
-    "selection literature engines api __init__ report cli __main__"
+    "selection literature engines jobs api __init__ report cli __main__"
 )
 ORDER = [
     "heuristics.__init__",

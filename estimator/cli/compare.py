@@ -11,10 +11,10 @@ from estimator.cli.codes import FAILED, INTERRUPTED
 from estimator.cli.display import console
 from estimator.cli.interruption import in_background, interruptible
 from estimator.cli.terminal import Terminal
-from estimator.engines.jobs import run_estimate
 from estimator.errors import InputError, UsageError
 from estimator.formats.output import Output, Outputs
 from estimator.formats.source import expand
+from estimator.jobs.run import run_estimate
 from estimator.options import EstimateOptions
 from estimator.report import documents, exports, figures, plots, tables
 from estimator.report.comparisons import Comparisons
@@ -74,7 +74,7 @@ def _results(
     paths: Sequence[str], options: EstimateOptions, limit: Limit, terminal: Terminal
 ) -> Iterator[Estimate | Failure]:
     if options.scheduler is not None and (len(paths) > 1 or not options.spreads):
-        from estimator.engines.remote import estimate_files
+        from estimator.jobs.remote import estimate_files
 
         results = estimate_files(paths, options, limit, terminal)
     else:

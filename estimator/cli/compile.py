@@ -5,8 +5,8 @@ import argparse
 from estimator.cli.codes import INTERRUPTED
 from estimator.cli.interruption import in_background, interruptible
 from estimator.cli.terminal import Terminal
-from estimator.engines.compile import compile_all
 from estimator.errors import EstimateError
+from estimator.jobs.compile import compile_all
 from estimator.options import Options
 from estimator.report.text import printable
 from heuristics.native import cache

@@ -6,8 +6,8 @@ from functools import partial
 
 from estimator.cli.display import console
 from estimator.cli.job import run_and_print
-from estimator.engines.jobs import run_cube
 from estimator.errors import UsageError
+from estimator.jobs.run import run_cube
 from estimator.options import CubeOptions
 from estimator.report.splits import print_split, split_json
 from estimator.results import Split

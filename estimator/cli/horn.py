@@ -5,7 +5,7 @@ import sys
 from functools import partial
 
 from estimator.cli.job import run_and_print
-from estimator.engines.jobs import run_horn
+from estimator.jobs.run import run_horn
 from estimator.options import HornOptions
 from estimator.report.answers import horn_lines
 from estimator.report.documents import result_json

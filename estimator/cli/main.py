@@ -15,6 +15,7 @@ from estimator.errors import EstimateError, UsageError
 from estimator.formats.output import remove_unfinished
 from estimator.options import SolveOptions, read_options
 from estimator.report.text import printable
+from estimator.runtime.verbose import logging_to_stderr
 
 
 def main(argv: Sequence[str]) -> int:
@@ -49,7 +50,9 @@ def _execute(argv: Sequence[str]) -> int:
     # Intermixed parsing loses the `--` before a file whose name starts with a dash.
     arguments = parser.parse_args(argv) if "--" in argv else parser.parse_intermixed_args(argv)
     options = read_options(COMMANDS[name].options, vars(arguments))
+    arguments.quiet |= options.verbose  # The log takes the place of the progress bar.
     with contextlib.ExitStack() as stack:
+        stack.enter_context(logging_to_stderr(options.verbose))
         if isinstance(options, SolveOptions) and options.engine in ("auto", "cdcl"):
             from estimator.cdcl.whole import starting_early
 

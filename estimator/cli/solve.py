@@ -8,8 +8,8 @@ import numpy as np
 
 from estimator.cli.codes import BY_STATUS
 from estimator.cli.job import run_and_print
-from estimator.engines.jobs import no_answer, run_solve
 from estimator.formats.dimacs import write_model
+from estimator.jobs.run import no_answer, run_solve
 from estimator.options import SolveOptions
 from estimator.report.answers import competition_lines
 from estimator.report.documents import result_json

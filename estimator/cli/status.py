@@ -4,7 +4,7 @@ import argparse
 
 from estimator.cli.job import run_and_print
 from estimator.cli.solve import print_answer
-from estimator.engines.jobs import read_status
+from estimator.jobs.run import read_status
 from estimator.options import StatusOptions
 
 

@@ -43,8 +43,8 @@ def load_for(source: Source, options: ConquerOptions) -> tuple[Formula, Cubes | 
 def run_estimate(
     source: Source, options: EstimateOptions, limit: Limit, progress: Progress = SILENT
 ) -> Estimate:
-    from estimator.engines.compile import compiling_ahead
-    from estimator.engines.estimate import budget, estimate_formula
+    from estimator.jobs.compile import compiling_ahead
+    from estimator.jobs.estimate import budget, estimate_formula
 
     stopwatch, limit = Stopwatch(), limit.within(budget(options))
     with limit.bounding_compiler_waits():
@@ -96,7 +96,7 @@ def _solve(source: Source, options: SolveOptions, limit: Limit, progress: Progre
 
 
 def read_status(source: Source, journals: Sequence[str], options: StatusOptions) -> RunStatus:
-    from estimator.engines.status import run_status
+    from estimator.jobs.status import run_status
 
     return run_status(source, journals, cube_file=options.cube_file, strict=options.strict)
 
@@ -104,7 +104,7 @@ def read_status(source: Source, journals: Sequence[str], options: StatusOptions)
 def run_cube(
     source: Source, options: CubeOptions, limit: Limit, progress: Progress = SILENT
 ) -> Split:
-    from estimator.engines.split import split_formula
+    from estimator.jobs.split import split_formula
 
     with Outputs(source, options.cube_file) as outputs:
         output = outputs.open(options.output, Content.CUBES)

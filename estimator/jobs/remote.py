@@ -8,11 +8,11 @@ from typing import Any
 
 from estimator.cubes.cluster import Cluster
 from estimator.cubes.tasks import remote_failure
-from estimator.engines.estimate import estimate_formula
-from estimator.engines.jobs import load_for
 from estimator.errors import InputError
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
+from estimator.jobs.estimate import estimate_formula
+from estimator.jobs.run import load_for
 from estimator.options import EstimateOptions
 from estimator.results import Estimate, Failure
 from estimator.runtime.limit import Limit
