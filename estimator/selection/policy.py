@@ -1,0 +1,222 @@
+"""The policy: who is sampled next, when sampling stops, and who wins.
+
+It is successive halving, followed by a final in which the winner alone is sampled afresh.
+
+- Next is the candidate that has had the least effort, among those in the field that the leader
+  has not clearly beaten. After each round the field is halved. All candidates are ranked again
+  for this, so one that has left can return.
+- Sampling stops when the budget is spent, or when nobody in the field has anything left to learn.
+- The winner has the lowest cost, with an allowance for its error. The lowest of many noisy figures
+  has been lucky, so its figure is replaced by that of the final.
+
+The caller does the sampling, and reports the effort. Effort and cost have the same unit.
+"""
+
+import logging
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from estimator import units
+from estimator.selection.candidate import Candidate
+
+C = TypeVar("C", bound=Candidate)
+Budget = Callable[[float], float]  # the whole effort, given the leader's cost or else infinity
+
+_ROUNDS = 4  # before the final; they reduce twenty candidates to three
+_FINAL_SHARE = 1 / 3  # of the budget
+_TURNS_A_ROUND = 3  # at least, for each candidate, so that its samples show their spread
+_HOPELESS = math.log(100)  # A candidate so far behind is beaten even by a rough leader.
+_CAUTION = 0.7  # standard errors that are added to a cost, since rough figures are mostly too low
+_COST_IN_SETUPS = 5  # A candidate waits until budget and leader's cost are so many times its setup.
+
+_log = logging.getLogger(__name__)
+
+
+class Turn(NamedTuple, Generic[C]):
+    candidate: C
+    effort: float  # at most, roughly
+
+
+class Policy(Generic[C]):
+    """Call `next_turn`, sample, and `record`, until `done`. Several turns may be open at once."""
+
+    def __init__(self, candidates: Sequence[C], budget: Budget, final: bool = True) -> None:
+        """Candidates come in the order of their promise. Leave out the final if no figure is due."""
+        self._entered, self._budget, self._has_final = list(candidates), budget, final
+        self._field = list(candidates)
+        self._fresh: dict[C, C] = {}  # by the candidate that they repeat; the last is the finalist
+        self._efforts: defaultdict[C, float] = defaultdict(float)
+        self._open: Counter[C] = Counter()
+        self._round = 1
+        self._efforts_before_round: dict[C, float] = {}
+        self.done = False
+
+    def next_turn(self) -> Turn[C] | None:
+        """None means that nobody can be sampled until an open turn has been recorded."""
+        while not self.done:
+            waiting = [c for c in self._field if c.wants_turn and not self._reason_to_skip(c)]
+            if self.spent < self._round_end() and (waiting or self._open.total()):
+                break
+            self._end_round()
+        if self.done or not waiting:
+            return None
+        candidate = min(waiting, key=lambda c: (self._open[c], self._efforts[c]))
+        self._open[candidate] += 1
+        share = self._round_end() - sum(self._efforts_before_round.values())
+        return Turn(candidate, share / len(waiting) / _TURNS_A_ROUND)
+
+    def record(self, candidate: C, effort: float) -> None:
+        self._open[candidate] -= 1
+        self._efforts[candidate] += effort
+
+    @property
+    def spent(self) -> float:
+        return sum(self._efforts.values())
+
+    @property
+    def budget(self) -> float:
+        return self._budget(_cautious_cost(leader(self._entered)))
+
+    @property
+    def candidates(self) -> list[C]:
+        """In their order, with a finalist in the place of the candidate that it repeats."""
+        return [self._latest(candidate) for candidate in self._entered]
+
+    @property
+    def sampled(self) -> list[C]:
+        """Every candidate that may hold a sample."""
+        return [*self._entered, *self._fresh.values()]
+
+    @property
+    def winner(self) -> C | None:
+        return self._latest([*self._fresh][-1]) if self._fresh else leader(self._entered)
+
+    def _latest(self, candidate: C) -> C:
+        """A final that was too short for a usable figure can raise the cost, but not lower it."""
+        fresh = self._fresh.get(candidate)
+        if fresh is None or fresh.cost is None or candidate.cost is None:
+            return candidate
+        usable = fresh.finished and not fresh.cost.rough
+        return fresh if usable or fresh.cost.log > candidate.cost.log else candidate
+
+    def _reason_to_skip(self, candidate: C) -> str:
+        if self._fresh:
+            return ""
+        best = leader(self._entered)
+        if self._is_too_dear_to_set_up(candidate, best):
+            return "its setup would cost more than it could save"
+        return "it is clearly beaten" if best and is_beaten(candidate, best) else ""
+
+    def _is_too_dear_to_set_up(self, candidate: C, best: C | None) -> bool:
+        if self._efforts[candidate] or not any(c.setup < candidate.setup for c in self._entered):
+            return False
+        worth = min(self.budget, _cautious_cost(best))
+        unsampled = any(c.wants_turn and not (c.setup or self._efforts[c]) for c in self._field)
+        return unsampled or worth < _COST_IN_SETUPS * candidate.setup
+
+    def _round_end(self) -> float:
+        """The rounds that are left share alike what is left. The final is two rounds."""
+        if self._fresh:
+            end, last = self.budget, _ROUNDS + 2
+        else:
+            end, last = self.budget * (1 - _FINAL_SHARE * self._has_final), _ROUNDS
+        start = sum(self._efforts_before_round.values())
+        return start + (end - start) / (last - self._round + 1)
+
+    def _end_round(self) -> None:
+        earlier, best = self._field, leader(self._entered)
+        if self._fresh:
+            self._review_finalist()
+        elif self._round < _ROUNDS and not self._is_alone(best):
+            self._field = self._better_half(best)
+        elif self._has_final and best and not best.exact and self.spent < self.budget:
+            self._round = _ROUNDS
+            self._name_finalist(best)
+        else:
+            self.done = True
+        self._log_round(earlier)
+        self._round += 1
+        self._efforts_before_round = dict(self._efforts)
+
+    def _better_half(self, best: C | None) -> list[C]:
+        """By prospect, however rough. Those without one follow the leader, to get their chance."""
+        floor = best.cost.log if best and best.cost else 0.0
+        ranked = sorted(
+            (c for c in self._entered if not self._is_too_dear_to_set_up(c, best)),
+            key=lambda c: (c is not best, c.prospect.log if c.prospect else floor),
+        )
+        return ranked[: max(2, math.ceil(len(ranked) / 2**self._round))]
+
+    def _is_alone(self, best: C | None) -> bool:
+        """Whether further rounds could not change the choice, so the final may have their time."""
+        if not (self._has_final and best and best.settled) or best.searches_settings:
+            return False
+        return all(c is best or self._reason_to_skip(c) for c in self._entered)
+
+    def _name_finalist(self, candidate: C) -> None:
+        self._fresh[candidate] = candidate.afresh()
+        self._field = [self._fresh[candidate]]
+
+    def _review_finalist(self) -> None:
+        """Halfway, a rival takes over if its whole interval lies below the fresh figure."""
+        self.done = self._round == _ROUNDS + 2
+        fresh = self._field[0].cost
+        rival = leader(c for c in self._entered if c not in self._fresh and c.finished)
+        if not self.done and fresh and rival and rival.cost and rival.cost.high < fresh.log:
+            self._name_finalist(rival)
+
+    def _log_round(self, earlier: Sequence[C]) -> None:
+        before = self._efforts_before_round
+        if not _log.isEnabledFor(logging.INFO) or self.spent == sum(before.values()):
+            return
+        title = "final" if earlier[0] not in self._entered else f"round {self._round}"
+        _log.info("%s: %.3g of %.3g s spent", title, self.spent, self.budget)
+        for c in dict.fromkeys([*earlier, *(c for c in self._field if c in self._entered)]):
+            effort = self._efforts[c] - before.get(c, 0.0)
+            _log.info("  %s: %.2g s, %s; %s", c, effort, _figure(c), self._fate(c, earlier))
+
+    def _fate(self, candidate: C, earlier: Sequence[C]) -> str:
+        if candidate is self.winner and self.done:
+            return "wins"
+        if self._fresh.get(candidate) in self._field:
+            return "goes to the final"
+        if self.done or (self._fresh and candidate not in self._field):
+            return "leaves, as another is the best"
+        if reason := self._reason_to_skip(candidate):
+            return f"leaves, as {reason}"
+        if candidate not in self._field:
+            return f"leaves, as it is not among the best {len(self._field)}"
+        return "stays" if candidate in earlier else "returns"
+
+
+def leader(candidates: Iterable[C]) -> C | None:
+    """A lower bound leads only if there is nothing else."""
+    known = (candidate for candidate in candidates if candidate.cost)
+    return min(known, key=lambda c: (not c.finished, _cautious_log(c)), default=None)
+
+
+def is_beaten(candidate: Candidate, best: Candidate) -> bool:
+    prospect, cost = candidate.prospect, best.cost
+    if candidate is best or not (prospect and cost and best.finished):
+        return False
+    return prospect.low > min(cost.high, cost.log + _HOPELESS)
+
+
+def _cautious_log(candidate: Candidate | None) -> float:
+    cost = candidate.cost if candidate else None
+    return cost.log + _CAUTION * min(cost.error, 2) if cost else math.inf
+
+
+def _cautious_cost(candidate: Candidate | None) -> float:
+    log = _cautious_log(candidate)
+    return math.exp(log) if log < 700 else math.inf
+
+
+def _figure(candidate: Candidate) -> str:
+    if candidate.cost is None:
+        return "no figure"
+    interval = candidate.cost.interval()
+    estimate, low, high = map(units.duration, (interval.estimate, interval.low, interval.high))
+    return f"{estimate} ({low} to {high})" if candidate.finished else f"{estimate} or more"
