@@ -22,7 +22,6 @@ from benchmarks.harness import new_parser, print_table
 from benchmarks.overhead import task_seconds
 from estimator.cubes.tasks import RESPLIT_PARTS
 from estimator.forecast.intervals import Mean, mean_of_costs
-from estimator.selection.cubes import with_model_error
 from heuristics.native.arrays import Float64s
 
 _SAMPLE_SIZES, _SAMPLE_SECONDS = (30, 100, 300, 1000), (180, 3600)

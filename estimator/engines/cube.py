@@ -7,11 +7,11 @@ from estimator.cubes.run import open_run
 from estimator.options import CutOff
 from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
-from estimator.selection.cubes import CubeCandidate, CubeSetting
-from estimator.selection.cut_offs import cube_candidates, first_heuristic
-from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.planning import sampling_threads
-from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
+from estimator.selection.cubes import CubeCandidate
+from estimator.selection.cut_offs import cube_candidates, cube_setting, first_heuristic
+from estimator.selection.plan import runnable
+from estimator.selection.sampling import sampling_threads
+from estimator.selection.solving import LONGEST_WITH_CUBES, Selector, lookahead_candidates
 
 BLIND_CUT_OFF = CutOff(cubes=4096)  # where no sample was finished
 
@@ -26,26 +26,23 @@ def solve_by_cubes(job: Job) -> Answer:
         ) as workers,
     ):
         if searches:
-            selector = None if options.heuristic or run.heuristic or options.part else Selector(job)
+            is_named = options.heuristic or run.heuristic or options.part
+            selector = None if is_named else Selector(job, lookahead_candidates(job))
         elif run.has_cubes or (options.heuristic and options.cut_off):
             selector = None
         else:
-            setting = CubeSetting(
-                job.trees, workers, options, LONGEST_WITH_CUBES, options.cube_timeout
-            )
-            first = cube_candidates(setting, None, options.candidates, options.cut_off)
-            selector = Selector(
-                job, lookahead=False, cubes=lambda: first, threads=sampling_threads(workers)
-            )
+            setting = cube_setting(job.trees, workers, options, LONGEST_WITH_CUBES)
+            candidates = cube_candidates(setting, None, options.candidates, options.cut_off)
+            selector = Selector(job, candidates, sampling_threads(workers))
         if selector:
             choice = selector.choose()
             reason = selector.reason(choice)
             if choice.model is not None:
                 return replace(run.record_model(choice.model, reason), engine=options.engine)
-            if isinstance(choice, LookAheadCandidate):
+            if searches:
                 options = replace(options, heuristic=choice.heuristic)
-            elif isinstance(choice, CubeCandidate) and choice.comparable:
-                options = choice.configured(options)
+            elif isinstance(split := runnable(choice), CubeCandidate) and split.finished:
+                options = split.configured(options)
             else:
                 heuristic = first_heuristic(options)
                 options = replace(

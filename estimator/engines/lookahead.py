@@ -5,7 +5,7 @@ from dataclasses import replace
 from estimator.search.answer import Answer
 from estimator.search.job import Job
 from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.solving import Selector
+from estimator.selection.solving import Selector, lookahead_candidates
 
 
 def solve_by_lookahead(job: Job) -> Answer:
@@ -15,5 +15,5 @@ def solve_by_lookahead(job: Job) -> Answer:
 
         return solve_by_cubes(replace(job, cubes=None))
     if options.heuristic is None:
-        return Selector(job).solve()
+        return Selector(job, lookahead_candidates(job)).solve()
     return LookAheadCandidate(job.trees, options.heuristic, options.seed).run(job)

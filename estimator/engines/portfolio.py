@@ -1,7 +1,7 @@
-"""The automatic engine: CDCL at once, and beside it the race and then its leader.
+"""The automatic engine: CDCL at once, and beside it the policy and then its winner.
 
 CDCL's time cannot be forecast, and that of look-ahead and of cube-and-conquer can. So CDCL keeps a
-core until a settled forecast says that the leader, on all cores, ends soon enough.
+core until a settled forecast says that the winner, on all cores, ends soon enough.
 """
 
 import contextlib
@@ -32,15 +32,15 @@ _POLL = 0.02
 _HEAD_START, _LONE_HEAD_START = 0.25, 0.75
 _LONGEST_PAUSE = 3  # times what CDCL has run, which bounds the loss where it was quicker
 _LONE_SHARE = 0.3  # of CDCL's time, for the others until then, if there is only one core
-_PLENTY = 5  # cores, of which one more would hardly help the leader
+_PLENTY = 5  # cores, of which one more would hardly help the winner
 _GRACE = 1.0
 _PIECE = 1 << 20
 
 
 def others_cores(jobs: int, ran: float, paused: float, left: float, remaining: float) -> int:
-    """The cores of the race and its leader, when CDCL has run and been paused for so many seconds.
+    """The cores of the policy and its winner, when CDCL has run and been paused for so long.
 
-    The leader needs `left` CPU seconds, and the time limit is `remaining` seconds away.
+    The winner needs `left` CPU seconds, and the time limit is `remaining` seconds away.
     """
     wall = left / jobs
     ends_soon = jobs < _PLENTY and paused + wall <= _LONGEST_PAUSE * ran and wall < 2 * remaining
@@ -120,7 +120,7 @@ def _share_cores(job: Job, cdcl: CdclRun, others: "_Others") -> None:
 
 
 class _Others(threading.Thread, Progress):
-    """The race and its leader run here, since the main thread must not be caught compiling.
+    """The policy and its winner run here, since the main thread must not be caught compiling.
 
     It keeps their latest progress for the main thread, so that it draws nothing if left behind.
     """
@@ -148,23 +148,28 @@ class _Others(threading.Thread, Progress):
     def outlook(self) -> str:
         if self._out_of_memory:
             return "the other engines ran out of memory"
-        best = self._selector and self._selector.race.leader
-        if not (best and best.seconds):
+        best = self._selector and self._selector.leader
+        if not (best and best.cost):
             return "no forecast was ready"
-        cost = units.duration(best.seconds.log / math.log(10))
+        cost = units.duration(best.cost.log / math.log(10))
         return f"the best forecast was {cost}, for the {best.engine} engine"
 
     def run(self) -> None:
         try:
             from estimator.cubes.pool import LocalWorkers
-            from estimator.selection.cubes import CubeSetting
-            from estimator.selection.cut_offs import cube_candidates
-            from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
+            from estimator.selection.cut_offs import cube_candidates, cube_setting
+            from estimator.selection.solving import (
+                LONGEST_WITH_CUBES,
+                Selector,
+                lookahead_candidates,
+            )
 
             job = self._job
             with LocalWorkers(job.formula, job.options.seed, job.options.jobs) as workers:
-                setting = CubeSetting(job.trees, workers, job.options, LONGEST_WITH_CUBES)
-                self._selector = Selector(job, cubes=lambda: cube_candidates(setting))
+                setting = cube_setting(job.trees, workers, job.options, LONGEST_WITH_CUBES)
+                self._selector = Selector(
+                    job, [*lookahead_candidates(job), *cube_candidates(setting)]
+                )
                 self.answer = self._selector.solve()
         except MemoryError:
             self._out_of_memory = True

@@ -56,6 +56,11 @@ class Mean:
         return Interval(estimate=log, low=low, high=high)
 
 
+def bounded_exp(log: float) -> float:
+    """Trees can be larger than any float."""
+    return math.exp(min(log, 690))
+
+
 def mean_of_runs(
     logs: Sequence[float], efforts: Sequence[float], least_error: float | None = None
 ) -> Mean:

@@ -1,6 +1,6 @@
 """A tree's size and search time from a growing series of stratified runs.
 
-The series can stop at any time. Run i depends on the seed and i alone.
+The series can stop at any time. Without a time limit, run i depends on the seed and i alone.
 """
 
 import math
@@ -12,6 +12,7 @@ from estimator.forecast.intervals import Mean, mean_of_runs
 from estimator.forecast.runs import GROWTH, RunMaker, significant
 from estimator.forecast.strata import Run
 from estimator.runtime.limit import Limit
+from estimator.runtime.threads import Stopwatch
 from heuristics.native.arrays import Float64s
 
 _MOST_EFFORT = 4096
@@ -27,25 +28,32 @@ class TreeSizeEstimator:
         self.runs: list[Run] = []
         self.nodes: Mean | None = None
         self.seconds: Mean | None = None
+        self.seconds_spent = 0.0  # on the runs
 
     @property
     def steps(self) -> int:
         return sum(run.steps for run in self.runs)
 
     def refine(self, limit: Limit, seconds: float = math.inf) -> None:
-        """Make the next run, unless the limit comes first or it needs more than `seconds`."""
+        """Make the next run, or a narrower one if that is all that fits in the time."""
         with self._lock:
             index = min(set(range(len(self._taken) + 1)) - self._taken)
             self._taken.add(index)
             # Runs that are made side by side are as wide as each other.
             rank = min(index, len(self.runs) + 1, 100)
         effort = min(self._maker.first_effort * GROWTH**rank, _MOST_EFFORT)
+        if self.seconds_spent:
+            speed = sum(run.effort for run in self.runs) / self.seconds_spent
+            fitting = min(seconds, limit.remaining) * speed / GROWTH
+            effort = min(effort, max(fitting, self._maker.first_effort))
+        stopwatch = Stopwatch()
         run = self._maker.run(index, effort, limit, seconds)
         with self._lock:
             if run is None:
                 self._taken.remove(index)
             else:
                 self._add(run)
+                self.seconds_spent += stopwatch.seconds
 
     def _add(self, run: Run) -> None:
         runs = [*self.runs, run]

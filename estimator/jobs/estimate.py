@@ -3,7 +3,8 @@
 import math
 from dataclasses import replace
 
-from estimator.cubes.pool import open_workers
+from estimator.cdcl.run import CdclRun
+from estimator.cubes.pool import Workers, open_workers
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
 from estimator.options import EstimateOptions
@@ -12,20 +13,19 @@ from estimator.runtime.limit import Limit
 from estimator.runtime.progress import Progress
 from estimator.runtime.threads import Stopwatch
 from estimator.search.trees import TreeFactory
-from estimator.selection import planning, tuning
-from estimator.selection.candidate import Candidate
-from estimator.selection.cdcl import CdclCandidate
-from estimator.selection.comparison import RENAMING_SHARE, Comparison
-from estimator.selection.cubes import CubeCandidate, CubeSetting
-from estimator.selection.cut_offs import cube_candidates
+from estimator.selection import tuning
+from estimator.selection.choice import by_mean_path, by_time
+from estimator.selection.comparison import Comparison, conclude
+from estimator.selection.cut_offs import CutOffSearch, cube_candidates, cube_setting
 from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.plan import best_of, make_plan
-from estimator.selection.planning import Planner, sampling_threads
-from estimator.selection.race import Race
+from estimator.selection.plan import Method, decided_status, make_plan
+from estimator.selection.planning import LONGEST, USUAL_SECONDS, Planner
+from estimator.selection.sampling import sampling_threads
+from heuristics.names import Heuristic
 
-# After a comparison by a fixed effort, the plan gets this share of its time. CDCL's
-# process needs a moment to start, and those that solve cubes need longer.
-_PLAN_SHARE, _SHORTEST_PLAN, _SHORTEST_WITH_CUBES = 0.2, 0.15, 1.5
+_RENAMING_SHARE = 0.3  # of the time, for the MaxSAT call of `mrh`
+_PLAN_SHARE = 0.2  # of the time that a comparison by `--samples` took, for the plan after it
+_SHORTEST_PLAN = 0.15  # seconds, as CDCL's process needs a moment to start
 
 
 def estimate_formula(
@@ -40,65 +40,22 @@ def estimate_formula(
     seconds = budget(options)
     limit = limit.within(max(0.0, seconds - stopwatch.seconds))
     # Without `--time`, the renaming and the paths take no longer than in a comparison alone.
-    usual = seconds if options.time is not None else min(seconds, planning.USUAL_SECONDS)
-    renaming_seconds = RENAMING_SHARE * usual if seconds < math.inf else None
+    usual = seconds if options.time is not None or seconds == math.inf else USUAL_SECONDS
+    renaming_seconds = _RENAMING_SHARE * usual if seconds < math.inf else None
     trees = TreeFactory(formula, options.seed, limit, renaming_seconds)
     with open_workers(formula, options.seed, options.jobs, options.scheduler, limit) as workers:
-        comparison = Comparison(trees, options, progress, options.seed, workers)
+        job = _EstimateJob(trees, workers, options, progress)
         first = limit.within(tuning.FIRST_SHARE * limit.remaining) if options.tune else limit
-        if options.plans and seconds < math.inf:
-            candidates = comparison.candidates(options.candidates)
-            comparison.sample_some_paths(candidates, first.within(usual))
-            race = comparison.new_race(candidates, min(first.remaining, planning.USUAL_SECONDS))
-        else:
-            race = Race(candidates := comparison.sample(options.candidates, first))
-            for candidate in candidates:  # No plan that follows changes their figures.
-                candidate.frozen = not options.tune
+        job.compare(first.within(usual))
+        if seconds == math.inf or options.size == "knuth":
             first = limit.within(max(_PLAN_SHARE * stopwatch.seconds, _SHORTEST_PLAN))
-        setting = CubeSetting(trees, workers, options, max(first.remaining, 1e-9))
         if options.plans:
-            _race_for_plan(comparison, setting, race, cubes, first)
-        if options.tune and not race.leader:  # It needs a forecast to start from.
-            race.run(limit, sampling_threads(workers), lambda: race.leader is not None)
-        splits = [c for c in race.candidates if isinstance(c, CubeCandidate)]
-        notes: list[str] = []
-        if options.tune and not cubes and (best := _plan_to_tune(race, candidates, splits)):
-            tuned, *notes = tuning.PlanTuner(comparison, setting).tune(best, candidates, limit)
-            candidates = [c for c in tuned if isinstance(c, LookAheadCandidate)] or candidates
-            splits = [c for c in tuned if isinstance(c, CubeCandidate)] if tuned else splits
-        elif options.tune:
-            candidates, *notes = tuning.tune_search(comparison, candidates, limit)
-        race.add(c for c in (*candidates, *splits) if c not in race.candidates)
-    choice = comparison.choose(candidates)
-    result = comparison.conclude(candidates, choice)
-    if options.plans:  # Of look-ahead, only the choice is eligible, so the two never disagree.
-        plan = make_plan(formula, race, [c for c in (choice.candidate, *splits) if c])
-        result = replace(result, plan=plan, status=plan.status)
-    return replace(result, notes=(*notes, *result.notes), seconds=stopwatch.seconds)
-
-
-def _plan_to_tune(
-    race: Race, searches: list[LookAheadCandidate], splits: list[CubeCandidate]
-) -> tuning.Tunable | None:
-    """None where CDCL has answered, or a short search leads."""
-    among: list[tuning.Tunable] = [*searches, *splits]
-    best = best_of(race, among)
-    if not (splits and best and best.seconds) or any(c.exact for c in race.candidates):
-        return None
-    return best if best in splits or best.seconds.log > math.log(planning.LONG_RUN) else None
-
-
-def _race_for_plan(
-    comparison: Comparison, setting: CubeSetting, race: Race, cubes: Cubes | None, limit: Limit
-) -> None:
-    def splits() -> list[Candidate]:
-        has_time = cubes or setting.budget > _SHORTEST_WITH_CUBES
-        return cube_candidates(setting, cubes) if has_time else []
-
-    with CdclCandidate(setting.trees.formula) as cdcl:
-        Planner(race, limit, cdcl, splits).run(
-            sampling_threads(setting.workers), comparison.progress, comparison.options.time is None
-        )
+            job.plan(cubes, first)
+        elif seconds < math.inf:
+            job.choose(job.methods, first)
+        if options.tune:
+            job.tune(limit)
+    return replace(job.result(seconds), seconds=stopwatch.seconds)
 
 
 def budget(options: EstimateOptions) -> float:
@@ -106,7 +63,84 @@ def budget(options: EstimateOptions) -> float:
     if options.time is not None:
         return options.time
     if options.tune:
-        return tuning.USUAL_SECONDS
+        return tuning.TUNING_SECONDS
     if options.samples:
         return math.inf
-    return planning.LONGEST if options.plans else planning.USUAL_SECONDS
+    return LONGEST if options.plans else USUAL_SECONDS
+
+
+class _EstimateJob:
+    def __init__(
+        self, trees: TreeFactory, workers: Workers, options: EstimateOptions, progress: Progress
+    ) -> None:
+        self._trees, self._workers, self._options, self._progress = (
+            trees,
+            workers,
+            options,
+            progress,
+        )
+        timed = options.time is not None or options.tune
+        self._planner = Planner(sampling_threads(workers), progress, timed)
+        self.methods: list[Method] = [self._search(heuristic) for heuristic in options.candidates]
+        self._sampled: list[Method] = list(self.methods)
+        self._winner: Method | None = None
+        self._cdcl: CdclRun | None = None
+        self._notes: list[str] = []
+
+    def _search(self, heuristic: Heuristic) -> LookAheadCandidate:
+        return LookAheadCandidate(self._trees, heuristic, self._options.seed, self._workers)
+
+    @property
+    def _searches(self) -> list[LookAheadCandidate]:
+        return [method for method in self.methods if isinstance(method, LookAheadCandidate)]
+
+    def compare(self, limit: Limit) -> None:
+        """Sample paths. Without a time, or where only paths count, the figures are then final."""
+        comparison = Comparison(self._searches, self._options, self._progress)
+        fixed, knuth = limit.remaining == math.inf, self._options.size == "knuth"
+        comparison.sample_paths(limit)
+        if fixed and not knuth:
+            comparison.size_by_effort(limit)
+        for search in self._searches:
+            search.frozen = fixed or knuth
+
+    def choose(self, methods: list[Method], limit: Limit, cdcl: CdclRun | None = None) -> None:
+        policy = self._planner.choose(methods, limit, cdcl)
+        self.methods = [*policy.candidates, *(m for m in self.methods if m not in methods)]
+        self._winner, self._sampled = policy.winner, [*self._sampled, *policy.sampled]
+
+    def plan(self, cubes: Cubes | None, limit: Limit) -> None:
+        setting = cube_setting(self._trees, self._workers, self._options, limit.remaining)
+        comparing = limit if self._planner.timed else limit.within(USUAL_SECONDS)
+        with CdclRun(self._trees.formula) as self._cdcl:
+            self.choose([*self.methods, *cube_candidates(setting, cubes)], limit, self._cdcl)
+        if self._cdcl.answer and not comparing.reached:  # The heuristics are still to be compared.
+            self.choose(list(self._searches), comparing)
+
+    def tune(self, limit: Limit) -> None:
+        """Of the variants, only one that wins is kept."""
+        methods = list(self._searches) if self._cdcl and self._cdcl.answer else self.methods
+        start = tuning.starting_point(methods)
+        variants = tuning.variants(start.heuristic) if start else []
+        variants = [v for v in variants if all(v != method.heuristic for method in methods)]
+        further: list[Method] = [self._search(variant) for variant in variants]
+        if isinstance(start, CutOffSearch) and variants:
+            setting = cube_setting(self._trees, self._workers, self._options, limit.remaining)
+            further = list(cube_candidates(setting, None, variants))
+        self.choose([*methods, *further], limit)
+        self.methods = [m for m in self.methods if m.heuristic not in variants or m is self._winner]
+        self._notes.append(tuning.note(start, self._winner, variants))
+
+    def result(self, seconds: float) -> Estimate:
+        formula, options, searches = self._trees.formula, self._options, self._searches
+        by_paths = options.by == "mean-path"
+        choice = by_mean_path(searches) if by_paths else by_time(searches, self._winner)
+        status = decided_status(formula, self._sampled, self._cdcl)
+        result = conclude(formula, searches, choice, status, options.plans)
+        result = replace(result, notes=(*self._notes, *result.notes))
+        if not options.plans:
+            return result
+        # Of look-ahead, only the choice can be the plan, so the two never disagree.
+        winner = choice.candidate if self._winner in (None, *searches) else self._winner
+        allowed = seconds if seconds < math.inf else LONGEST / 10
+        return replace(result, plan=make_plan(winner, self.methods, self._cdcl, status, allowed))

@@ -1,10 +1,12 @@
 """The job of `estimate cube`: forecast ways to split, choose one, and split by it."""
 
+import contextlib
 import math
 from dataclasses import replace
 
 from estimator import units
 from estimator.cdcl.problem import Cube
+from estimator.cdcl.run import CdclRun
 from estimator.cubes.pool import open_workers
 from estimator.cubes.splitter import Splitter
 from estimator.engines.cube import BLIND_CUT_OFF
@@ -12,19 +14,18 @@ from estimator.errors import UsageError
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
 from estimator.options import MOST_CUBES, CubeOptions, CutOff, SolveOptions
-from estimator.results import Plan, Split
+from estimator.results import CubeForecast, OpenInterval, Plan, Split
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import Progress
 from estimator.runtime.threads import Stopwatch
 from estimator.search.job import new_job
 from estimator.search.trees import TreeFactory
-from estimator.selection import planning
-from estimator.selection.cdcl import CdclCandidate
-from estimator.selection.cubes import CubeCandidate, CubeSetting
-from estimator.selection.cut_offs import cube_candidates, first_heuristic
-from estimator.selection.plan import best_of, make_plan, no_split_forecast
-from estimator.selection.planning import Planner, sampling_threads
-from estimator.selection.race import Race, leader
+from estimator.selection.cubes import CubeCandidate
+from estimator.selection.cut_offs import cube_candidates, cube_setting, first_heuristic
+from estimator.selection.plan import Method, decided_status, make_plan, runnable, splits_of
+from estimator.selection.planning import LONGEST, USUAL_SECONDS, Planner
+from estimator.selection.policy import leader
+from estimator.selection.sampling import sampling_threads
 from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
 from heuristics.names import Heuristic
 
@@ -72,44 +73,66 @@ def split_formula(
 def _choose(
     trees: TreeFactory, given: Cubes | None, options: CubeOptions, limit: Limit, progress: Progress
 ) -> tuple[Heuristic, CutOff | None, Plan]:
-    race = _race(trees, given, options, limit, progress)
-    splits = [c for c in race.candidates if isinstance(c, CubeCandidate) and c.cost]
-    eligible = [c for c in splits if options.cut_off in (None, c.cut_off) or given]
-    if options.splits and not options.cut_off:
-        eligible = [c for c in splits if c.log_cubes < _MOST_LISTED]
-    plan, best = make_plan(trees.formula, race, eligible), best_of(race, eligible)
-    cdcl = next((c for c in race.candidates if isinstance(c, CdclCandidate)), None)
+    """As for a plan if a forecast or a time is asked for; or else for as long as choosing pays."""
+    formula, plans = trees.formula, options.forecast or options.time is not None
+    usual = LONGEST if plans else LONGEST_WITH_CUBES
+    seconds, cdcl = usual if options.time is None else options.time, None
+    with open_workers(formula, options.seed, options.jobs, options.scheduler, limit) as workers:
+        setting, threads = cube_setting(trees, workers, options, seconds), sampling_threads(workers)
+        methods: list[Method] = [
+            *cube_candidates(setting, given, options.candidates, options.cut_off)
+        ]
+        if plans:
+            planner, limit = (
+                Planner(threads, progress, options.time is not None),
+                limit.within(seconds),
+            )
+            after_answer = limit.within(USUAL_SECONDS)
+            with contextlib.nullcontext() if given else CdclRun(formula) as cdcl:
+                policy = planner.choose(methods, limit, cdcl)
+            if (
+                cdcl and cdcl.answer and not after_answer.reached
+            ):  # The splits are still to be shown.
+                policy = planner.choose(policy.candidates, after_answer)
+            winner, methods, sampled = policy.winner, policy.candidates, policy.sampled
+        else:
+            job = new_job(formula, SolveOptions(jobs=options.jobs), limit, progress=progress)
+            winner, sampled = Selector(job, methods, threads).choose(), methods
+    best = runnable(winner)
+    heuristic = best.heuristic if best else first_heuristic(options)
+    if options.splits and not options.cut_off and not _can_be_listed(best):
+        winner = best = leader(split for split in splits_of(methods) if _can_be_listed(split))
+        heuristic = best.heuristic if best else heuristic
+    plan = make_plan(winner, methods, cdcl, decided_status(formula, sampled, cdcl), seconds)
     if cdcl:
-        plan = replace(plan, forecasts=(no_split_forecast(cdcl), *plan.forecasts))
-    fallback = best or leader(splits)
-    heuristic = fallback.heuristic if fallback else first_heuristic(options)
+        plan = replace(plan, forecasts=(_no_split_forecast(cdcl), *plan.forecasts))
     if options.cut_off or given:
         return heuristic, None if given else options.cut_off, plan
-    if cdcl and cdcl.exact:
+    if cdcl and cdcl.answer:
         return heuristic, CutOff(cubes=1), plan
-    return heuristic, best.cut_off if best else BLIND_CUT_OFF, plan
+    return heuristic, best.cut_off if isinstance(best, CubeCandidate) else BLIND_CUT_OFF, plan
 
 
-def _race(
-    trees: TreeFactory, given: Cubes | None, options: CubeOptions, limit: Limit, progress: Progress
-) -> Race:
-    """For a plan if a forecast or a time is asked for; or else for as long as choosing pays."""
-    formula, plans = trees.formula, options.forecast or options.time is not None
-    usual = planning.LONGEST if plans else LONGEST_WITH_CUBES
-    budget = usual if options.time is None else max(options.time, 1e-9)
-    with open_workers(formula, options.seed, options.jobs, options.scheduler, limit) as workers:
-        setting, threads = CubeSetting(trees, workers, options, budget), sampling_threads(workers)
-        first = cube_candidates(setting, given, options.candidates, options.cut_off)
-        if not plans:
-            job = new_job(formula, SolveOptions(jobs=options.jobs), limit, progress=progress)
-            selector = Selector(job, lookahead=False, cubes=lambda: first, threads=threads)
-            selector.choose()
-            return selector.race
-        race = Race(first)
-        with CdclCandidate(formula) as cdcl:
-            planner = Planner(race, limit.within(budget), None if given else cdcl)
-            planner.run(threads, progress, until_settled=options.time is None)
-        return race
+def _can_be_listed(split: object) -> bool:
+    return isinstance(split, CubeCandidate) and split.finished and split.log_cubes < _MOST_LISTED
+
+
+def _no_split_forecast(cdcl: CdclRun) -> CubeForecast:
+    log = math.log10(max(cdcl.answer.seconds if cdcl.answer else cdcl.seconds, 1e-6))
+    seconds = OpenInterval(estimate=log, low=log, high=log if cdcl.answer else None)
+    return CubeForecast(
+        heuristic=None,
+        split_on=None,
+        cut_off="1 cube",
+        free=None,
+        cubes=1,
+        sampled=1,
+        unfinished=int(not cdcl.answer),
+        split_seconds=0.0,
+        log10_seconds=seconds,
+        log10_total_seconds=seconds,
+        rough=False,
+    )
 
 
 def _reason(plan: Plan | None, cut_off: CutOff | None) -> str:
@@ -121,6 +144,8 @@ def _reason(plan: Plan | None, cut_off: CutOff | None) -> str:
         return f"lowest forecast, {units.duration(plan.log10_seconds.estimate)} of CPU time"
     if cut_off is BLIND_CUT_OFF and any(forecast["heuristic"] for forecast in plan.forecasts):
         return "the default, as the splits with a forecast are too large to list"
+    if plan.engine == "cdcl" and cut_off is not BLIND_CUT_OFF:
+        return plan.reason
     return (
         "the lowest of forecasts that rest on too little"
         if plan.engine == "cube"

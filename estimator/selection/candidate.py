@@ -1,67 +1,43 @@
-"""What the race needs of every way to solve a formula."""
+"""What the policy needs of a way to solve a formula."""
 
 import abc
-from collections.abc import Sequence
+from typing import Self
 
 from estimator.forecast.intervals import Mean
-from estimator.formats.values import ranges_text
 from estimator.runtime.limit import Limit
-from estimator.search.answer import Answer
-from estimator.search.job import Job
-from heuristics.names import Heuristic
-from heuristics.native.arrays import Int8s
 
 
 class Candidate(abc.ABC):
-    """It can be sampled further, gives an interval of CPU seconds, and can be run."""
-
-    name: str
-    engine: str
-    dropped = False  # clearly beaten by another of its engine; the race sets this
-    spent = 0.0  # seconds of sampling, likewise
-    prior: Mean | None = None  # what the candidate that suggested it leads one to expect
+    setup = 0.0  # the effort that comes before its first sample
+    searches_settings = False  # whether sampling can lower its cost, by finding better settings
 
     @abc.abstractmethod
-    def sample(self, limit: Limit, seconds: float) -> None:
-        """Learn more, in at most about so many seconds. Several threads may call it at once."""
+    def sample(self, limit: Limit, effort: float) -> None:
+        """Learn more, with at most about this effort. Several threads may call it at once."""
+
+    @abc.abstractmethod
+    def afresh(self) -> Self:
+        """The same way to solve, with none of the samples that it was chosen by."""
 
     @property
     @abc.abstractmethod
-    def seconds(self) -> Mean | None:
-        """The forecast, with the error that matters in a comparison."""
-
-    @abc.abstractmethod
-    def run(self, job: Job) -> Answer: ...
+    def cost(self) -> Mean | None:
+        """In CPU seconds, with the error that matters in a comparison."""
 
     @property
-    @abc.abstractmethod
-    def arguments(self) -> tuple[str, ...]:
-        """The flags with which `estimate solve` does what `run` does."""
+    def finished(self) -> bool:
+        """Whether enough samples have ended. Until then, the cost is only a lower bound."""
+        return self.cost is not None
 
     @property
-    @abc.abstractmethod
-    def trusted(self) -> bool:
-        """Whether there are too many samples for them to agree by chance."""
-
-    @property
-    def confirmed(self) -> bool:
-        """Whether there are enough samples to act on."""
-        return self.trusted
+    def prospect(self) -> Mean | None:
+        """What the cost may come to with better settings."""
+        return self.cost
 
     @property
     def settled(self) -> bool:
-        """Whether more sampling is unlikely to change the forecast much."""
-        return self.confirmed and bool(self.seconds and self.seconds.settled)
-
-    @property
-    def handicap(self) -> float:
-        """An error that would remain even if it got all further turns."""
-        return 0.0
-
-    @property
-    def comparable(self) -> bool:
-        """Whether the forecast may win. One that is only a lower bound may not."""
-        return self.seconds is not None
+        """Whether more samples are unlikely to change the cost much."""
+        return bool(self.finished and self.cost and self.cost.settled)
 
     @property
     def exact(self) -> bool:
@@ -69,26 +45,10 @@ class Candidate(abc.ABC):
         return False
 
     @property
-    def model(self) -> Int8s | None:
-        """One that a sample has met."""
-        return None
-
-    @property
-    def least_useful_seconds(self) -> float:
-        """What it takes to get enough samples to be trusted, if that is known."""
-        return 0.0
-
-    @property
     def wants_turn(self) -> bool:
+        """Once this is false, it stays so."""
         return not self.exact
 
-    def successors(self) -> Sequence["Candidate"]:
-        """Further candidates that its samples suggest, each only once."""
-        return ()
 
-
-def heuristic_flags(heuristic: Heuristic, seed: int = 0) -> tuple[str, ...]:
-    """All that `estimate solve` needs to walk the same tree."""
-    flags = ["--heuristic", heuristic.name]
-    flags += ["--split-on", ranges_text(heuristic.split_on)] * bool(heuristic.split_on)
-    return (*flags, *["--seed", str(seed)] * (heuristic.entry.renames and seed != 0))
+def fresh_seed(seed: int) -> int:
+    return seed + (1 << 32)

@@ -9,7 +9,7 @@ from estimator import units
 from estimator.forecast.intervals import Z
 from estimator.results import Estimate, Forecast
 from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.race import leader
+from estimator.selection.policy import leader
 
 
 @dataclass(frozen=True)
@@ -19,29 +19,23 @@ class Choice:
     tied: tuple[str, ...] = ()
 
 
-def by_time(candidates: Sequence[LookAheadCandidate], caution: float = 0.0) -> Choice:
-    """The lowest forecast time. Those within the error of the difference are tied with it."""
-    forecasts = {c: seconds for c in candidates if (seconds := c.seconds)}
-    best = leader(candidates, caution) or min(
-        forecasts, key=lambda c: forecasts[c].log, default=None
-    )
-    if best is None:
+def by_time(candidates: Sequence[LookAheadCandidate], winner: object = None) -> Choice:
+    """The policy's winner, or else the leader. Those within the difference's error are tied."""
+    best = next((c for c in candidates if c is winner), None) or leader(candidates)
+    if best is None or (own := best.cost) is None:
         return Choice(None, "no sample was finished in the time")
-    own = forecasts.pop(best)
-    lower = [c for c, seconds in forecasts.items() if seconds.log < own.log]
-    others = {c.name: s for c, s in forecasts.items() if c.comparable == best.comparable}
+    costs = {c: cost for c in candidates if c is not best and (cost := c.cost)}
+    others = {c.name: cost for c, cost in costs.items() if c.finished == best.finished}
     tied = tuple(
         name
-        for name, s in others.items()
-        if s.log - own.log < Z * math.hypot(min(s.error, 1), min(own.error, 1))
+        for name, cost in others.items()
+        if cost.log - own.log < Z * math.hypot(min(cost.error, 1), min(own.error, 1))
     )
     reason = f"lowest forecast time, {units.duration(own.log / math.log(10))}"
-    if uncertain := [c.name for c in lower if c.comparable]:
-        reason += f", allowing for the greater uncertainty of {', '.join(uncertain)}"
-    if from_paths := [c.name for c in lower if not c.comparable]:
-        reason += (
-            f"; {', '.join(from_paths)} had time only for paths, whose figures run far too low"
-        )
+    if lower := [name for name, cost in others.items() if cost.log < own.log]:
+        reason += f", allowing for the greater uncertainty of {', '.join(lower)}"
+    if low := [c.name for c, cost in costs.items() if c.name not in others and cost.log < own.log]:
+        reason += f"; {', '.join(low)} had time only for paths, whose figures run far too low"
     if tied:
         reason += f"; a tie with {', '.join(tied)}"
     elif others:

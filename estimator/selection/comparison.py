@@ -1,218 +1,113 @@
 """The comparison of heuristics: sample each one's tree, and choose."""
 
+import functools
 import math
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 
 from estimator import units
-from estimator.cubes.pool import Workers
 from estimator.forecast.paths import sample_paths
+from estimator.formula import Formula
 from estimator.options import EstimateOptions
 from estimator.results import Estimate, Forecast, Status
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import Progress
 from estimator.runtime.threads import Stopwatch, run_each
-from estimator.search.trees import TreeFactory
-from estimator.selection.choice import Choice, by_mean_path, by_time
-from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.plan import decided_status
-from estimator.selection.planning import sampling_threads
-from estimator.selection.race import CAUTION, Race
-from heuristics.names import Heuristic
+from estimator.selection.choice import Choice
+from estimator.selection.lookahead import FEWEST_RUNS, PATH_SHARE, LookAheadCandidate
+from estimator.selection.policy import is_beaten
 
 _USUAL_PATHS = 10_000
-_MOST_PATHS = 10_000_000
-
-# Shares of a time budget.
-RENAMING_SHARE = 0.3
-_PATH_SHARE = 0.15
-_ASKED_PATH_SHARE = 0.6
-_LEAST_SHARE = 0.15  # for all candidates together, beaten or not
-_FIRST_PATH_SHARE = 0.4  # of what is left; on a large formula one path can outlast any fair share
-
-# The stratified estimator's fixed effort, in steps a path. A probing step costs about twenty.
-_STEPS_A_PATH = 10
-_PROBING_COST = 20
-_FEWEST_STEPS, _MOST_STEPS = 40_000, 400_000
-_FEW_PATHS = 200  # whoever asks for so few wants a quick answer
-_USUAL_SIZE = 20_000  # literals; the least effort shrinks for larger formulas
-_VARIABLE_COST = 10  # in literals
-
-_PREVIEW_SECONDS = 0.2  # of paths for each heuristic, to tell the time left of `--samples`
-_HOPELESS = math.log10(7 * 86400)
+_STEPS = 1000  # of stratified runs, times the root of `--samples`
+_PROBING_COST = 20  # plain steps, for one that probes
 
 
 @dataclass(frozen=True)
 class Comparison:
-    trees: TreeFactory
+    """The sampling that the policy has no part in."""
+
+    candidates: Sequence[LookAheadCandidate]
     options: EstimateOptions
     progress: Progress
-    seed: int
-    workers: Workers | None = None
 
-    def candidates(self, heuristics: Sequence[Heuristic]) -> list[LookAheadCandidate]:
-        return [LookAheadCandidate(self.trees, h, self.seed, self.workers) for h in heuristics]
-
-    def sample(self, heuristics: Sequence[Heuristic], limit: Limit) -> list[LookAheadCandidate]:
-        """Until the limit's deadline; without one, by the effort that `--samples` sets."""
-        candidates, options = self.candidates(heuristics), self.options
-        if options.size == "knuth":
-            self.sample_paths(candidates, options.samples or _MOST_PATHS, limit)
-        elif limit.remaining == math.inf:
-            self.sample_paths(candidates, options.samples or _USUAL_PATHS, limit)
-            self._size_by_effort(candidates, limit)
-        else:
-            self.sample_some_paths(candidates, limit)
-            # A stratified run costs several paths.
-            self.race([c for c in candidates if c.paths.count] or candidates, limit)
-        return candidates
-
-    def sample_some_paths(self, candidates: Sequence[LookAheadCandidate], limit: Limit) -> None:
-        """In a part of the time, which leaves the rest to a race."""
-        asked = self.options.samples or self.options.by == "mean-path"
-        share = _ASKED_PATH_SHARE if asked else _PATH_SHARE
-        self.sample_paths(candidates, self.options.samples or _USUAL_PATHS, limit, share)
-
-    def new_race(self, candidates: Sequence[LookAheadCandidate], seconds: float) -> Race:
-        return Race(candidates, _LEAST_SHARE * seconds * self.options.jobs / len(candidates))
-
-    def race(self, candidates: Sequence[LookAheadCandidate], limit: Limit) -> None:
-        budget = max(limit.remaining, 1e-9)
-
-        def poll() -> None:
-            detail = f"{sum(not c.dropped for c in candidates)} of {len(candidates)} in the race"
-            self.progress.update("sizing the trees", 1 - limit.remaining / budget, detail)
-
-        self.new_race(candidates, budget).run(
-            limit, sampling_threads(self.workers) if self.workers else self.options.jobs, poll=poll
-        )
-
-    def sample_paths(
-        self, candidates: Sequence[LookAheadCandidate], count: int, limit: Limit, share: float = 1.0
-    ) -> None:
+    def sample_paths(self, limit: Limit) -> None:
         """Cheap heuristics go first, so that a formula too large for the rest yields something."""
-        pool, jobs = share * limit.remaining, self.options.jobs
-        waiting = sorted(candidates, key=lambda candidate: candidate.heuristic.step_cost)
-        display = _PathProgress(self, waiting, count, limit)
-        while waiting and not limit.reached:
+        options, alone = self.options, self.options.size == "knuth"
+        count = options.samples or (sys.maxsize if alone else _USUAL_PATHS)
+        asked = options.samples or options.by == "mean-path"
+        pool = limit.remaining * (1.0 if alone else 0.5 if asked else PATH_SHARE)
+        waiting = sorted(self.candidates, key=lambda candidate: candidate.heuristic.step_cost)
+        while waiting:
             seconds = min(pool, limit.remaining) / len(waiting)
-            candidate = waiting[0]
+            candidate = waiting.pop(0)
             paths = sample_paths(
                 candidate.tree,
                 count,
                 limit,
                 seconds=seconds,
-                first_seconds=_FIRST_PATH_SHARE * limit.remaining,
-                seed=self.seed,
-                jobs=jobs,
-                watch=display.watch(),
+                first_seconds=limit.remaining / 2,  # One path can outlast any fair share.
+                seed=options.seed,
+                jobs=options.jobs,
+                watch=functools.partial(self._show, candidate.name, count, seconds, Stopwatch()),
             )
-            waiting.pop(0).take_paths(paths)
+            candidate.take_paths(paths)
             if paths.count == 0:
                 return
-            pool -= min(seconds, paths.seconds / jobs)
+            pool -= min(seconds, paths.seconds / options.jobs)
 
-    def _size_by_effort(self, candidates: Sequence[LookAheadCandidate], limit: Limit) -> None:
+    def _show(self, name: str, count: int, seconds: float, stopwatch: Stopwatch, done: int) -> None:
+        share = min(max(done / count, stopwatch.seconds / max(seconds, 1e-9)), 1.0)
+        left = f", {units.elapsed(stopwatch.seconds * (1 / share - 1))} left" if share else ""
+        self.progress.update("sampling paths", share, name + left)
+
+    def size_by_effort(self, limit: Limit) -> None:
         """No clock decides anything, so sizes repeat."""
-        slowest_first = sorted(candidates, key=lambda c: -c.heuristic.step_cost)
+        slowest_first = sorted(self.candidates, key=lambda c: -c.heuristic.step_cost)
+        jobs, progress = self.options.jobs, self.progress
         run_each(
-            slowest_first,
-            self._size,
-            self.options.jobs,
-            limit,
-            lambda: self.progress.update("sizing the trees"),
+            slowest_first, self._size, jobs, limit, lambda: progress.update("sizing the trees")
         )
 
     def _size(self, candidate: LookAheadCandidate, limit: Limit) -> None:
-        steps, size = self._effort(candidate), candidate.size
+        steps, size = _STEPS * math.sqrt(self.options.samples or 1), candidate.size
+        steps /= _PROBING_COST if candidate.heuristic.probes else 1
         if candidate.paths.count and min(candidate.paths.lengths) > 2 * steps:
             return  # Even the narrowest run would cost many times the effort.
-        while not (candidate.exact or limit.reached or (candidate.trusted and size.steps >= steps)):
+        while not (candidate.exact or limit.reached):
             size.refine(limit)
-            small = size.nodes is not None and size.nodes.log < math.log(2 * steps)
-            if small and candidate.trusted and candidate.counted is None:
+            if size.nodes is None or len(size.runs) < FEWEST_RUNS:
+                continue
+            if size.nodes.log < math.log(2 * steps) and candidate.counted is None:
                 candidate.count(limit, 4 * steps)
-
-    def _effort(self, candidate: LookAheadCandidate) -> int:
-        formula = self.trees.formula
-        size = len(formula.literals) + _VARIABLE_COST * len(formula.names)
-        samples = self.options.samples or 0
-        fewest = _FEWEST_STEPS if samples > _FEW_PATHS else _FEWEST_STEPS // 5
-        fewest = fewest * _USUAL_SIZE // max(_USUAL_SIZE, size)
-        steps = min(max(_STEPS_A_PATH * samples, fewest), _MOST_STEPS)
-        return max(1, steps // _PROBING_COST if candidate.heuristic.probes else steps)
-
-    def choose(self, candidates: Sequence[LookAheadCandidate]) -> Choice:
-        if self.options.by == "mean-path":
-            return by_mean_path(candidates)
-        return by_time(candidates, 0.0 if self.options.samples else CAUTION)
-
-    def conclude(
-        self, candidates: Sequence[LookAheadCandidate], choice: Choice | None = None
-    ) -> Estimate:
-        formula, choice = self.trees.formula, choice or self.choose(candidates)
-        status, forecasts = (
-            decided_status(formula, candidates),
-            tuple(c.forecast() for c in candidates),
-        )
-        return Estimate(
-            path=formula.source,
-            variables=formula.variables,
-            clauses=formula.clauses,
-            heuristics=forecasts,
-            choice=choice.candidate.name if choice.candidate else None,
-            reason=choice.reason,
-            tied=choice.tied,
-            status=status,
-            notes=_notes(forecasts, status, self.options.plans),
-            warnings=formula.warnings,
-        )
+            if size.steps >= steps:
+                return
 
 
-class _PathProgress:
-    """Progress by time. Paths differ in cost by heuristic, so a long job previews those to come."""
-
-    def __init__(
-        self, comparison: Comparison, waiting: list[LookAheadCandidate], count: int, limit: Limit
-    ) -> None:
-        self._comparison, self._waiting, self._count, self._limit = (
-            comparison,
-            waiting,
-            count,
-            limit,
-        )
-        self._stopwatch, self._budget = Stopwatch(), limit.remaining
-        self._seconds: dict[LookAheadCandidate, float] = {}  # for all its paths
-
-    def watch(self) -> Callable[[int], None]:
-        """For the first of the waiting candidates."""
-        current, own = self._waiting[0], Stopwatch()
-
-        def update(done: int) -> None:
-            spent = self._stopwatch.seconds
-            left, detail = self._budget - spent, current.name
-            if left == math.inf and done and spent > 10 * _PREVIEW_SECONDS:
-                left = own.seconds * (self._count / done - 1) + sum(
-                    map(self._preview, self._waiting[1:])
-                )
-                detail += f", {units.elapsed(left)} left"
-            share = spent / (spent + max(left, 1e-9)) if left < math.inf else None
-            self._comparison.progress.update("sampling paths", share, detail)
-
-        return update
-
-    def _preview(self, candidate: LookAheadCandidate) -> float:
-        if candidate not in self._seconds:
-            paths = sample_paths(
-                candidate.tree,
-                self._count,
-                self._limit,
-                seconds=_PREVIEW_SECONDS,
-                first_seconds=math.inf,
-            )
-            each = paths.seconds / max(1, paths.count)
-            self._seconds[candidate] = each * self._count / self._comparison.options.jobs
-        return self._seconds[candidate]
+def conclude(
+    formula: Formula,
+    candidates: Sequence[LookAheadCandidate],
+    choice: Choice,
+    status: Status,
+    has_plan: bool,
+) -> Estimate:
+    best = choice.candidate
+    forecasts = tuple(
+        c.forecast(bool(best and not c.frozen and is_beaten(c, best))) for c in candidates
+    )
+    return Estimate(
+        path=formula.source,
+        variables=formula.variables,
+        clauses=formula.clauses,
+        heuristics=forecasts,
+        choice=best.name if best else None,
+        reason=choice.reason,
+        tied=choice.tied,
+        status=status,
+        notes=_notes(forecasts, status, has_plan),
+        warnings=formula.warnings,
+    )
 
 
 def _notes(forecasts: Sequence[Forecast], status: Status, has_plan: bool) -> tuple[str, ...]:
@@ -228,7 +123,7 @@ def _notes(forecasts: Sequence[Forecast], status: Status, has_plan: bool) -> tup
             "Give more --time, or name fewer --heuristics."
         )
     best = min((f.log10_seconds.estimate for f in forecasts if f.log10_seconds), default=math.inf)
-    if status != "SAT" and best > _HOPELESS and not has_plan:
+    if status != "SAT" and best > math.log10(timedelta(weeks=1).total_seconds()) and not has_plan:
         notes.append(
             "Look-ahead alone is hopeless on one machine, unless the formula is satisfiable. Plain "
             "`estimate` also tries CDCL and cube-and-conquer, and so does `estimate solve`."

@@ -1,66 +1,46 @@
 """Cube-and-conquer under one heuristic and one cut-off, as a candidate."""
 
-import functools
 import math
 import shlex
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 from estimator.cubes.pool import Workers
 from estimator.cubes.run import CubeRun
 from estimator.cubes.store import model_values
 from estimator.cubes.tasks import SolverConfig
-from estimator.forecast.cubes import CubeCost, CubeSampler
+from estimator.forecast.cubes import CubeSampler
 from estimator.forecast.frontiers import CubeSource
-from estimator.forecast.intervals import MACHINE_ERROR, Mean
+from estimator.forecast.intervals import MACHINE_ERROR, Mean, bounded_exp
 from estimator.forecast.solvers import SolverComparison
 from estimator.formats.values import ranges_text
-from estimator.options import CUBE_SOLVERS, ConquerOptions, CutOff, SolveOptions
+from estimator.options import ConquerOptions, CutOff, SolveOptions
 from estimator.results import CubeForecast, OpenInterval
 from estimator.runtime.limit import Limit
 from estimator.search.answer import Answer
 from estimator.search.job import Job
 from estimator.search.trees import TreeFactory
-from estimator.selection.candidate import Candidate, heuristic_flags
+from estimator.selection.candidate import Candidate
+from estimator.selection.lookahead import heuristic_flags
 from heuristics.names import Heuristic
 from heuristics.native.arrays import Int8s
 
-# A cube's time limit is so many times what it is expected to need, and at least so many seconds.
-_TIMEOUT_IN_MEANS, _SHORTEST_TIMEOUT = 30, 0.2
-# These are shares of the budget. Look-ahead may split a cube that was designed by hand very badly.
-_LONGEST_TIMEOUT, _GIVEN_CUBE_TIMEOUT = 1 / 30, 1 / 2
-FEWEST_SAMPLES, _SETTLING_SAMPLES = 8, 30
-_UNFINISHED_SHARE = 0.05  # of the samples; with more, the total is no forecast
-_SLOW_CUBE_ERROR = 4.0  # over the root of the number of cubes that the whole budget could solve
-_SHARING_ERROR = 0.12  # A real run shares learned clauses somewhat differently than its samples.
-_LARGEST_LOG = 690.0  # of a float
+SETUP = 0.6  # seconds, to start the processes that solve cubes
+FEWEST_SAMPLES = 8  # Fewer can agree by chance.
+_UNFINISHED_SHARE = 0.15  # of the samples; with more, the total is only a lower bound
 
 
 @dataclass(frozen=True)
 class CubeSetting:
-    """What all cube candidates of one race have in common."""
+    """What the cube candidates of one choice have in common."""
 
     trees: TreeFactory
     workers: Workers
     options: ConquerOptions
-    budget: float  # the seconds of the race, more than 0
-    timeout: float | None = None  # of a cube, if the user has set it
-
-    @functools.cached_property
-    def solvers(self) -> SolverComparison:
-        named = getattr(self.options, "conquer", None)
-        if named or self.options.solver:
-            return SolverComparison([named or SolverConfig.built_in])
-        return SolverComparison(list(CUBE_SOLVERS))
-
-    @property
-    def longest_timeout(self) -> float:
-        return _LONGEST_TIMEOUT * self.budget
-
-    def cube_timeout(self, expected_seconds: float, given: bool) -> float:
-        seconds = min(_TIMEOUT_IN_MEANS * expected_seconds, self.longest_timeout)
-        seconds = _GIVEN_CUBE_TIMEOUT * self.budget if given else seconds
-        return self.timeout or float(f"{max(seconds, _SHORTEST_TIMEOUT):.2g}")
+    seconds: float  # of wall time for the choice, at most
+    solvers: SolverComparison
+    seed: int  # of the samples
+    timeout: float | None = None  # of a cube, if it is not to be chosen
 
 
 class CubeCandidate(Candidate):
@@ -72,77 +52,59 @@ class CubeCandidate(Candidate):
         heuristic: Heuristic,
         source: CubeSource,
         cut_off: CutOff | None,
-        expected_seconds: float,
+        timeout: float,
     ) -> None:
-        """There is no cut-off for given cubes. A cube is expected to take so many seconds."""
-        self._setting, self._source, self._expected_seconds = setting, source, expected_seconds
+        """There is no cut-off for given cubes."""
+        self._setting, self._source = setting, source
         self.heuristic, self.cut_off = heuristic, cut_off
         self.name = heuristic.name if cut_off else "the given cubes"
         config = SolverConfig(heuristic, cut_off, command=setting.options.solver)
-        timeout = setting.cube_timeout(expected_seconds, given=cut_off is None)
+        timeout = setting.timeout or float(f"{timeout:.2g}")
         self.sampler = CubeSampler(
-            source, config, timeout, setting.workers, setting.options.seed, setting.solvers
+            source, config, timeout, setting.workers, setting.seed, setting.solvers
         )
-        self.suggest: Callable[[], Sequence[Candidate]] = tuple
 
-    def sample(self, limit: Limit, seconds: float) -> None:
-        self.sampler.refine(limit, max(seconds, self._setting.longest_timeout))
+    def __str__(self) -> str:
+        return f"cubes by {self.name} at {self.cut_off}" if self.cut_off else self.name
 
-    def successors(self) -> Sequence[Candidate]:
-        return self.suggest()
+    def sample(self, limit: Limit, effort: float) -> None:
+        self.sampler.refine(limit, effort)
 
-    @property
-    def cost(self) -> CubeCost | None:
-        return self.sampler.cost
-
-    @property
-    def failure(self) -> str:
-        return self.sampler.failure
+    def afresh(self) -> Self:
+        """Given cubes are not the best of many splits, so their samples have not been lucky."""
+        return self
 
     @property
-    def mean_seconds(self) -> float:
-        """Of the solver on one cube."""
-        cost = self.cost
-        return math.exp(min(cost.conquering.log - cost.log_cubes, _LARGEST_LOG)) if cost else 0.0
-
-    @property
-    def seconds(self) -> Mean | None:
-        if self.cost is None:
+    def cost(self) -> Mean | None:
+        if self.sampler.cost is None:
             return None
-        total = self.cost.total  # Starting the worker processes adds a second.
+        total = self.sampler.cost.total  # Starting the worker processes adds a second.
         return Mean(max(total.log, 0) + math.log1p(math.exp(-abs(total.log))), total.error)
 
     @property
-    def comparable(self) -> bool:
-        cost = self.cost
-        return cost is not None and cost.unfinished <= _UNFINISHED_SHARE * cost.samples
+    def samples(self) -> int:
+        return self.sampler.cost.samples if self.sampler.cost else 0
 
     @property
-    def trusted(self) -> bool:
-        return self.cost is not None and self.cost.samples >= FEWEST_SAMPLES
+    def unfinished(self) -> int:
+        return self.sampler.cost.unfinished if self.sampler.cost else 0
 
     @property
-    def confirmed(self) -> bool:
-        cost = self.cost
-        return cost is not None and cost.samples >= _SETTLING_SAMPLES and not cost.unfinished
-
-    @property
-    def least_useful_seconds(self) -> float:
-        expected = 0.0 if self.trusted else min(self._expected_seconds, self.sampler.timeout)
-        return FEWEST_SAMPLES * max(self.mean_seconds, expected)
-
-    @property
-    def handicap(self) -> float:
-        return min(_SLOW_CUBE_ERROR * math.sqrt(self.mean_seconds / self._setting.budget), 1.0)
+    def finished(self) -> bool:
+        samples = self.samples
+        return samples >= FEWEST_SAMPLES and self.unfinished <= _UNFINISHED_SHARE * samples
 
     @property
     def wants_turn(self) -> bool:
-        return not (self.failure or (self.is_empty and self.spent))
+        """Not if the solver fails, or if look-ahead refutes all above the cut-off."""
+        return not self.sampler.failure and self._source.frontier(1).cubes is not None
 
     @property
-    def is_empty(self) -> bool:
-        """Whether look-ahead refutes all that the runs have met above the cut-off."""
-        return self._source.frontier(1).cubes is None
+    def log_cubes(self) -> float:
+        """Those that look-ahead refutes included, as a split lists them too."""
+        leaves = self._source.log_leaves
+        asked = self.cut_off.cubes if self.cut_off else None
+        return math.log(asked) if asked and leaves > math.log(asked / 2) else leaves
 
     @property
     def model(self) -> Int8s | None:
@@ -151,6 +113,7 @@ class CubeCandidate(Candidate):
 
     @property
     def arguments(self) -> tuple[str, ...]:
+        """The flags with which `estimate solve` does what `run` does."""
         options, words = self._setting.options, ["--engine", self.engine]
         if self.cut_off:
             words += heuristic_flags(self.heuristic, options.seed)
@@ -182,43 +145,28 @@ class CubeCandidate(Candidate):
         )
 
     def run(self, job: Job) -> Answer:
-        run = CubeRun(job)
-        if self.model is not None:
-            return run.record_model(self.model)
-        return run.finish(self.configured(job.options), self._setting.workers)
+        return CubeRun(job).finish(self.configured(job.options), self._setting.workers)
 
     def forecast(self) -> CubeForecast:
-        cost = self.cost
+        parts, cost = self.sampler.cost, self.cost
+        assert parts is not None
         assert cost is not None
-        assert self.seconds is not None
 
         def interval(mean: Mean) -> OpenInterval:
-            found = with_model_error(mean).interval()
-            high = None if cost.unfinished else found.high
+            found = mean.widened(MACHINE_ERROR).interval()
+            high = None if parts.unfinished else found.high
             return {"estimate": found.estimate, "low": found.low, "high": high}
 
-        splitting = max(0.0, -math.expm1(cost.conquering.log - cost.total.log))
         return CubeForecast(
             heuristic=self.name if self.cut_off else None,
             split_on=ranges_text(self.heuristic.split_on) or None,
             cut_off=str(self.cut_off or self.name),
             free=self.cut_off.free if self.cut_off else None,
-            cubes=max(1, round(math.exp(min(self.log_cubes, _LARGEST_LOG)))),
-            sampled=cost.samples,
-            unfinished=cost.unfinished,
-            split_seconds=splitting * math.exp(min(cost.total.log, _LARGEST_LOG)),
-            log10_seconds=interval(cost.conquering),
-            log10_total_seconds=interval(self.seconds),
-            rough=cost.total.rough or not self.trusted,
+            cubes=max(1, round(bounded_exp(self.log_cubes))),
+            sampled=parts.samples,
+            unfinished=parts.unfinished,
+            split_seconds=max(0, bounded_exp(parts.total.log) - bounded_exp(parts.conquering.log)),
+            log10_seconds=interval(parts.conquering),
+            log10_total_seconds=interval(cost),
+            rough=cost.rough or parts.samples < FEWEST_SAMPLES,
         )
-
-    @property
-    def log_cubes(self) -> float:
-        """Those that look-ahead refutes included, as a split lists them too."""
-        leaves = self._source.log_leaves
-        asked = self.cut_off.cubes if self.cut_off else None
-        return math.log(asked) if asked and leaves > math.log(asked / 2) else leaves
-
-
-def with_model_error(mean: Mean) -> Mean:
-    return mean.widened(math.hypot(MACHINE_ERROR, _SHARING_ERROR))

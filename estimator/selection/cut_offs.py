@@ -1,171 +1,227 @@
-"""Which cut-offs of a heuristic enter the race.
+"""The search for a heuristic's best cut-off, as one candidate.
 
-The first lies near the leaves of the tree, where cubes are quick to solve, so a figure exists from
-the first seconds. Each suggests one nearer the root, while cubes can be afforded and the total does
-not clearly rise. The best suggests those between it and its neighbours.
+It starts near the leaves, where cubes are quick, so that a figure exists from the first seconds.
+While the cost does not clearly rise, it moves towards the root in long steps, as far as its effort
+can sample. Then it bisects around the best cut-off.
 """
 
 import math
+import threading
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple, Self
 
+from estimator.cubes.pool import Workers
 from estimator.cubes.run import SPLITTING_HEURISTIC, usable_cubes
+from estimator.cubes.tasks import SolverConfig
 from estimator.forecast.frontiers import Frontiers, GivenCubes, TreeCubes
-from estimator.forecast.intervals import Mean
+from estimator.forecast.intervals import Mean, bounded_exp
 from estimator.forecast.runs import RunMaker
+from estimator.forecast.solvers import SolverComparison
 from estimator.formats.icnf import Cubes
-from estimator.options import CutOff, TreeOptions
+from estimator.options import CUBE_SOLVERS, ConquerOptions, CutOff, TreeOptions
 from estimator.runtime.limit import Limit
-from estimator.search.answer import Answer
-from estimator.search.job import Job
-from estimator.selection.candidate import Candidate
-from estimator.selection.cubes import FEWEST_SAMPLES, CubeCandidate, CubeSetting
+from estimator.runtime.threads import Stopwatch
+from estimator.search.trees import TreeFactory
+from estimator.selection.candidate import Candidate, fresh_seed
+from estimator.selection.cubes import FEWEST_SAMPLES, SETUP, CubeCandidate, CubeSetting
+from estimator.selection.policy import leader
 from estimator.selection.structure import primary_variables
 from heuristics.names import Heuristic, parse
 from heuristics.native.arrays import Int8s
 
 HEURISTICS = (SPLITTING_HEURISTIC, *map(parse, ("taw", "schur", "props", "occ")))
-_ON_PRIMARY = 2  # So many of them also race without the auxiliary variables.
 
-# Steps between cut-offs are logarithms of the ratios of their numbers of cubes.
-_STEP = math.log(4)
-# From the whole tree to the first cut-off, in nodes that cost about as much as a solver's call.
-_FIRST_STEP, _FIRST_PROBING_STEP = math.log(50), math.log(8)
-_FEWEST_NODES = math.log(100)  # With fewer, a sample is much of the run, and cores would idle.
-_MOST_MISSES = 8  # A narrow run may be refuted above a given cut-off, so wider ones follow.
-_QUICK_CUBE = 0.03  # seconds; while cubes take less, trying is cheap and the steps are longer
-_RISE, _QUICK_RISE = math.log(1.5), math.log(4)  # over the best total, which ends the series
-_SLOWEST_CUBE = 1 / 400  # of the budget; of cubes four times as slow, too few could be sampled
+_LONG_STEP = math.log(100)  # A step makes cubes at most so much slower, and keeps so many nodes.
+_SHORT_STEP = math.log(4)  # Cut-offs whose numbers of cubes are closer cost much the same.
+_TIMEOUT_RATIO = 30  # A cube's time limit is so many mean cubes, and fits so often into the choice.
+_SHORTEST_TIMEOUT = 0.2  # seconds
 
 
-class CutOffSeries(Candidate):
-    """It has no forecast. Its turns find the first cut-off, which then takes its place."""
+class Fall(NamedTuple):
+    """How the cost falls at the best cut-off, where that is the nearest to the root."""
 
-    engine, arguments, seconds, trusted = "cube", (), None, False
+    last: float  # from the cut-off before it, as a logarithm
+    reaches_root: bool  # whether no split at all is far cheaper, by a trend that has held as far
+
+
+class CutOffSearch(Candidate):
+    """Its cost is that of its best split. A given cut-off is its only one."""
+
+    engine, setup = "cube", SETUP
 
     def __init__(self, setting: CubeSetting, heuristic: Heuristic, given: CutOff | None) -> None:
-        self._setting, self._given = setting, given
+        self._setting, self._given, self.searches_settings = setting, given, given is None
         self.heuristic, self.name = heuristic, heuristic.name
-        maker = RunMaker(setting.trees, heuristic, setting.options.seed, setting.workers)
+        maker = RunMaker(setting.trees, heuristic, setting.seed, setting.workers)
         by_depth = given is not None and given.depth is not None
         self._frontiers = Frontiers(setting.trees.formula, maker, by_depth)
-        self._first_level: int | None = None
-        self._started, self._misses = False, 0
-        self._members: dict[int, CubeCandidate] = {}  # by level
-        self._last_step = _STEP
+        self._splits: dict[int, CubeCandidate] = {}  # by level, from the root down
+        self._efforts: defaultdict[CubeCandidate, float] = defaultdict(float)
+        self._tries = 0
+        self._lock = threading.Lock()
+        self._repeats: CutOffSearch | None = None
+
+    def __str__(self) -> str:
+        return str(self.best or f"cubes by {self.name}")
+
+    def sample(self, limit: Limit, effort: float) -> None:
+        with self._lock:
+            split = self._next_split(effort)
+        if split is None:
+            return self._add_first(limit, effort)
+        stopwatch = Stopwatch()
+        split.sample(limit, effort)
+        self._efforts[split] += stopwatch.seconds
+        for other in self.splits:  # They share the runs that count their cubes.
+            other.sampler.update()
+
+    def afresh(self) -> Self:
+        best, setting = self.best, self._setting
+        assert best is not None
+        solvers = SolverComparison([setting.solvers.best])
+        setting = replace(
+            setting, solvers=solvers, seed=fresh_seed(setting.seed), timeout=best.sampler.timeout
+        )
+        fresh = type(self)(setting, self.heuristic, best.cut_off)
+        fresh._repeats = self
+        return fresh
+
+    @property
+    def splits(self) -> list[CubeCandidate]:
+        return list(self._splits.values())
+
+    @property
+    def all_splits(self) -> list[CubeCandidate]:
+        """With the other cut-offs of the search that this one repeats."""
+        own, earlier = self.splits, self._repeats.all_splits if self._repeats else []
+        return [*own, *(s for s in earlier if all(s.cut_off != o.cut_off for o in own))]
+
+    @property
+    def best(self) -> CubeCandidate | None:
+        return leader(self.splits)
+
+    @property
+    def cost(self) -> Mean | None:
+        return best.cost if (best := self.best) else None
+
+    @property
+    def finished(self) -> bool:
+        return any(split.finished for split in self.splits)
+
+    @property
+    def prospect(self) -> Mean | None:
+        """A cost that is still falling may fall as much again, and a first one by a long step."""
+        cost, fall = self.cost, self.fall
+        is_first = self.searches_settings and sum(s.finished for s in self.splits) < 2
+        gain = _LONG_STEP if is_first else fall.last if fall else 0.0
+        return cost and replace(cost, log=cost.log - gain)
+
+    @property
+    def fall(self) -> Fall | None:
+        known = [(s, s.cost) for s in self.splits if s.finished and s.cost]
+        if len(known) < 2 or known[0][0] is not self.best:
+            return self._repeats.fall if self._repeats else None
+        (top, own), (second, before), (deepest, _) = known[0], known[1], known[-1]
+        last, step = before.log - own.log, max(second.log_cubes - top.log_cubes, _SHORT_STEP)
+        has_held = deepest.log_cubes - top.log_cubes >= top.log_cubes
+        fall = Fall(last, has_held and last / step * top.log_cubes > _LONG_STEP / 2)
+        return fall if before.low > own.log else None
 
     @property
     def wants_turn(self) -> bool:
-        return self._first_level is None
+        return self._tries < FEWEST_SAMPLES or any(split.wants_turn for split in self.splits)
 
     @property
     def model(self) -> Int8s | None:
-        return self._frontiers.maker.model
+        found = (self._frontiers.maker.model, *(split.model for split in self.splits))
+        return next((model for model in found if model is not None), None)
 
-    def run(self, job: Job) -> Answer:
-        """Only one that has met a model is ever run."""
-        return Answer("SAT", self.model, engine=self.engine, heuristic=self.name)
-
-    def sample(self, limit: Limit, seconds: float) -> None:
-        frontiers, given = self._frontiers, self._given
-        level, seconds = frontiers.levels[-1], max(seconds, self._setting.longest_timeout)
-        if given and given.cubes is None:
-            level = -given.free if given.free is not None else given.depth or 0
-        frontiers.refine(level, limit, seconds)
+    def _add_first(self, limit: Limit, effort: float) -> None:
+        """Make a run, which may meet no open cube at the level if it is narrow."""
+        frontiers, given = self._frontiers, self._given or CutOff()
+        level = given.depth or 0 if given.free is None else -given.free
+        frontiers.refine(level, limit, effort)
         if not frontiers.reaches(level):
             return
-        if given and given.cubes is None and frontiers.frontier(level).cubes is None:
-            self._misses += 1
-            if self._misses < _MOST_MISSES:
-                return
-        if given and given.cubes:  # It is sampled as the level with the nearest number of cubes.
+        if given.cubes:  # It is sampled as the level with the nearest number of cubes.
             for _ in range(FEWEST_SAMPLES):
-                level = frontiers.level_with(math.log(2 * given.cubes), frontiers.levels[-1])
-                frontiers.refine(level + 1, limit, seconds)
-        elif not given:
-            step = _FIRST_PROBING_STEP if self.heuristic.probes else _FIRST_STEP
-            level = frontiers.level_with(
-                max(frontiers.log_nodes(level) - step, _FEWEST_NODES), level
-            )
-        self._first_level = level
+                level = frontiers.level_with(math.log(2 * given.cubes), 0)
+                frontiers.refine(level + 1, limit, effort)
+        elif self._given is None:
+            level = frontiers.level_with(max(frontiers.log_nodes(0) - _LONG_STEP, _LONG_STEP), 0)
+        with self._lock:
+            self._tries += 1
+            if not self._splits and frontiers.frontier(level).cubes:
+                self._add(level, math.inf if self._given else 0.0)
 
-    def successors(self) -> Sequence[Candidate]:
-        if self._first_level is None or self._started:
-            return ()
-        self._started = True
-        return [self._add(self._first_level, math.inf if self._given else _QUICK_CUBE)]
+    def _next_split(self, effort: float) -> CubeCandidate | None:
+        """An unfinished one that may be the best; or a new one; or else one of the best two."""
+        usable = [split for split in self.splits if split.wants_turn]
+        best = leader(usable)
+        if best is None or best.cost is None or not self.searches_settings:
+            return usable[0] if usable else None
+        bar = best.cost.log
+        unfinished = [s for s in usable if not s.finished and not (s.cost and s.cost.low > bar)]
+        if not unfinished and (new := self._step_up(bar, effort) or self._bisect(best)):
+            return new
+        second = leader(split for split in usable if split is not best) or best
+        return min(unfinished or (best, second), key=self._efforts.__getitem__)
+
+    def _step_up(self, bar: float, effort: float) -> CubeCandidate | None:
+        """Aim at cubes that are a long step slower, if the effort pays for enough of those."""
+        (level, top), *below = self._splits.items()
+        if not (top.finished and top.cost) or top.cost.low > bar:
+            return None
+        own = _log_mean(top)
+        slower = min(math.log(effort / (2 * FEWEST_SAMPLES)) - own, _LONG_STEP)
+        growth = 1.0  # of the logarithm of a cube's time, over that of the number of cubes
+        if below and (second := below[0][1]).cost:
+            growth = (own - _log_mean(second)) / max(second.log_cubes - top.log_cubes, _SHORT_STEP)
+        step = slower / min(max(growth, 0.25), 1.0)
+        halfway = (self._frontiers.log_nodes(level) - _LONG_STEP) / 2
+        if step < _SHORT_STEP or halfway < _SHORT_STEP / 2:
+            return None
+        step = max(min(step, halfway), _SHORT_STEP)
+        return self._add_near(level, -step, bounded_exp(own + slower))
+
+    def _bisect(self, best: CubeCandidate) -> CubeCandidate | None:
+        """The leaves count as the neighbour of the deepest cut-off."""
+        levels, log_nodes = [*self._splits, 0], self._frontiers.log_nodes
+        index = self.splits.index(best)
+        for neighbour in levels[max(0, index - 1) : index + 2]:
+            gap = log_nodes(neighbour) - log_nodes(levels[index])
+            expected = bounded_exp(_log_mean(best) - min(gap, 0) / 2)
+            if abs(gap) > 2 * _SHORT_STEP and (
+                new := self._add_near(levels[index], gap / 2, expected)
+            ):
+                return new
+        return None
+
+    def _add_near(self, origin: int, step: float, expected: float) -> CubeCandidate | None:
+        """With e^step times as many cubes. Their number grows in jumps, so there may be none."""
+        frontiers, own = self._frontiers, self._frontiers.log_nodes(origin)
+        deepest = frontiers.deepest_below(own - _SHORT_STEP / 2, origin) if step < 0 else 0
+        level = origin if deepest is None else frontiers.level_with(own + step, deepest)
+        apart = (abs(frontiers.log_nodes(level) - frontiers.log_nodes(at)) for at in self._splits)
+        return self._add(level, expected) if min(apart) >= _SHORT_STEP / 2 else None
 
     def _add(self, level: int, expected_seconds: float) -> CubeCandidate:
         source, local = TreeCubes(self._frontiers, level), self._frontiers.cut_off(level)
-        candidate = CubeCandidate(self._setting, self.heuristic, source, local, expected_seconds)
-        candidate.cut_off = self._given or local
-        candidate.suggest = lambda: self._after_turn_of(level)
-        self._members[level] = candidate
-        return candidate
+        timeout = min(_TIMEOUT_RATIO * expected_seconds, self._setting.seconds / _TIMEOUT_RATIO)
+        timeout = max(timeout, _SHORTEST_TIMEOUT)
+        split = CubeCandidate(self._setting, self.heuristic, source, local, timeout)
+        split.cut_off = self._given or local
+        self._splits = dict(sorted({**self._splits, level: split}.items()))
+        return split
 
-    def _after_turn_of(self, level: int) -> Sequence[Candidate]:
-        members, sampled = self._members, self._members[level]
-        for other in members.values():  # They share the runs that count their cubes.
-            other.sampler.update()
-        if self._given:
-            return self._instead_of(sampled)
-        found = self._above(level) if level == min(members) else []
-        usable = {at: m.seconds.high for at, m in members.items() if m.comparable and m.seconds}
-        if usable and not members[best := min(usable, key=usable.__getitem__)].dropped:
-            found += self._around(best)
-        return found
 
-    def _instead_of(self, given: CubeCandidate) -> Sequence[Candidate]:
-        """If the given cut-off's cubes are too slow, others tell the heuristics apart."""
-        if given.comparable or given.seconds is None:
-            return ()
-        given.suggest = tuple
-        return [CutOffSeries(self._setting, self.heuristic, None)]
-
-    def _above(self, level: int) -> list[Candidate]:
-        top = self._members[level]
-        if top.cost is None:
-            return self._moved(level, -_STEP, 0.0) if top.is_empty else []
-        mean, is_quick = top.mean_seconds, top.mean_seconds < _QUICK_CUBE
-        if not top.comparable or not (is_quick or top.cost.samples >= FEWEST_SAMPLES / 2):
-            return []
-        usable = [m.seconds for m in self._members.values() if m.comparable and m.seconds]
-        best = min(usable, key=lambda seconds: seconds.high).log
-        rise = top.cost.total.low - _QUICK_RISE if is_quick else top.cost.total.log - _RISE
-        if rise > best or mean > _SLOWEST_CUBE * self._setting.budget:
-            return []
-        # While cubes get no slower, the step doubles.
-        below = [self._members[at].mean_seconds for at in sorted(self._members)[1:2]]
-        flat = bool(below) and mean < min(2 * below[0], 4 * _QUICK_CUBE)
-        step = max(min(math.log(_QUICK_CUBE / mean), 3 * _STEP), 2 * self._last_step * flat)
-        halfway = (self._frontiers.log_nodes(level) - _FEWEST_NODES) / 2
-        self._last_step = max(min(step, halfway), _STEP)
-        return self._moved(level, -self._last_step, 4 * mean)
-
-    def _around(self, level: int) -> list[Candidate]:
-        """The cut-offs halfway to far neighbours; and a deeper one, if there is none."""
-        levels, log_nodes = sorted(self._members), self._frontiers.log_nodes
-        index, mean = levels.index(level), self._members[level].mean_seconds
-        found = self._moved(level, _STEP, mean) if level == levels[-1] else []
-        for neighbour in levels[max(0, index - 1) : index + 2]:
-            gap = log_nodes(neighbour) - log_nodes(level)
-            if abs(gap) > 1.5 * _STEP:
-                found += self._moved(level, gap / 2, mean * (4 if gap < 0 else 1))
-        return found
-
-    def _moved(self, origin: int, step: float, expected_seconds: float) -> list[Candidate]:
-        """The candidate with e^step times as many cubes, unless it is in the race already."""
-        frontiers = self._frontiers
-        own, deepest = frontiers.log_nodes(origin), frontiers.levels[-1] if step > 0 else None
-        if step < 0:  # The count grows in jumps, so the nearest level may have as many cubes.
-            deepest = frontiers.deepest_below(own - _STEP / 4, origin)
-        if own + step < _FEWEST_NODES or deepest is None:
-            return []
-        level = frontiers.level_with(own + step, deepest)
-        if level in self._members or abs(frontiers.log_nodes(level) - own) < _STEP / 4:
-            return []
-        candidate = self._add(level, expected_seconds)
-        candidate.prior = self._members[origin].seconds or Mean(0.0, 0.0)
-        return [candidate]
+def _log_mean(split: CubeCandidate) -> float:
+    """Of the solver's seconds on one open cube."""
+    parts = split.sampler.cost
+    assert parts is not None
+    return parts.conquering.log - parts.log_cubes
 
 
 def first_heuristic(options: TreeOptions) -> Heuristic:
@@ -173,18 +229,29 @@ def first_heuristic(options: TreeOptions) -> Heuristic:
     return (options.candidates or options.restricted(HEURISTICS))[0]
 
 
+def cube_setting(
+    trees: TreeFactory, workers: Workers, options: ConquerOptions, seconds: float
+) -> CubeSetting:
+    named = getattr(options, "conquer", None)
+    solvers = [named or SolverConfig.built_in] if named or options.solver else CUBE_SOLVERS
+    timeout = getattr(options, "cube_timeout", None)
+    comparison = SolverComparison(list(solvers))
+    return CubeSetting(trees, workers, options, seconds, comparison, options.seed, timeout)
+
+
 def cube_candidates(
     setting: CubeSetting,
     cubes: Cubes | None = None,
     heuristics: Sequence[Heuristic] = (),
     cut_off: CutOff | None = None,
-) -> list[Candidate]:
-    """The one for given cubes; or else a series for each heuristic."""
+) -> list[CubeCandidate | CutOffSearch]:
+    """The one for given cubes; or else a search for each heuristic."""
     chosen = heuristics or setting.options.restricted(HEURISTICS)
-    if cubes:
-        return [CubeCandidate(setting, chosen[0], GivenCubes(usable_cubes(cubes)), None, math.inf)]
+    if cubes:  # Look-ahead may split a cube that was designed by hand very badly.
+        source, timeout = GivenCubes(usable_cubes(cubes)), setting.seconds / 2
+        return [CubeCandidate(setting, chosen[0], source, None, max(timeout, _SHORTEST_TIMEOUT))]
     if not (heuristics or setting.options.split_on) and (
         primary := primary_variables(setting.trees.formula)
     ):
-        chosen = [*chosen, *(heuristic.on(primary) for heuristic in chosen[:_ON_PRIMARY])]
-    return [CutOffSeries(setting, heuristic, cut_off) for heuristic in chosen]
+        chosen = [*chosen, *(heuristic.on(primary) for heuristic in chosen[:2])]
+    return [CutOffSearch(setting, heuristic, cut_off) for heuristic in chosen]

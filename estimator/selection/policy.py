@@ -19,17 +19,18 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from estimator import units
+from estimator.forecast.intervals import bounded_exp
 from estimator.selection.candidate import Candidate
 
 C = TypeVar("C", bound=Candidate)
-Budget = Callable[[float], float]  # the whole effort, given the leader's cost or else infinity
+# The whole effort, given the leader's cost (immense while there is none) and the effort so far.
+Budget = Callable[[float, float], float]
 
 _ROUNDS = 4  # before the final; they reduce twenty candidates to three
 _FINAL_SHARE = 1 / 3  # of the budget
-_TURNS_A_ROUND = 3  # at least, for each candidate, so that its samples show their spread
 _HOPELESS = math.log(100)  # A candidate so far behind is beaten even by a rough leader.
 _CAUTION = 0.7  # standard errors that are added to a cost, since rough figures are mostly too low
-_COST_IN_SETUPS = 5  # A candidate waits until budget and leader's cost are so many times its setup.
+COST_IN_SETUPS = 5  # A candidate waits until budget and leader's cost are so many times its setup.
 
 _log = logging.getLogger(__name__)
 
@@ -43,8 +44,9 @@ class Policy(Generic[C]):
     """Call `next_turn`, sample, and `record`, until `done`. Several turns may be open at once."""
 
     def __init__(self, candidates: Sequence[C], budget: Budget, final: bool = True) -> None:
-        """Candidates come in the order of their promise. Leave out the final if no figure is due."""
-        self._entered, self._budget, self._has_final = list(candidates), budget, final
+        """Candidates come in the order of their promise. The final only serves the figure."""
+        self._entered, self._budget = list(candidates), budget
+        self._has_final = final and (len(candidates) > 1 or candidates[0].searches_settings)
         self._field = list(candidates)
         self._fresh: dict[C, C] = {}  # by the candidate that they repeat; the last is the finalist
         self._efforts: defaultdict[C, float] = defaultdict(float)
@@ -65,11 +67,17 @@ class Policy(Generic[C]):
         candidate = min(waiting, key=lambda c: (self._open[c], self._efforts[c]))
         self._open[candidate] += 1
         share = self._round_end() - sum(self._efforts_before_round.values())
-        return Turn(candidate, share / len(waiting) / _TURNS_A_ROUND)
+        return Turn(candidate, max(share / len(waiting), self._efforts[candidate]))
 
     def record(self, candidate: C, effort: float) -> None:
         self._open[candidate] -= 1
         self._efforts[candidate] += effort
+
+    def stop(self) -> None:
+        """End the round that is under way, if the caller cannot go on."""
+        if not self.done:
+            self.done = True
+            self._log_round(self._field)
 
     @property
     def spent(self) -> float:
@@ -77,7 +85,7 @@ class Policy(Generic[C]):
 
     @property
     def budget(self) -> float:
-        return self._budget(_cautious_cost(leader(self._entered)))
+        return self._budget(cautious_cost(leader(self._entered)), self.spent)
 
     @property
     def candidates(self) -> list[C]:
@@ -112,9 +120,9 @@ class Policy(Generic[C]):
     def _is_too_dear_to_set_up(self, candidate: C, best: C | None) -> bool:
         if self._efforts[candidate] or not any(c.setup < candidate.setup for c in self._entered):
             return False
-        worth = min(self.budget, _cautious_cost(best))
+        worth = min(self.budget, cautious_cost(best))
         unsampled = any(c.wants_turn and not (c.setup or self._efforts[c]) for c in self._field)
-        return unsampled or worth < _COST_IN_SETUPS * candidate.setup
+        return unsampled or worth < COST_IN_SETUPS * candidate.setup
 
     def _round_end(self) -> float:
         """The rounds that are left share alike what is left. The final is two rounds."""
@@ -131,13 +139,12 @@ class Policy(Generic[C]):
             self._review_finalist()
         elif self._round < _ROUNDS and not self._is_alone(best):
             self._field = self._better_half(best)
-        elif self._has_final and best and not best.exact and self.spent < self.budget:
-            self._round = _ROUNDS
+        elif self._has_final and best and best.wants_turn and self.spent < self.budget:
             self._name_finalist(best)
         else:
             self.done = True
         self._log_round(earlier)
-        self._round += 1
+        self._round = max(self._round, _ROUNDS if self._fresh else 0) + 1
         self._efforts_before_round = dict(self._efforts)
 
     def _better_half(self, best: C | None) -> list[C]:
@@ -171,11 +178,11 @@ class Policy(Generic[C]):
         before = self._efforts_before_round
         if not _log.isEnabledFor(logging.INFO) or self.spent == sum(before.values()):
             return
-        title = "final" if earlier[0] not in self._entered else f"round {self._round}"
+        title = "final" if self._round > _ROUNDS else f"round {self._round}"
         _log.info("%s: %.3g of %.3g s spent", title, self.spent, self.budget)
         for c in dict.fromkeys([*earlier, *(c for c in self._field if c in self._entered)]):
             effort = self._efforts[c] - before.get(c, 0.0)
-            _log.info("  %s: %.2g s, %s; %s", c, effort, _figure(c), self._fate(c, earlier))
+            _log.info("  %s: %.2g s, %s; %s", c, effort, figure(c), self._fate(c, earlier))
 
     def _fate(self, candidate: C, earlier: Sequence[C]) -> str:
         if candidate is self.winner and self.done:
@@ -209,12 +216,11 @@ def _cautious_log(candidate: Candidate | None) -> float:
     return cost.log + _CAUTION * min(cost.error, 2) if cost else math.inf
 
 
-def _cautious_cost(candidate: Candidate | None) -> float:
-    log = _cautious_log(candidate)
-    return math.exp(log) if log < 700 else math.inf
+def cautious_cost(candidate: Candidate | None) -> float:
+    return bounded_exp(_cautious_log(candidate))
 
 
-def _figure(candidate: Candidate) -> str:
+def figure(candidate: Candidate) -> str:
     if candidate.cost is None:
         return "no figure"
     interval = candidate.cost.interval()
