@@ -21,7 +21,7 @@ import numpy as np
 from benchmarks.harness import new_parser, print_table
 from benchmarks.overhead import task_seconds
 from estimator.cubes.tasks import RESPLIT_PARTS
-from estimator.forecast.intervals import Mean, mean_of_costs
+from estimator.forecast.intervals import MACHINE_ERROR, Mean, mean_of_costs
 from heuristics.native.arrays import Float64s
 
 _SAMPLE_SIZES, _SAMPLE_SECONDS = (30, 100, 300, 1000), (180, 3600)
@@ -73,7 +73,7 @@ def _coverage(seconds: Float64s, repeats: int, rng: np.random.Generator) -> Iter
     def row(name: str, samples: list[Float64s]) -> list[str]:
         means = [mean_of_costs(np.log(sample), np.ones(len(sample))) for sample in samples]
         size = np.median([len(sample) for sample in samples])
-        return [name, f"{size:,.0f}", *cells(means), *cells(list(map(with_model_error, means)))]
+        return [name, f"{size:,.0f}", *cells(means), *cells([m.widened(MACHINE_ERROR) for m in means])]
 
     for size in _SAMPLE_SIZES:
         samples = [rng.choice(seconds, size, replace=False) for _ in range(repeats)]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from estimator.cdcl.run import CdclRun
 from estimator.cubes.pool import Workers, open_workers
@@ -20,10 +21,12 @@ from estimator.selection.cut_offs import CutOffSearch, cube_candidates, cube_set
 from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.plan import Method, decided_status, make_plan
 from estimator.selection.planning import LONGEST, USUAL_SECONDS, Planner
+from estimator.selection.policy import Policy
 from estimator.selection.sampling import sampling_threads
 from heuristics.names import Heuristic
 
 _RENAMING_SHARE = 0.3  # of the time, for the MaxSAT call of `mrh`
+_COMPARISON_SHARE = 0.25  # of the time, at most, before cubes are sampled too
 _PLAN_SHARE = 0.2  # of the time that a comparison by `--samples` took, for the plan after it
 _SHORTEST_PLAN = 0.15  # seconds, as CDCL's process needs a moment to start
 
@@ -49,10 +52,7 @@ def estimate_formula(
         job.compare(first.within(usual))
         if seconds == math.inf or options.size == "knuth":
             first = limit.within(max(_PLAN_SHARE * stopwatch.seconds, _SHORTEST_PLAN))
-        if options.plans:
-            job.plan(cubes, first)
-        elif seconds < math.inf:
-            job.choose(job.methods, first)
+        job.choose(cubes, first)
         if options.tune:
             job.tune(limit)
     return replace(job.result(seconds), seconds=stopwatch.seconds)
@@ -79,10 +79,8 @@ class _EstimateJob:
             options,
             progress,
         )
-        timed = options.time is not None or options.tune
-        self._planner = Planner(sampling_threads(workers), progress, timed)
-        self.methods: list[Method] = [self._search(heuristic) for heuristic in options.candidates]
-        self._sampled: list[Method] = list(self.methods)
+        self._methods: list[Method] = [self._search(heuristic) for heuristic in options.candidates]
+        self._sampled: list[Method] = list(self._methods)
         self._winner: Method | None = None
         self._cdcl: CdclRun | None = None
         self._notes: list[str] = []
@@ -92,7 +90,7 @@ class _EstimateJob:
 
     @property
     def _searches(self) -> list[LookAheadCandidate]:
-        return [method for method in self.methods if isinstance(method, LookAheadCandidate)]
+        return [method for method in self._methods if isinstance(method, LookAheadCandidate)]
 
     def compare(self, limit: Limit) -> None:
         """Sample paths. Without a time, or where only paths count, the figures are then final."""
@@ -104,22 +102,32 @@ class _EstimateJob:
         for search in self._searches:
             search.frozen = fixed or knuth
 
-    def choose(self, methods: list[Method], limit: Limit, cdcl: CdclRun | None = None) -> None:
-        policy = self._planner.choose(methods, limit, cdcl)
-        self.methods = [*policy.candidates, *(m for m in self.methods if m not in methods)]
-        self._winner, self._sampled = policy.winner, [*self._sampled, *policy.sampled]
+    def choose(self, cubes: Cubes | None, limit: Limit) -> None:
+        """The heuristics are compared first, as cubes may leave them no time later."""
+        options, comparing = self._options, min(USUAL_SECONDS, limit.remaining * _COMPARISON_SHARE)
+        with self._planner(limit, with_cdcl=options.plans) as planner:
+            self._cdcl = planner.cdcl
+            if options.plans:
+                self._take(planner.compare(self._searches, comparing))
+            if options.plans and not planner.has_answer:
+                setting = cube_setting(self._trees, self._workers, options, limit.remaining)
+                self._take(planner.choose([*self._methods, *cube_candidates(setting, cubes)]))
+            if not options.plans or (planner.has_answer and options.time is not None):
+                self._take(planner.compare(self._searches))
 
-    def plan(self, cubes: Cubes | None, limit: Limit) -> None:
-        setting = cube_setting(self._trees, self._workers, self._options, limit.remaining)
-        comparing = limit if self._planner.timed else limit.within(USUAL_SECONDS)
-        with CdclRun(self._trees.formula) as self._cdcl:
-            self.choose([*self.methods, *cube_candidates(setting, cubes)], limit, self._cdcl)
-        if self._cdcl.answer and not comparing.reached:  # The heuristics are still to be compared.
-            self.choose(list(self._searches), comparing)
+    def _planner(self, limit: Limit, with_cdcl: bool) -> Planner:
+        formula, threads = self._trees.formula, sampling_threads(self._workers)
+        timed = self._options.time is not None or self._options.tune
+        return Planner(formula if with_cdcl else None, threads, limit, timed, self._progress)
+
+    def _take(self, policy: Policy[Any]) -> None:
+        left_out = [method for method in self._methods if method not in policy.sampled]
+        self._methods, self._winner = [*policy.candidates, *left_out], policy.winner
+        self._sampled += policy.sampled
 
     def tune(self, limit: Limit) -> None:
         """Of the variants, only one that wins is kept."""
-        methods = list(self._searches) if self._cdcl and self._cdcl.answer else self.methods
+        methods = list(self._searches) if self._cdcl and self._cdcl.answer else self._methods
         start = tuning.starting_point(methods)
         variants = tuning.variants(start.heuristic) if start else []
         variants = [v for v in variants if all(v != method.heuristic for method in methods)]
@@ -127,8 +135,10 @@ class _EstimateJob:
         if isinstance(start, CutOffSearch) and variants:
             setting = cube_setting(self._trees, self._workers, self._options, limit.remaining)
             further = list(cube_candidates(setting, None, variants))
-        self.choose([*methods, *further], limit)
-        self.methods = [m for m in self.methods if m.heuristic not in variants or m is self._winner]
+        self._take(self._planner(limit, with_cdcl=False).compare([*methods, *further]))
+        self._methods = [
+            m for m in self._methods if m.heuristic not in variants or m is self._winner
+        ]
         self._notes.append(tuning.note(start, self._winner, variants))
 
     def result(self, seconds: float) -> Estimate:
@@ -143,4 +153,4 @@ class _EstimateJob:
         # Of look-ahead, only the choice can be the plan, so the two never disagree.
         winner = choice.candidate if self._winner in (None, *searches) else self._winner
         allowed = seconds if seconds < math.inf else LONGEST / 10
-        return replace(result, plan=make_plan(winner, self.methods, self._cdcl, status, allowed))
+        return replace(result, plan=make_plan(winner, self._methods, self._cdcl, status, allowed))

@@ -1,6 +1,5 @@
 """The job of `estimate cube`: forecast ways to split, choose one, and split by it."""
 
-import contextlib
 import math
 from dataclasses import replace
 
@@ -83,17 +82,15 @@ def _choose(
             *cube_candidates(setting, given, options.candidates, options.cut_off)
         ]
         if plans:
-            planner, limit = (
-                Planner(threads, progress, options.time is not None),
-                limit.within(seconds),
+            whole, timed, stopwatch = (
+                None if given else formula,
+                options.time is not None,
+                Stopwatch(),
             )
-            after_answer = limit.within(USUAL_SECONDS)
-            with contextlib.nullcontext() if given else CdclRun(formula) as cdcl:
-                policy = planner.choose(methods, limit, cdcl)
-            if (
-                cdcl and cdcl.answer and not after_answer.reached
-            ):  # The splits are still to be shown.
-                policy = planner.choose(policy.candidates, after_answer)
+            with Planner(whole, threads, limit.within(seconds), timed, progress) as planner:
+                policy, cdcl = planner.choose(methods), planner.cdcl
+                if planner.has_answer and (left := USUAL_SECONDS - stopwatch.seconds) > 0:
+                    policy = planner.compare(policy.candidates, left)
             winner, methods, sampled = policy.winner, policy.candidates, policy.sampled
         else:
             job = new_job(formula, SolveOptions(jobs=options.jobs), limit, progress=progress)

@@ -116,7 +116,7 @@ class CutOffSearch(Candidate):
         cost, fall = self.cost, self.fall
         is_first = self.searches_settings and sum(s.finished for s in self.splits) < 2
         gain = _LONG_STEP if is_first else fall.last if fall else 0.0
-        return cost and replace(cost, log=cost.log - gain)
+        return cost and Mean(cost.log - gain, cost.error).widened(gain)
 
     @property
     def fall(self) -> Fall | None:

@@ -141,6 +141,10 @@ class LookAheadCandidate(Candidate):
         return self.known_to_need or (mean and mean.widened(error))
 
     @property
+    def prospect(self) -> Mean | None:
+        return self.cost if self.finished else None
+
+    @property
     def arguments(self) -> tuple[str, ...]:
         """The flags with which `estimate solve` does what `run` does."""
         return ("--engine", self.engine, *heuristic_flags(self.heuristic, self._trees.seed))

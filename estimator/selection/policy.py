@@ -110,7 +110,7 @@ class Policy(Generic[C]):
         return fresh if usable or fresh.cost.log > candidate.cost.log else candidate
 
     def _reason_to_skip(self, candidate: C) -> str:
-        if self._fresh:
+        if candidate in self._fresh.values():
             return ""
         best = leader(self._entered)
         if self._is_too_dear_to_set_up(candidate, best):
@@ -120,9 +120,8 @@ class Policy(Generic[C]):
     def _is_too_dear_to_set_up(self, candidate: C, best: C | None) -> bool:
         if self._efforts[candidate] or not any(c.setup < candidate.setup for c in self._entered):
             return False
-        worth = min(self.budget, cautious_cost(best))
-        unsampled = any(c.wants_turn and not (c.setup or self._efforts[c]) for c in self._field)
-        return unsampled or worth < COST_IN_SETUPS * candidate.setup
+        worth = min(self.budget, cautious_cost(best)) if best else self.spent
+        return worth < COST_IN_SETUPS * candidate.setup
 
     def _round_end(self) -> float:
         """The rounds that are left share alike what is left. The final is two rounds."""
@@ -182,19 +181,18 @@ class Policy(Generic[C]):
         _log.info("%s: %.3g of %.3g s spent", title, self.spent, self.budget)
         for c in dict.fromkeys([*earlier, *(c for c in self._field if c in self._entered)]):
             effort = self._efforts[c] - before.get(c, 0.0)
-            _log.info("  %s: %.2g s, %s; %s", c, effort, figure(c), self._fate(c, earlier))
+            if effort or not self._reason_to_skip(c):
+                _log.info("  %s: %.2g s, %s; %s", c, effort, figure(c), self._fate(c, earlier))
 
     def _fate(self, candidate: C, earlier: Sequence[C]) -> str:
         if candidate is self.winner and self.done:
             return "wins"
         if self._fresh.get(candidate) in self._field:
             return "goes to the final"
-        if self.done or (self._fresh and candidate not in self._field):
-            return "leaves, as another is the best"
         if reason := self._reason_to_skip(candidate):
             return f"leaves, as {reason}"
-        if candidate not in self._field:
-            return f"leaves, as it is not among the best {len(self._field)}"
+        if self.done or candidate not in self._field:
+            return "leaves, as others rank higher"
         return "stays" if candidate in earlier else "returns"
 
 
@@ -205,8 +203,9 @@ def leader(candidates: Iterable[C]) -> C | None:
 
 
 def is_beaten(candidate: Candidate, best: Candidate) -> bool:
+    """Never by a lower bound, and never for a rough figure of its own."""
     prospect, cost = candidate.prospect, best.cost
-    if candidate is best or not (prospect and cost and best.finished):
+    if candidate is best or not (prospect and cost and best.finished) or prospect.rough:
         return False
     return prospect.low > min(cost.high, cost.log + _HOPELESS)
 
