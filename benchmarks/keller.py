@@ -73,7 +73,12 @@ def _coverage(seconds: Float64s, repeats: int, rng: np.random.Generator) -> Iter
     def row(name: str, samples: list[Float64s]) -> list[str]:
         means = [mean_of_costs(np.log(sample), np.ones(len(sample))) for sample in samples]
         size = np.median([len(sample) for sample in samples])
-        return [name, f"{size:,.0f}", *cells(means), *cells([m.widened(MACHINE_ERROR) for m in means])]
+        return [
+            name,
+            f"{size:,.0f}",
+            *cells(means),
+            *cells([m.widened(MACHINE_ERROR) for m in means]),
+        ]
 
     for size in _SAMPLE_SIZES:
         samples = [rng.choice(seconds, size, replace=False) for _ in range(repeats)]

@@ -163,7 +163,8 @@ class CutOffSearch(Candidate):
         if best is None or best.cost is None or not self.searches_settings:
             return usable[0] if usable else None
         bar = best.cost.log
-        unfinished = [s for s in usable if not s.finished and not (s.cost and s.cost.low > bar)]
+        hopeful = (s for s in usable if not (s.finished or (s.cost and s.cost.low > bar)))
+        unfinished = [split for split in hopeful if self._efforts[split] < effort / 2]
         if not unfinished and (new := self._step_up(bar, effort) or self._bisect(best)):
             return new
         second = leader(split for split in usable if split is not best) or best

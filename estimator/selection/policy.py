@@ -19,7 +19,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from estimator import units
-from estimator.forecast.intervals import bounded_exp
+from estimator.forecast.intervals import MOST_TOO_HIGH, bounded_exp
 from estimator.selection.candidate import Candidate
 
 C = TypeVar("C", bound=Candidate)
@@ -29,7 +29,7 @@ Budget = Callable[[float, float], float]
 _ROUNDS = 4  # before the final; they reduce twenty candidates to three
 _FINAL_SHARE = 1 / 3  # of the budget
 _HOPELESS = math.log(100)  # A candidate so far behind is beaten even by a rough leader.
-_CAUTION = 0.7  # standard errors that are added to a cost, since rough figures are mostly too low
+_CAUTION = 0.5  # of the way from a cost to the top of its interval, at which it is compared
 COST_IN_SETUPS = 5  # A candidate waits until budget and leader's cost are so many times its setup.
 
 _log = logging.getLogger(__name__)
@@ -166,11 +166,17 @@ class Policy(Generic[C]):
         self._field = [self._fresh[candidate]]
 
     def _review_finalist(self) -> None:
-        """Halfway, a rival takes over if its whole interval lies below the fresh figure."""
+        """Halfway, a rival takes over if its whole interval lies below the fresh figure, with caution."""
         self.done = self._round == _ROUNDS + 2
-        fresh = self._field[0].cost
+        fresh = self._field[0]
         rival = leader(c for c in self._entered if c not in self._fresh and c.finished)
-        if not self.done and fresh and rival and rival.cost and rival.cost.high < fresh.log:
+        if (
+            not self.done
+            and fresh.cost
+            and rival
+            and rival.cost
+            and rival.cost.high < _cautious_log(fresh)
+        ):
             self._name_finalist(rival)
 
     def _log_round(self, earlier: Sequence[C]) -> None:
@@ -211,8 +217,9 @@ def is_beaten(candidate: Candidate, best: Candidate) -> bool:
 
 
 def _cautious_log(candidate: Candidate | None) -> float:
+    """A rough figure is mostly too low, and by more than in proportion to its error."""
     cost = candidate.cost if candidate else None
-    return cost.log + _CAUTION * min(cost.error, 2) if cost else math.inf
+    return cost.log + min(_CAUTION * (cost.high - cost.log), MOST_TOO_HIGH) if cost else math.inf
 
 
 def cautious_cost(candidate: Candidate | None) -> float:
