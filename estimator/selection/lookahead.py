@@ -30,7 +30,8 @@ from heuristics.names import Heuristic
 from heuristics.native.arrays import Int8s
 
 _TIMING_ERROR = 0.07  # between heuristics that are timed side by side, as a natural logarithm
-FEWEST_RUNS = 3  # Fewer can agree by chance.
+FEWEST_RUNS = 3  # Fewer can agree by chance; twice as many can settle a forecast.
+_FEWEST_PATHS = 1000  # likewise, where there are no runs
 PATH_SHARE = 0.15  # of the sampling time, for paths
 _PATHS_FROM = 0.3  # seconds of effort, from which on paths check the runs when solving
 _DISPLAY_SHARE = 0.05  # of a search's time, to tell the time left, until the error is half of this
@@ -112,8 +113,11 @@ class LookAheadCandidate(Candidate):
 
     @property
     def settled(self) -> bool:
-        nodes, runs = self.nodes, len(self.size.runs)
-        return self.exact or bool(nodes and nodes.settled and runs >= 2 * FEWEST_RUNS)
+        nodes = self.nodes
+        return self.exact or bool(nodes and nodes.settled and self._has_samples(2 * FEWEST_RUNS))
+
+    def _has_samples(self, runs: int) -> bool:
+        return len(self.size.runs) >= runs if self.size.runs else self.paths.count >= _FEWEST_PATHS
 
     @property
     def model(self) -> Int8s | None:
@@ -137,7 +141,7 @@ class LookAheadCandidate(Candidate):
         if mean and (nodes := self.size.nodes):
             least = max(least, self._log_least_nodes + mean.log - nodes.log)
         mean = _beyond(mean, least)
-        error = 2.0 if 0 < len(self.size.runs) < FEWEST_RUNS else _TIMING_ERROR
+        error = _TIMING_ERROR if self._has_samples(FEWEST_RUNS) else 2.0
         return self.known_to_need or (mean and mean.widened(error))
 
     @property

@@ -27,6 +27,7 @@ _POWER = 0.65
 LONGEST_WITH_CUBES = 60.0  # seconds
 _QUICK_TRY = 0.01  # seconds of plain search, before any sampling
 _OVERDUE = 2  # times its forecast, from which on a search is reconsidered
+_SOONEST_OVERDUE = 1.0  # seconds
 
 
 def lookahead_candidates(job: Job) -> list[LookAheadCandidate]:
@@ -125,7 +126,7 @@ class _OverdueWatch(Progress):
         self.successor: Method | None = None
         self._others_seconds = job.cores.seconds
         self._forecast = bounded_exp(choice.cost.log) if choice.cost else 0.0
-        self._due = max(1.0, _OVERDUE * self._forecast)
+        self._due = max(_SOONEST_OVERDUE, _OVERDUE * self._forecast)
 
     def _settled_seconds_left(self, searched: float, by_progress: float, share: float) -> float:
         choice = self._choice
@@ -141,7 +142,7 @@ class _OverdueWatch(Progress):
         left = searched * min(max(1 / (share or 1e-9) - 1, 1e-3), 1e6)
         self._selector.seconds_left = self._settled_seconds_left(searched, left, share or 0.0)
         # The forecast is refined during a search, and may show early that it was far too low.
-        needed = max(searched, left / _OVERDUE if share and searched > 1 else 0.0)
+        needed = max(searched, left / _OVERDUE if share and searched > _SOONEST_OVERDUE else 0.0)
         # A run by cubes splits what is slow, and is never given up with its finished cubes.
         if needed < self._due or self.limit.reached or not isinstance(choice, LookAheadCandidate):
             return

@@ -91,7 +91,7 @@ def test_cdcl_finishes_a_proof_that_look_ahead_has_begun(tmp_path, few_heuristic
 
 
 def test_cubes_are_run_when_their_forecast_is_the_better(few_heuristics, silent_cdcl, monkeypatch):
-    monkeypatch.setattr(LookAheadCandidate, "seconds", Mean(math.log(1e9), 0.1))
+    monkeypatch.setattr(LookAheadCandidate, "cost", Mean(math.log(1e9), 0.1))
     monkeypatch.setattr(LookAheadCandidate, "count", lambda *_: None)
     solution = estimator.solve(families.pigeonhole(7), jobs=2)
     assert (solution.status, solution.engine) == ("UNSAT", "cube")

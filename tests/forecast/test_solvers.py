@@ -5,16 +5,13 @@ import pytest
 from benchmarks import families
 from estimator.forecast.solvers import SolverComparison
 from estimator.options import CutOff, SolveOptions
-from estimator.runtime.limit import Limit
 from estimator.search.trees import TreeFactory
-from estimator.selection.cubes import CubeSetting
-from estimator.selection.cut_offs import cube_candidates
-from estimator.selection.race import Race
+from estimator.selection.cut_offs import cube_candidates, cube_setting
 from heuristics.names import parse
 from tests.conquering import CHECKER, entries_in, solve_inline
 from tests.forecast.priced import PricedWorkers
 from tests.oracles import formula_of, refutes, satisfiable
-from tests.selection.candidates import tick
+from tests.selection.candidates import followed, tick
 from tests.walking import threshold_clauses
 
 TREES = TreeFactory(formula_of(families.random_ksat(7, 40, 4000)))
@@ -25,13 +22,8 @@ def planned(monkeypatch, ergo_factor, **options):
         return 512 / 2 ** len(task.cube) * (ergo_factor if config.built_in == "ergo" else 1)
 
     tick(monkeypatch)
-    setting = CubeSetting(TREES, PricedWorkers(price), SolveOptions(**options), budget=1e6)
-    race, turns = (
-        Race(cube_candidates(setting, None, [parse("jw")], CutOff(depth=8))),
-        iter(range(30)),
-    )
-    race.run(Limit(), 1, lambda: next(turns, None) is None)
-    return race.leader
+    setting = cube_setting(TREES, PricedWorkers(price), SolveOptions(**options), 1e6)
+    return followed(cube_candidates(setting, None, [parse("jw")], CutOff(depth=8)), 30).winner.best
 
 
 @pytest.mark.parametrize(("factor", "chosen"), [(0.5, True), (0.95, False), (3, False)])

@@ -24,7 +24,7 @@ from heuristics.native.fingerprint import ROOT, installation_hash, module_hash, 
         ("heuristics/rules/schur.py", "heuristics.probing.lookahead", False),
         # enums that kernels compare with
         ("estimator/literature/hybrid/versions.py", "estimator.literature.hybrid.search", True),
-        ("estimator/selection/race.py", "estimator.forecast.strata", False),
+        ("estimator/selection/policy.py", "estimator.forecast.strata", False),
     ],
 )
 def test_an_edit_recompiles_only_the_modules_that_can_see_it(tmp_path, file, module, recompiles):

@@ -6,8 +6,8 @@ import pytest
 
 import estimator
 from benchmarks import families
-from estimator.selection import cdcl, planning
-from estimator.selection.candidate import Candidate
+from estimator.cdcl.run import CdclRun
+from estimator.selection import planning
 from tests.conquering import local_cluster, solved, written
 
 HOLES = families.pigeonhole(9)
@@ -21,13 +21,13 @@ def few_heuristics(monkeypatch):
     monkeypatch.setattr(
         "estimator.selection.cut_offs.HEURISTICS", (estimator.options.heuristic_named("jw"),)
     )
-    monkeypatch.setattr(planning, "LONGEST", 3600.0)
-    monkeypatch.setattr(planning, "_SHORTEST", 0.0)
+    monkeypatch.setattr(planning, "USUAL_SECONDS", 3.0)
 
 
 @pytest.fixture
 def no_cdcl(monkeypatch):
-    monkeypatch.setattr(cdcl.CdclCandidate, "finished", True)
+    monkeypatch.setattr(CdclRun, "wait", lambda run, seconds: None)
+    monkeypatch.setattr(planning, "_CDCL_SHARE", 0.0)
 
 
 def plan_of(run, *arguments):
@@ -82,8 +82,7 @@ def test_the_chosen_cut_off_is_the_sampled_one(run, tmp_path, no_cdcl):
     assert solution["statistics"]["cubes"] == pytest.approx(best["cubes"], rel=0.5)
 
 
-def test_given_cubes_are_forecast_with_the_users_solver(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(Candidate, "settled", property(lambda candidate: candidate.trusted))
+def test_given_cubes_are_forecast_with_the_users_solver(run, tmp_path):
     path, cubes, calls = written(tmp_path, HOLES), tmp_path / "cubes", tmp_path / "calls"
     run("cube", path, "--heuristic=jw", "--cubes=50", "--cubes-only", "-o", cubes)
     solver = shlex.join(["sh", "-c", f"echo >>{calls}; echo s UNSATISFIABLE"])
@@ -99,15 +98,13 @@ def test_a_failing_solver_is_named_in_place_of_a_figure(run, tmp_path, no_cdcl):
     assert (plan["log10_seconds"], "no licence" in plan["reason"]) == (None, True)
 
 
-def test_one_formula_is_sampled_by_a_cluster(run, tmp_path, no_cdcl, monkeypatch):
+def test_one_formula_is_sampled_by_a_cluster(run, tmp_path, no_cdcl):
     path = written(tmp_path, families.pigeonhole(8))
     with local_cluster(2, processes=False) as cluster:
 
         def all_have_worked():
             return all(worker.state.executed_count for worker in cluster.workers.values())
 
-        settled = property(lambda candidate: candidate.trusted and all_have_worked())
-        monkeypatch.setattr(Candidate, "settled", settled)
         plan = plan_of(run, "cube", path, "--forecast", "--scheduler", cluster.scheduler_address)
         assert plan["engine"] == "cube"
         assert all_have_worked()

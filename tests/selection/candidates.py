@@ -1,45 +1,46 @@
-"""Candidates with made-up samples, so that no test of the race depends on the clock."""
+"""Candidates with made-up figures, and turns with a made-up effort, so that no clock decides."""
 
 import math
-import random
 
-from estimator.forecast.intervals import Mean, mean_of_costs
+from estimator.forecast.intervals import Mean
 from estimator.runtime import threads
+from estimator.runtime.limit import Limit
 from estimator.selection.candidate import Candidate
+from estimator.selection.policy import Policy
 
 
-class Simulated(Candidate):
-    """Each turn adds one log-normal sample whose mean is `truth`."""
+class Fixed(Candidate):
+    """Its cost is `later` once it has had so many turns, and `fresh` in a final."""
 
-    arguments, seconds = (), None
+    finished, model = True, None
 
-    def __init__(self, name, truth, spread=0.5, engine="lookahead", seed=0):
-        self.name, self.engine, self.truth, self.spread = name, engine, truth, spread
-        self.logs, self._random = [], random.Random(f"{name}{seed}")
+    def __init__(self, name, seconds, error=0.05, later=None, fresh=None, **attributes):
+        self.name, self.seconds, self.error, self.turns = name, seconds, error, 0
+        self._later, self._fresh = later, fresh
+        vars(self).update(attributes)
 
-    def sample(self, limit, seconds):
-        middle = math.log(self.truth) - self.spread**2 / 2
-        self.logs.append(self._random.gauss(middle, self.spread))
-        self.seconds = mean_of_costs(self.logs, [1.0] * len(self.logs))
+    def __str__(self):
+        return self.name
 
-    @property
-    def trusted(self):
-        return len(self.logs) >= 8
+    def sample(self, limit, effort):
+        self.turns += 1
+        if self._later and self.turns == self._later[0]:
+            _, self.seconds, self.error = self._later
 
-    def run(self, job):
-        raise NotImplementedError
-
-
-class Fixed(Simulated):
-    comparable = trusted = True
-
-    def __init__(self, name, seconds, error=0.05, comparable=True, heuristic=None):
-        super().__init__(name, seconds)
-        self.error, self.comparable, self.heuristic = error, comparable, heuristic
+    def afresh(self):
+        return Fixed(self.name, *self._fresh or (self.seconds, self.error))
 
     @property
-    def seconds(self):
-        return Mean(math.log(self.truth), self.error) if self.truth else None
+    def cost(self):
+        return Mean(math.log(self.seconds), self.error) if self.seconds else None
+
+
+def followed(candidates, turns, final=True, effort=1.0):
+    policy = Policy(candidates, lambda cost, spent: turns * effort, final)
+    while turn := policy.next_turn():
+        turn.candidate.sample(Limit(), turn.effort)
+        policy.record(turn.candidate, effort)
+    return policy
 
 
 def tick(monkeypatch, seconds=0.05):

@@ -25,12 +25,18 @@ def test_a_tie_is_reported_as_a_tie():
 
 
 def test_a_lower_figure_that_is_not_chosen_is_explained():
-    choice = by_time([Fixed("a", 1, comparable=False), Fixed("b", 100)])
+    choice = by_time([Fixed("a", 1, finished=False), Fixed("b", 100)])
     assert (choice.candidate.name, "a had time only for paths" in choice.reason) == ("b", True)
-    choice = by_time([Fixed("a", 100), Fixed("b", 80, error=1.5)], caution=0.7)
+    choice = by_time([Fixed("a", 100), Fixed("b", 80, error=1.5)])
     assert (choice.candidate.name, "uncertainty of b" in choice.reason) == ("a", True)
-    from_paths = [Fixed("a", 1, comparable=False), Fixed("b", 100, comparable=False)]
+    from_paths = [Fixed("a", 1, finished=False), Fixed("b", 100, finished=False)]
     assert by_time(from_paths).candidate.name == "a"
+
+
+def test_the_policys_winner_stays_the_choice_when_its_fresh_figure_is_a_little_higher():
+    winner = Fixed("a", 110)
+    choice = by_time([winner, Fixed("b", 100)], winner)
+    assert (choice.candidate, choice.tied) == (winner, ("b",))
 
 
 def test_the_papers_rule_takes_the_shortest_mean_path():

@@ -56,7 +56,7 @@ def test_an_interval_that_rests_on_a_few_paths_is_rough():
     assert (rough(3), rough(5000)) == (True, False)
 
 
-def test_many_paths_show_their_progress_by_time(monkeypatch):
+def test_many_paths_show_their_progress_by_time():
     class Listener(Progress):
         def update(self, activity, share=None, detail=""):
             if "left" in detail:
@@ -64,10 +64,10 @@ def test_many_paths_show_their_progress_by_time(monkeypatch):
                 limit.stop()
 
     heard, limit = [], Limit()
-    monkeypatch.setattr(comparison, "_PREVIEW_SECONDS", 0.01)
-    trees, options = TreeFactory(formula_of(families.pigeonhole(20))), EstimateOptions(jobs=1)
-    job = comparison.Comparison(trees, options, Listener(), 0)
-    job.sample_paths(job.candidates([parse("occ"), parse("jw")]), 10**12, limit)
+    trees = TreeFactory(formula_of(families.pigeonhole(20)))
+    candidates = [LookAheadCandidate(trees, parse(name), 0) for name in ("occ", "jw")]
+    options = EstimateOptions(jobs=1, samples=10**12)
+    comparison.Comparison(candidates, options, Listener()).sample_paths(limit)
     assert (heard[0][0] < 0.001, heard[0][1][:4]) == (True, "occ,")
 
 
@@ -76,12 +76,18 @@ def test_paths_correct_runs_that_have_missed_a_large_subtree(deep_paths, correct
     candidate = LookAheadCandidate(TreeFactory(formula_of(families.pigeonhole(5))), parse("jw"), 0)
     for _ in range(8):
         candidate.size.refine(Limit())
-    nodes, seconds = candidate.nodes, candidate.seconds
+    nodes, seconds = candidate.nodes, candidate.cost
     candidate.take_paths(PathSample(Counter({5: 1024 - deep_paths, 30: deep_paths}), 1, 1.0))
     growth = candidate.nodes.log - nodes.log
-    assert candidate.seconds.log - seconds.log == pytest.approx(growth)
+    assert candidate.cost.log - seconds.log == pytest.approx(growth)
     if corrected:
         assert math.exp(candidate.nodes.log) == pytest.approx(2**24, rel=0.01)
         assert not candidate.settled
     else:
         assert growth == 0
+
+
+def test_a_heuristic_that_is_far_worse_is_dropped():
+    formula = families.random_ksat(3, 600, 2600)
+    result = estimator.estimate(formula, heuristics="w3,jw:base=1", time=1)
+    assert (result.choice, [f.dropped for f in result.heuristics]) == ("w3", [False, True])

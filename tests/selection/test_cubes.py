@@ -1,62 +1,75 @@
 import math
+from types import SimpleNamespace
 
 import pytest
 
 from benchmarks import families
 from estimator.forecast.frontiers import Frontiers
 from estimator.options import CutOff, SolveOptions
-from estimator.runtime.limit import Limit
 from estimator.search.trees import TreeFactory
-from estimator.selection.cubes import CubeSetting
-from estimator.selection.cut_offs import cube_candidates
-from estimator.selection.race import Race
+from estimator.selection.cut_offs import cube_candidates, cube_setting
+from estimator.selection.plan import make_plan
 from heuristics.names import parse
 from tests.forecast.priced import PricedWorkers
 from tests.oracles import formula_of
-from tests.selection.candidates import tick
+from tests.selection.candidates import followed, tick
 
 # With clauses this long, each decision near the root assigns one variable and refutes nothing.
 TREES = TreeFactory(formula_of(families.random_ksat(7, 40, 4000)))
+UNANSWERED = SimpleNamespace(answer=None, seconds=36.0)
 
 
-def raced(price, turns, cut_off=None):
-    workers = PricedWorkers(price)
-    setting = CubeSetting(TREES, workers, SolveOptions(), budget=1e6)
-    race, done = Race(cube_candidates(setting, None, [parse("jw")], cut_off)), iter(range(turns))
-    race.run(Limit(), 1, lambda: next(done, None) is None)
-    return race, workers
+@pytest.fixture(autouse=True)
+def no_clock(monkeypatch):
+    tick(monkeypatch)
 
 
-def test_cut_offs_rise_from_the_leaves_to_the_cheapest(monkeypatch):
-    best = 8
+def searched(total_at, turns, cut_off=None, effort=1e4):
+    """`total_at(depth)` is the cost of the whole split at that depth."""
 
     def price(config, task):
-        depth = 40 - config.cut_off.free
-        return 1000 * 1.5 ** abs(depth - best) / 2 ** len(task.cube)
+        return total_at(40 - (config.cut_off.free or 32)) / 2 ** len(task.cube)
 
-    tick(monkeypatch)
-    race, workers = raced(price, 60)
-    depth = 40 - race.leader.cut_off.free
-    assert (len(workers.tasks[0].cube) > best, abs(depth - best) <= 1) == (True, True)
-    assert math.exp(race.leader.seconds.log) == pytest.approx(
-        1000 * 1.5 ** abs(depth - best), rel=0.1
-    )
-    assert race.leader.arguments[:6] == (
-        "--engine",
-        "cube",
-        "--heuristic",
-        "jw",
-        "--free",
-        str(40 - depth),
-    )
+    workers = PricedWorkers(price)
+    setting = cube_setting(TREES, workers, SolveOptions(), 1e6)
+    candidates = cube_candidates(setting, None, [parse("jw")], cut_off)
+    return followed(candidates, turns, effort=effort), workers
+
+
+def plan_of(policy, cdcl=UNANSWERED):
+    return make_plan(policy.winner, policy.candidates, cdcl, "UNKNOWN", 90)
+
+
+def test_the_cheapest_cut_off_is_found_and_sampled_afresh():
+    policy, workers = searched(lambda depth: 1e5 * 2 ** abs(depth - 10), 90)
+    plan = plan_of(policy)
+    depth = 40 - int(plan.arguments[5])
+    assert plan.arguments[:5] == ("--engine", "cube", "--heuristic", "jw", "--free")
+    assert (len(workers.tasks[0].cube) > 12, abs(depth - 10) <= 1) == (True, True)
+    assert 10**plan.log10_seconds.estimate == pytest.approx(1e5 * 2 ** abs(depth - 10), rel=0.2)
+    cut_offs = [row["cut_off"] for row in plan.forecasts]
+    assert (cut_offs[0], len(set(cut_offs)), plan.reason) == (plan.cut_off, len(cut_offs), "")
+    assert policy.winner.best not in policy.sampled[0].splits
+
+
+def test_a_cost_that_is_still_falling_names_the_time_that_would_help():
+    policy, _ = searched(lambda depth: 1e6 * 1.6**depth, 90, effort=1e4)
+    plan = plan_of(policy, cdcl=None)
+    assert (plan.engine, plan.settled) == ("cube", False)
+    assert "still falling" in plan.reason
+    assert "--time 900" in plan.reason
+
+
+def test_a_cost_that_falls_all_the_way_points_to_cdcl_alone():
+    policy, _ = searched(lambda depth: 1e3 * 1.9**depth, 90)
+    plan = plan_of(policy)
+    assert (plan.arguments, plan.log10_seconds) == (("--engine", "cdcl"), None)
+    assert "no split at all is likely the best" in plan.reason
 
 
 @pytest.mark.parametrize("cut_off", [CutOff(cubes=256), CutOff(depth=8), CutOff(free=32)])
-def test_a_given_cut_off_is_the_only_one_that_is_sampled(monkeypatch, cut_off):
-    tick(monkeypatch)
-    race, _ = raced(lambda _, task: 512 / 2 ** len(task.cube), 30, cut_off)
-    (_, candidate) = race.candidates
-    forecast = candidate.forecast()
+def test_a_given_cut_off_is_the_only_one_that_is_sampled(cut_off):
+    (forecast,) = plan_of(searched(lambda _: 512, 30, cut_off)[0]).forecasts
     assert (forecast["cut_off"], forecast["cubes"]) == (str(cut_off), pytest.approx(256, rel=0.1))
     assert 10 ** forecast["log10_seconds"]["estimate"] == pytest.approx(512, rel=0.1)
 
@@ -67,6 +80,5 @@ def test_runs_that_miss_a_given_cut_off_are_followed_by_wider_ones(monkeypatch, 
     monkeypatch.setattr(
         Frontiers, "_count", lambda self, at: count(self, at) if len(self._runs) > missed else None
     )
-    tick(monkeypatch)
-    race, _ = raced(lambda _, task: 1.0, 20, CutOff(free=32))
-    assert (race.leader is not None, race.has_work) == (forecast, forecast)
+    policy, _ = searched(lambda _: 256, 20, CutOff(free=32))
+    assert (policy.winner is not None, policy.candidates[0].wants_turn) == (forecast, forecast)

@@ -20,8 +20,8 @@ def test_a_choice_that_outruns_its_forecast_is_replaced(monkeypatch):
     formula = formula_of(families.random_ksat(3, 230, 1050))
     options = SolveOptions(heuristics=heuristics_named("jw:base=1,w3"), jobs=2)
     job = new_job(formula, options, Limit(), ProofWriter(io.BytesIO(), formula.names))
-    selector = solving.Selector(job)
-    slow, quick = selector.race.candidates
+    selector = solving.Selector(job, solving.lookahead_candidates(job))
+    slow, quick = selector.candidates
     quick.count(Limit())
     slow.size.seconds = Mean(math.log(1e-3), 0.1)  # a forecast that is far too low
     monkeypatch.setattr(solving, "_SOONEST_OVERDUE", 0.0)
@@ -39,33 +39,21 @@ def test_heuristics_with_one_tree_are_told_from_the_others():
     assert [sizes[0].same_tree(other) for other in sizes[1:]] == [True, False]
 
 
-class Forecast(Fixed):
-    """Its samples show the `later` seconds once they have taken a fiftieth of the first."""
-
-    def __init__(self, engine, seconds, error, later=None):
-        super().__init__(engine, seconds, error)
-        self.engine, self._later = engine, later
-
-    def sample(self, limit, seconds):
-        if self._later and self.spent > self.truth / 50:
-            self.truth = self._later
-
-
 def choice_among(monkeypatch, *candidates):
     tick(monkeypatch)
     job = new_job(formula_of([[1]]), SolveOptions(jobs=1), Limit())
-    return solving.Selector(job, lookahead=False, cubes=lambda: candidates).choose()
+    return solving.Selector(job, candidates).choose()
 
 
-def test_noisy_cubes_beat_a_slower_search_once_they_are_confirmed(monkeypatch):
-    cubes = Forecast("cube", 80, error=0.5)
-    assert choice_among(monkeypatch, Forecast("lookahead", 130, error=0.1), cubes) is cubes
-    assert cubes.spent > 3
+def test_noisy_cubes_beat_a_slower_search_after_a_tenth_of_their_time(monkeypatch):
+    search, cubes = Fixed("search", 130, error=0.1), Fixed("cubes", 60, error=0.5, setup=0.6)
+    assert choice_among(monkeypatch, search, cubes) is cubes
+    assert 6 < 0.05 * (search.turns + cubes.turns) < 12
 
 
 def test_a_leader_is_not_believed_on_small_samples(monkeypatch):
-    lopsided = Forecast("lookahead", 100, error=0.05, later=10_000)
-    assert choice_among(monkeypatch, lopsided, Forecast("cube", 400, error=0.3)).engine == "cube"
+    lopsided = Fixed("search", 100, later=(40, 10_000, 0.3))
+    assert choice_among(monkeypatch, lopsided, Fixed("cubes", 400, error=0.3)).name == "cubes"
 
 
 @pytest.mark.parametrize("for_solving", [True, False])
@@ -73,6 +61,6 @@ def test_paths_correct_runs_that_miss_most_of_a_tree(for_solving):
     trees = new_job(formula_of(families.pigeonhole(12)), SolveOptions(), Limit()).trees
     candidate = LookAheadCandidate(trees, parse("occ"), 0, for_solving=for_solving)
     candidate.size.nodes = candidate.size.seconds = Mean(math.log(100), 0.1)
-    candidate.size.refine, candidate.spent = lambda *_: None, 20.0
+    candidate.size.refine, candidate.size.seconds_spent = lambda *_: None, 20.0
     candidate.sample(Limit(), 1.0)
-    assert (candidate.seconds.log > math.log(10_000)) == for_solving
+    assert (candidate.cost.log > math.log(10_000)) == for_solving
