@@ -30,8 +30,9 @@ class Scenario(NamedTuple):
 
 
 SCENARIOS = {
-    "close costs, light tails": Scenario(0.5, [1.0], 0.1),
+    "close costs, light tails": Scenario(0.5, [1.0], 1.0),
     "close costs, mixed tails": Scenario(0.5, [0.5, 1.0, 2.0], 1.0),
+    "close costs, slow samples": Scenario(0.5, [1.0, 2.0], 10.0),
     "far costs, mixed tails": Scenario(3.0, [0.5, 1.0, 2.0], 1.0),
     "far costs, heavy tails": Scenario(3.0, [2.0, 2.5], 1.0),
 }

@@ -29,7 +29,7 @@ Budget = Callable[[float, float], float]
 _ROUNDS = 4  # before the final; they reduce twenty candidates to three
 _FINAL_SHARE = 1 / 3  # of the budget
 _HOPELESS = math.log(100)  # A candidate so far behind is beaten even by a rough leader.
-_CAUTION = 0.5  # of the way from a cost to the top of its interval, at which it is compared
+_CAUTION = 0.3  # of the way from a cost to the top of its interval, at which it is compared
 COST_IN_SETUPS = 5  # A candidate waits until budget and leader's cost are so many times its setup.
 
 _log = logging.getLogger(__name__)
@@ -166,7 +166,7 @@ class Policy(Generic[C]):
         self._field = [self._fresh[candidate]]
 
     def _review_finalist(self) -> None:
-        """Halfway, a rival takes over if its whole interval lies below the fresh figure, with caution."""
+        """Halfway, a rival takes over if its whole interval lies below the cautious fresh cost."""
         self.done = self._round == _ROUNDS + 2
         fresh = self._field[0]
         rival = leader(c for c in self._entered if c not in self._fresh and c.finished)

@@ -30,12 +30,14 @@ def planned(monkeypatch, ergo_factor, **options):
 def test_the_plan_takes_a_clearly_faster_solver_and_its_cost(monkeypatch, factor, chosen):
     plan = planned(monkeypatch, factor)
     assert ("--conquer ergo" in " ".join(plan.arguments)) == chosen
-    assert math.exp(plan.cost.conquering.log) == pytest.approx(256 if chosen else 512, rel=0.1)
+    assert math.exp(plan.sampler.cost.conquering.log) == pytest.approx(
+        256 if chosen else 512, rel=0.1
+    )
 
 
 def test_a_named_solver_has_no_rival(monkeypatch):
     plan = planned(monkeypatch, 0.5, conquer="cadical")
-    assert math.exp(plan.cost.conquering.log) == pytest.approx(512, rel=0.1)
+    assert math.exp(plan.sampler.cost.conquering.log) == pytest.approx(512, rel=0.1)
 
 
 def test_repeated_samples_take_a_small_share_of_the_time():

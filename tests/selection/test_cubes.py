@@ -15,7 +15,7 @@ from tests.oracles import formula_of
 from tests.selection.candidates import followed, tick
 
 # With clauses this long, each decision near the root assigns one variable and refutes nothing.
-TREES = TreeFactory(formula_of(families.random_ksat(7, 40, 4000)))
+TREES = TreeFactory(formula_of(families.random_ksat(7, 50, 5000)))
 UNANSWERED = SimpleNamespace(answer=None, seconds=36.0)
 
 
@@ -28,7 +28,7 @@ def searched(total_at, turns, cut_off=None, effort=1e4):
     """`total_at(depth)` is the cost of the whole split at that depth."""
 
     def price(config, task):
-        return total_at(40 - (config.cut_off.free or 32)) / 2 ** len(task.cube)
+        return total_at(50 - (config.cut_off.free or 42)) / 2 ** len(task.cube)
 
     workers = PricedWorkers(price)
     setting = cube_setting(TREES, workers, SolveOptions(), 1e6)
@@ -43,7 +43,7 @@ def plan_of(policy, cdcl=UNANSWERED):
 def test_the_cheapest_cut_off_is_found_and_sampled_afresh():
     policy, workers = searched(lambda depth: 1e5 * 2 ** abs(depth - 10), 90)
     plan = plan_of(policy)
-    depth = 40 - int(plan.arguments[5])
+    depth = 50 - int(plan.arguments[5])
     assert plan.arguments[:5] == ("--engine", "cube", "--heuristic", "jw", "--free")
     assert (len(workers.tasks[0].cube) > 12, abs(depth - 10) <= 1) == (True, True)
     assert 10**plan.log10_seconds.estimate == pytest.approx(1e5 * 2 ** abs(depth - 10), rel=0.2)
@@ -67,7 +67,7 @@ def test_a_cost_that_falls_all_the_way_points_to_cdcl_alone():
     assert "no split at all is likely the best" in plan.reason
 
 
-@pytest.mark.parametrize("cut_off", [CutOff(cubes=256), CutOff(depth=8), CutOff(free=32)])
+@pytest.mark.parametrize("cut_off", [CutOff(cubes=256), CutOff(depth=8), CutOff(free=42)])
 def test_a_given_cut_off_is_the_only_one_that_is_sampled(cut_off):
     (forecast,) = plan_of(searched(lambda _: 512, 30, cut_off)[0]).forecasts
     assert (forecast["cut_off"], forecast["cubes"]) == (str(cut_off), pytest.approx(256, rel=0.1))
@@ -80,5 +80,5 @@ def test_runs_that_miss_a_given_cut_off_are_followed_by_wider_ones(monkeypatch, 
     monkeypatch.setattr(
         Frontiers, "_count", lambda self, at: count(self, at) if len(self._runs) > missed else None
     )
-    policy, _ = searched(lambda _: 256, 20, CutOff(free=32))
+    policy, _ = searched(lambda _: 256, 20, CutOff(free=42))
     assert (policy.winner is not None, policy.candidates[0].wants_turn) == (forecast, forecast)
