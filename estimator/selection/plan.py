@@ -102,7 +102,9 @@ def _rank(split: CubeCandidate) -> tuple[bool, float]:
 def _why_no_figure(best: RunnableMethod | None) -> str:
     if best is None or best.cost is None:
         return "no sample was finished in the time"
+    least = f"{units.duration(best.cost.log / math.log(10))} or more"
     if not best.finished and isinstance(best, CubeCandidate):
-        least = units.duration(best.cost.log / math.log(10))
-        return f"too many sampled cubes were unfinished; the best is {best}, {least} or more"
-    return "the samples are too few or disagree too much; more --time may give a figure"
+        return f"too few sampled cubes were finished; the best is {best}, {least}"
+    return (
+        f"the samples are too few or disagree too much; they suggest {least}, so give more --time"
+    )
