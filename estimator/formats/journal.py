@@ -120,10 +120,12 @@ class JournalReader:
             return True
         first = _entry(self._file.readline())
         self._file.seek(self.size)
-        if first and first.settings:
+        if first is None:  # It has just begun, and claims nothing.
+            return True
+        if first.settings:
             return first.settings.get("clauses") == digest(formula)
         try:
-            return digest(formula, Cubes(zero_ended(first.into if first else ()))) == self.digest
+            return digest(formula, Cubes(zero_ended(first.into))) == self.digest
         except OverflowError:
             return False
 
