@@ -5,6 +5,7 @@ engines. `read_options` checks single values; a class checks that its values go 
 """
 
 import os
+import re
 import shutil
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -34,6 +35,8 @@ _SEARCH = ("lookahead",)
 _CUBES = ("cube",)
 _LONG_RUN = ("cube", "lookahead")
 _BRANCHING = ("auto", *_TREE)
+
+_OTHER_PROOF_FORMAT = re.compile(r"\.(c?lrat|frat|lpr|pbp)(\.(gz|bz2|xz))?$", re.IGNORECASE)
 
 
 class Option(NamedTuple):
@@ -277,7 +280,7 @@ class SolveOptions(TreeOptions):
     ] = None
     check: Annotated[
         tuple[str, ...],
-        Option(COMMAND, "check each cube's proof, as in: COMMAND formula proof", _LONG_RUN),
+        Option(COMMAND, "a DRAT checker; it gets two files last, or at {} and {proof}", _LONG_RUN),
     ] = ()
 
     def __post_init__(self) -> None:
@@ -307,6 +310,11 @@ class SolveOptions(TreeOptions):
         raise UsageError(f"the parts could disagree on their cubes: {cause}")
 
     def _check_records(self) -> None:
+        if self.proof is not None and _OTHER_PROOF_FORMAT.search(self.proof):
+            raise UsageError(
+                f"{self.proof}: proofs are written as DRAT only; give --proof p.drat, "
+                "and for LRAT then run: drat-trim FORMULA p.drat -L p.lrat"
+            )
         if self.proof is not None and self.solver:
             raise UsageError("a solver command gives no proof; conquer with a built-in solver")
         if self.proof is not None and self.part:

@@ -11,7 +11,8 @@ from estimator.runtime.threads import run_threads
 T = TypeVar("T")
 
 _STOP_TIMEOUT = 1.4  # seconds for the work to stop by itself, before it is abandoned
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+# Batch systems warn of their time limit with one of the last three.
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
 
 
 @contextlib.contextmanager

@@ -90,7 +90,8 @@ class Cluster:
 
     async def _count_threads(self) -> None:
         while self._client.status == "running":
-            self._threads = await self._client.nthreads(asynchronous=True)
+            with contextlib.suppress(Exception):  # The last count holds until one succeeds.
+                self._threads = await self._client.nthreads(asynchronous=True)
             await asyncio.sleep(_COUNT_INTERVAL)
 
     async def _result(self, task: Any, allowed: list[str]) -> Any:

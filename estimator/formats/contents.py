@@ -13,6 +13,7 @@ class Content(Enum):
     """What only an output of the same kind may replace. The values are for messages."""
 
     DIMACS = "a formula"
+    RENAMED = "a renamed formula"
     CLAUSES = "a formula without a header"
     CUBES = "iCNF or cubes"
     WCNF = "a MaxSAT formula"
@@ -31,7 +32,11 @@ _STARTS = {
 }
 _CLAUSE = re.compile(rb"([-+]?0*[1-9]\d*\s+)*0+(\s|$)")
 _FORMULA_NAME = re.compile(r".*\.(cnf|dimacs)(\.\w+)?", re.I | re.DOTALL)
-_WCNF_TITLE = b"c Maximum renamable Horn"  # Without hard clauses, weights look like literals.
+RENAMED_TITLE = "Renamed by `estimate horn`"
+_TITLES = {
+    b"c Maximum renamable Horn": Content.WCNF,  # Without hard clauses, weights look like literals.
+    f"c {RENAMED_TITLE}".encode(): Content.RENAMED,
+}
 
 
 def content_of(path: str) -> Content | None:
@@ -39,10 +44,11 @@ def content_of(path: str) -> Content | None:
     try:
         with open(path, "rb") as file:
             try:
-                start, blocks = peek(unpacked_blocks(file, path), len(_WCNF_TITLE))
+                start, blocks = peek(unpacked_blocks(file, path), max(map(len, _TITLES)))
             except InputError:
                 return Content.ARCHIVE
-            return Content.WCNF if start == _WCNF_TITLE else _classify(blocks, path)
+            titled = (content for title, content in _TITLES.items() if start.startswith(title))
+            return next(titled, None) or _classify(blocks, path)
     except OSError:
         return None
 

@@ -126,7 +126,7 @@ def run_horn(
     limit = limit.within(options.timeout)
     with limit.bounding_compiler_waits(), Outputs(source) as outputs:
         wcnf = outputs.open(options.wcnf, Content.WCNF)
-        renamed = outputs.open(options.renamed, Content.DIMACS)
+        renamed = outputs.open(options.renamed, Content.RENAMED)
         progress.update("renaming")
         formula = load(source, strict=options.strict)
         outputs.complete(wcnf, write_encoding, formula)

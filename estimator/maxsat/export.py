@@ -4,6 +4,7 @@ from typing import IO
 
 import numpy as np
 
+from estimator.formats.contents import RENAMED_TITLE
 from estimator.formats.dimacs import write_dimacs
 from estimator.formats.wcnf import write_wcnf
 from estimator.formula import Formula
@@ -25,4 +26,5 @@ def write_encoding(stream: IO[bytes], formula: Formula) -> None:
 def write_renamed(stream: IO[bytes], formula: Formula, flipped: Int8s) -> None:
     """Write the input's clauses, all of them and in order, with the flipped variables negated."""
     negated = np.isin(np.abs(formula.written), formula.names[flipped != 0])
-    write_dimacs(stream, np.where(negated, -formula.written, formula.written), formula.variables)
+    written = np.where(negated, -formula.written, formula.written)
+    write_dimacs(stream, written, formula.variables, [RENAMED_TITLE])

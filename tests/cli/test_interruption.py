@@ -47,7 +47,8 @@ def test_ctrl_c_ends_work_that_cannot_hear_it(tmp_path, flags, code, text):
     assert os.listdir(tmp_path) == []
 
 
-def test_a_closed_terminal_leaves_no_half_written_proof(tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU])
+def test_a_closed_terminal_or_a_warning_leaves_no_half_written_proof(tmp_path, number):
     path = written(tmp_path, families.pigeonhole(15))
     previous = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests may run under nohup.
     try:
@@ -56,6 +57,6 @@ def test_a_closed_terminal_leaves_no_half_written_proof(tmp_path):
         signal.signal(signal.SIGHUP, previous)
     with process:
         eventually(lambda: len(os.listdir(tmp_path)) == 2)
-        process.send_signal(signal.SIGHUP)
+        process.send_signal(number)
         assert "s UNKNOWN" in process.communicate()[0]
     assert os.listdir(tmp_path) == ["f.cnf"]

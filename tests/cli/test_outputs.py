@@ -55,7 +55,7 @@ def test_a_compressed_proof_is_whole(command, suffix, module):
 @pytest.mark.parametrize("kind", WRITERS)
 def test_no_output_replaces_another_formula_or_a_journal(command, kind):
     kept = [(PROJECT / "tests/released/de4492f/finished.journal").read_bytes(), b"1 -2 0\n2 0\n"]
-    kept += [gzip.compress(b"c mine\np cnf 1 1\n1 0\n")] * (kind != "renamed")
+    kept += [gzip.compress(b"c mine\np cnf 1 1\n1 0\n")]
     kept += [b"p inccnf\n1 0\na 1 0\n"] * (kind != "cubes")
     for content in kept:
         Path("mine.svg").write_bytes(content)
@@ -128,3 +128,9 @@ def test_a_table_in_a_file_has_no_colours(command, monkeypatch):
     assert "\x1b[" in command(COMPARE).out
     command(f"{WRITERS['table']} t.txt")
     assert "\x1b" not in Path("t.txt").read_text()
+
+
+@pytest.mark.parametrize("name", ["p.lrat", "p.LRAT.xz", "p.frat"])
+def test_drat_is_not_written_under_another_formats_name(command, name):
+    done = command(f"{WRITERS['proof']} {name}")
+    assert (done.code, "drat-trim" in done.err, Path(name).exists()) == (2, True, False)
