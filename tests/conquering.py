@@ -56,6 +56,11 @@ _IMPORTS = "import sys\nfrom collections import Counter\n"
 CHECKER = shlex.join([sys.executable, "-IS", "-c", _IMPORTS + _ORACLE + _CHECKER])
 
 
+def after_its_trial(script):
+    """A checker that is sound on the trial's two variables, and else runs the script."""
+    return shell(f'grep -q "^p cnf 2 " $0 && exec {CHECKER} $0 $1; {script}')
+
+
 class _InlineWorker(contextlib.AbstractContextManager):
     """Does a worker process's work in the calling thread, and so saves a second of starting."""
 

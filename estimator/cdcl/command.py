@@ -2,17 +2,28 @@
 
 import os
 import re
+import signal
 import time
 
-from estimator.cdcl.problem import Cube, Problem, SolverError, lines
-from estimator.cdcl.programs import Checker, Exit, Workspace, workspace
+from estimator.cdcl.checker import Checker
+from estimator.cdcl.drat_syntax import first_fault
+from estimator.cdcl.problem import Cube, GaveUp, Problem, SolverError, lines
+from estimator.cdcl.programs import (
+    FORMULA,
+    PROOF,
+    RESULT,
+    TIMED_OUT,
+    Exit,
+    Workspace,
+    with_files,
+    workspace,
+)
 
-_FORMULA, _PROOF, _RESULT = "{}", "{proof}", "{result}"
 # These print a model only to a result file, which they take as their second argument.
 _MINISAT_FAMILY = re.compile(r"minisat|glucose|maple", re.IGNORECASE)
 _VERDICT = re.compile(rb"^(?:s[ \t]+)?((?:UN)?SATISFIABLE|UNKNOWN|INDETERMINATE)\s*$", re.MULTILINE)
+_AT_A_LIMIT = (TIMED_OUT, -signal.SIGXCPU, 128 + signal.SIGXCPU)  # exit codes
 _EXIT_CODES = {b"SATISFIABLE": (0, 10), b"UNSATISFIABLE": (0, 20)}
-_OUT_OF_MEMORY = re.compile(rb"out.of.memory|bad_alloc|MemoryError", re.IGNORECASE)
 
 
 class CommandSolver:
@@ -23,36 +34,44 @@ class CommandSolver:
         self._command = _completed(command, proves=checker is not None)
         self._text = lines(problem.clauses())
         self._clauses = self._text.count(b"\n")
+        self.seconds = 0.0  # the CPU time of the solver and the checker so far
+        self.has_refuted = False
 
     def restart(self) -> None:
         """Every cube gets a new process anyway."""
 
     def solve(self, cube: Cube, seconds: float) -> bytes | bool:
-        """A model; or else whether the cube was refuted within so many seconds."""
+        """A model; or else whether the cube was refuted within so many seconds.
+
+        Raises GaveUp if the solver stops at a limit of its own.
+        """
         with workspace() as space:
             with space.formula.open("wb") as file:
                 counts = len(self._problem.names), self._clauses + len(cube)
                 units = lines([lit] for lit in self._problem.dense(cube))
                 file.writelines((b"p cnf %d %d\n" % counts, self._text, units))
-            end = time.monotonic() + seconds
-            ended = space.run(self._words(space), lambda: time.monotonic() > end)
-            if ended is None:
-                return False
-            if _verdict(ended) == b"SATISFIABLE":
-                return self._model(ended, space)
-            if self._checker:
-                self._checker.verify(space)
-            return True
+            try:
+                return self._run(space, time.monotonic() + seconds)
+            finally:
+                self.seconds += space.seconds
 
-    def _words(self, space: Workspace) -> list[str]:
-        paths = {_FORMULA: space.formula, _PROOF: space.proof, _RESULT: space.folder / "result"}
-        pattern = "|".join(map(re.escape, paths))
-        return [re.sub(pattern, lambda found: str(paths[found[0]]), w) for w in self._command]
+    def _run(self, space: Workspace, end: float) -> bytes | bool:
+        ended = space.run(self._command, lambda: time.monotonic() > end)
+        if ended is None:
+            return False
+        if _verdict(ended) == b"SATISFIABLE":
+            return self._model(ended, space)
+        if self._checker:
+            if fault := first_fault(space.proof):
+                raise self._checker.rejection(space, f"the solver's proof is rejected: {fault}")
+            self._checker.verify(space)
+        self.has_refuted = True
+        return True
 
     def _model(self, ended: Exit, space: Workspace) -> bytes:
         rows = re.findall(rb"^v[ \t].*", ended.output, re.MULTILINE)
-        if not rows and (space.folder / "result").exists():
-            rows = (space.folder / "result").read_bytes().splitlines()
+        if not rows and space.result.exists():
+            rows = space.result.read_bytes().splitlines()
         if not rows:
             raise SolverError("the solver answered SATISFIABLE, but printed no model")
         words = (word for row in rows for word in row.split())
@@ -61,16 +80,12 @@ class CommandSolver:
 
 def _completed(command: tuple[str, ...], proves: bool) -> tuple[str, ...]:
     """With the files that the user has not placed, where solvers usually take them."""
-
-    def lacks(placeholder: str) -> bool:
-        return not any(placeholder in word for word in command)
-
-    added = [_FORMULA] if lacks(_FORMULA) else []
-    if proves and lacks(_PROOF):
-        added.append(_PROOF)
-    elif added and lacks(_RESULT) and _MINISAT_FAMILY.match(os.path.basename(command[0])):
-        added.append(_RESULT)
-    return (*command, *added)
+    if proves:
+        return with_files(command, FORMULA, PROOF)
+    is_placed = with_files(command, FORMULA) == command
+    if _MINISAT_FAMILY.match(os.path.basename(command[0])) and not is_placed:
+        return with_files(command, FORMULA, RESULT)
+    return with_files(command, FORMULA)
 
 
 def _verdict(ended: Exit) -> bytes:
@@ -79,7 +94,10 @@ def _verdict(ended: Exit) -> bytes:
     verdict = verdicts.pop() if len(verdicts) == 1 else b""
     if ended.code in _EXIT_CODES.get(verdict, ()):
         return verdict
-    crashed = ended.code < 0 or bool(_OUT_OF_MEMORY.search(ended.errors))
-    if crashed or verdict in (b"UNKNOWN", b"INDETERMINATE"):
-        raise SolverError(f"the solver {ended}", crashed)
+    # At its limit, CaDiCaL says so in a comment.
+    undecided = verdict in (b"UNKNOWN", b"INDETERMINATE") or b"c UNKNOWN\n" in ended.output
+    if ended.code in _AT_A_LIMIT or (undecided and not ended.crashed):
+        raise GaveUp(f"the solver {ended}")
+    if ended.crashed:
+        raise SolverError(f"the solver {ended}", crashed=True)
     raise SolverError(f"the solver printed no `s` line that agrees with its exit code: it {ended}")

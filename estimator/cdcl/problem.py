@@ -24,6 +24,10 @@ class SolverError(Exception):
         self.crashed = crashed  # as it does when it runs out of memory
 
 
+class GaveUp(SolverError):
+    """A solver has stopped at a limit of its own."""
+
+
 @dataclass(frozen=True)
 class Problem:
     names: "array.array[int]"  # the DIMACS numbers of the variables 1, 2, ...

@@ -1,31 +1,39 @@
 """Running other people's programs: solvers, and proof checkers."""
 
 import contextlib
+import errno
+import json
 import os
 import re
 import shutil
 import signal
-import socket
 import subprocess
+import sys
 import tempfile
-import threading
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from multiprocessing.connection import wait
 from pathlib import Path
 from typing import NamedTuple
 
-# It leads the program's process group, and its input ends when this process does, even by SIGKILL.
-# A batch system ends a job by signalling all its processes, which the guard must outlast.
-_GUARD = 'trap "" HUP INT TERM; read _; rm -rf -- "$0"; kill -s KILL 0'
+FORMULA, PROOF, RESULT = "{}", "{proof}", "{result}"  # where a command takes its files
+TIMED_OUT = 124  # the exit code of `timeout`
+
 _POLL = 0.02
 _LONGEST_MESSAGE = 300
-_VERIFIED = re.compile(rb"^\s*[sc] VERIFIED(?: UNSAT)?\s*$", re.MULTILINE)
-_NOT_VERIFIED = re.compile(rb"^\s*[sc] NOT VERIFIED", re.MULTILINE)
+_OUT_OF_MEMORY = re.compile(rb"out.of.memory|bad_alloc|MemoryError|MEMOUT|heap space", re.I)
 
 
 class Exit(NamedTuple):
     code: int
     output: bytes
     errors: bytes
+
+    @property
+    def crashed(self) -> bool:
+        """Whether a signal or a lack of memory ended it. A shell adds 128 to a signal's number."""
+        signalled = self.code < 0 or self.code - 128 in signal.valid_signals()
+        return signalled or bool(_OUT_OF_MEMORY.search(self.errors + self.output[-200:]))
 
     def __str__(self) -> str:
         """How the program ended, with its own last words."""
@@ -38,11 +46,47 @@ class Exit(NamedTuple):
         return f"{ending}, saying: {message[:_LONGEST_MESSAGE]}" if message else ending
 
 
-class Workspace(NamedTuple):
-    """A folder and a process group for programs."""
+class _Guard:
+    """A process that runs guard.py, which describes the messages."""
+
+    def __init__(self) -> None:
+        command = [sys.executable, "-IS", str(Path(__file__).with_name("guard.py"))]
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+        try:
+            pipe = subprocess.PIPE
+            self.process = subprocess.Popen(command, 0, stdin=pipe, stdout=pipe, process_group=0)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+    def send(self, message: str | list[str] | None) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(BrokenPipeError):  # `receive` reports that.
+            self.process.stdin.write(json.dumps(message).encode() + b"\n")
+
+    def receive(self, seconds: float | None) -> list[int] | None:
+        assert self.process.stdout
+        if not wait([self.process.stdout.fileno()], seconds):
+            return None
+        if not (answer := self.process.stdout.read(4096)):
+            with contextlib.suppress(OSError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+            raise OSError(errno.ECHILD, "the process that runs it was killed")
+        return json.loads(answer)
+
+    def close(self) -> None:
+        self.process.communicate()
+
+
+_idle_guards: list[_Guard] = []  # Starting one takes longer than many a cube.
+
+
+@dataclass
+class Workspace:
+    """A folder for programs, and the guard that runs them."""
 
     folder: Path
-    group: int
+    _guard: _Guard
+    seconds: float = 0.0  # the CPU time of the programs so far, with all that they started
 
     @property
     def formula(self) -> Path:
@@ -52,71 +96,52 @@ class Workspace(NamedTuple):
     def proof(self) -> Path:
         return self.folder / "cube.drat"
 
-    def run(self, command: Sequence[str | Path], stop: Callable[[], bool]) -> Exit | None:
-        """None if `stop` said so before the program ended."""
-        output, errors = self.folder / "output", self.folder / "errors"
-        with output.open("wb") as stdout, errors.open("wb") as stderr:
-            try:
-                program = subprocess.Popen(
-                    command,
-                    stdin=subprocess.DEVNULL,
-                    stdout=stdout,
-                    stderr=stderr,
-                    process_group=self.group,
-                )
-            except OSError as error:
-                raise OSError(error.errno, f"{command[0]}: {error.strerror}") from None
-        waiter = threading.Thread(target=program.wait, daemon=True)  # A wait with a timeout polls.
-        waiter.start()
-        waiter.join(_POLL)
-        while waiter.is_alive():
-            if stop():
-                program.kill()
-                waiter.join()
-                return None
-            waiter.join(_POLL)
-        return Exit(program.returncode, output.read_bytes(), errors.read_bytes())
+    @property
+    def result(self) -> Path:
+        return self.folder / "result"
+
+    def run(self, command: Sequence[str], stop: Callable[[], bool]) -> Exit | None:
+        """Put the files in the command and run it. None if `stop` said so before it ended."""
+        paths = {FORMULA: self.formula, PROOF: self.proof, RESULT: self.result}
+        pattern, stopped = "|".join(map(re.escape, paths)), False
+        self._guard.send([re.sub(pattern, lambda at: str(paths[at[0]]), word) for word in command])
+        while not (answer := self._guard.receive(None if stopped else _POLL)):
+            if stopped := stop():
+                self._guard.send(None)
+        code, number = answer
+        if code is None:
+            raise OSError(number, f"{command[0]}: {os.strerror(number)}")
+        self.seconds += number
+        if stopped:
+            return None
+        return Exit(code, *((self.folder / name).read_bytes() for name in ("output", "errors")))
 
 
 @contextlib.contextmanager
 def workspace() -> Iterator[Workspace]:
-    """Neither its files nor its processes outlast the block or this process."""
-    folder = tempfile.mkdtemp(prefix="cube-")
-    with subprocess.Popen(
-        ["/bin/sh", "-c", _GUARD, folder], stdin=subprocess.PIPE, process_group=0
-    ) as guard:
-        yield Workspace(Path(folder), guard.pid)
+    """Neither its files nor its programs outlast the block or this process."""
+    try:
+        guard = _idle_guards.pop()
+    except IndexError:
+        guard = _Guard()
+    with contextlib.ExitStack() as on_failure:
+        on_failure.callback(guard.close)
+        folder = tempfile.mkdtemp(prefix="cube-")
+        on_failure.callback(shutil.rmtree, folder, ignore_errors=True)
+        guard.send(folder)
+        yield Workspace(Path(folder), guard)
+        on_failure.pop_all()
+    shutil.rmtree(folder, ignore_errors=True)
+    _idle_guards.append(guard)
 
 
-class ProofRejected(Exception):
-    """A checker has not accepted a proof. The text says where the proof is kept."""
+def close_idle_guards() -> None:
+    """Call it when a run ends."""
+    with contextlib.suppress(IndexError):
+        while True:
+            _idle_guards.pop().close()
 
 
-class Checker(NamedTuple):
-    command: tuple[str, ...]
-    keep_in: str  # the folder for rejected proofs
-
-    def verify(self, space: Workspace, stop: Callable[[], bool] = lambda: False) -> None:
-        """Check the workspace's proof against its formula, or raise ProofRejected.
-
-        Some checkers exit with 0 whatever they find, so it must also say VERIFIED.
-        """
-        ended = space.run([*self.command, space.formula, space.proof], stop)
-        if ended is None:
-            raise InterruptedError("the check was stopped")
-        accepted = _VERIFIED.search(ended.output) and not _NOT_VERIFIED.search(ended.output)
-        # drat-trim exits with 1 if the formula itself holds the empty clause.
-        succeeded = ended.code in (0, 20) or (ended.code == 1 and b"trivial UNSAT" in ended.output)
-        if not (accepted and succeeded):
-            raise ProofRejected(f"the checker rejected the proof: it {ended}; {self._keep(space)}")
-
-    def _keep(self, space: Workspace) -> str:
-        for parent in (self.keep_in, None):  # A worker may not see the user's folder.
-            with contextlib.suppress(OSError), contextlib.ExitStack() as on_failure:
-                folder = tempfile.mkdtemp(prefix="rejected-", dir=parent)
-                on_failure.callback(shutil.rmtree, folder)
-                for path in filter(Path.exists, (space.formula, space.proof)):
-                    shutil.copy(path, folder)
-                on_failure.pop_all()
-                return f"it is kept in {os.path.abspath(folder)} on {socket.gethostname()}"
-        return "there was no room to keep it"
+def with_files(command: Sequence[str], *placeholders: str) -> tuple[str, ...]:
+    """Append those files that the user has not placed."""
+    return (*command, *(file for file in placeholders if not any(file in w for w in command)))

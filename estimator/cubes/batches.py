@@ -5,12 +5,15 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from estimator.cdcl.programs import ProofRejected, workspace
+from estimator.cdcl.checker import NoVerdict, ProofRejected
+from estimator.cdcl.programs import workspace
 from estimator.cdcl.proofs import ProofReader
+from estimator.cdcl.trial import try_checker
 from estimator.cubes.checking import append_joins, check
 from estimator.cubes.conquer import conquer
 from estimator.cubes.pool import ProcessPool
 from estimator.cubes.tasks import CubeResult, SolverConfig, Task
+from estimator.errors import UsageError
 from estimator.formats.drat import ProofWriter
 from estimator.runtime.processes import WorkerLost, WorkerProcess
 from estimator.runtime.threads import Cores
@@ -33,6 +36,8 @@ def run_batch(pool: ProcessPool, batch: Batch) -> tuple[list[CubeResult], bytes]
     config, results, lemmas = batch.config, list[CubeResult](), io.BytesIO()
     proof = batch.proof or (ProofWriter(lemmas, pool.formula.names) if config.proves else None)
     try:
+        if config.checker:
+            try_checker(config.checker, lambda: pool.limit.reached)
         with (batch.cores or Cores(1)).one(pool.limit), pool.process() as process:
             start = time.monotonic()
             for task in batch.tasks:
@@ -46,6 +51,8 @@ def run_batch(pool: ProcessPool, batch: Batch) -> tuple[list[CubeResult], bytes]
                     break
     except WorkerLost as error:
         results.append(CubeResult(batch.tasks[len(results)], failure=str(error), crashed=True))
+    except (NoVerdict, UsageError) as error:  # The checker has failed its trial on this host.
+        results.append(CubeResult(batch.tasks[0], failure=str(error)))
     except OSError as error:
         # Any other proof outlasts the task, and must not go on after a failed write.
         if isinstance(error, InterruptedError) or not config.checker:
@@ -81,7 +88,7 @@ def _run_checked(
     with workspace() as space:
         with space.proof.open("wb") as file:
             result = _run(pool, process, config, task, ProofWriter(file, pool.formula.names), True)
-        entry, start = result.entry, time.monotonic()
+        entry, start = result.entry, time.thread_time()
         if entry is None or entry.event == "satisfied":
             return result
         parts, refuted = [tuple(part) for part in entry.into], set(entry.refuted)
@@ -93,5 +100,8 @@ def _run_checked(
             check(config.checker, space, pool.formula, task.cube, excluded, pool.limit)
         except ProofRejected as error:
             return CubeResult(task, failure=str(error), rejected=True)
-    entry.checked, entry.seconds = True, round(entry.seconds + time.monotonic() - start, 6)
+        except NoVerdict as error:
+            return CubeResult(task, failure=str(error), crashed=error.crashed)
+    entry.checked = True
+    entry.seconds = round(entry.seconds + time.thread_time() - start + space.seconds, 6)
     return result

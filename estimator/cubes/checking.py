@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from estimator.cdcl.checker import Checker, NoVerdict
 from estimator.cdcl.problem import Cube, lines
-from estimator.cdcl.programs import Checker, Workspace, workspace
+from estimator.cdcl.programs import Workspace, workspace
+from estimator.cdcl.trial import try_checker
 from estimator.cubes.cover import joins, negated
 from estimator.errors import OutputError
 from estimator.formats.dimacs import write_dimacs
@@ -23,14 +25,18 @@ def check(
     excluded: Sequence[Cube],
     limit: Limit,
 ) -> None:
-    """End the workspace's proof with the empty clause and check it, or raise ProofRejected."""
+    """End the workspace's proof with the empty clause and check it, as `Checker.verify` does.
+
+    The checker gets the clauses as the solvers do: without repeated literals and tautologies.
+    """
     if cube in excluded:  # Nothing is claimed.
         return
     with space.proof.open("ab") as file:
         file.write(b"0\n")
     added = zero_ended([*([lit] for lit in cube), *negated(excluded)])
+    clauses = np.insert(formula.to_dimacs(formula.literals), formula.starts[1:], 0)
     with space.formula.open("wb") as file:
-        write_dimacs(file, np.append(formula.written, added), formula.variables)
+        write_dimacs(file, np.append(clauses, added), formula.variables)
     checker.verify(space, lambda: limit.reached)
 
 
@@ -39,11 +45,19 @@ def append_joins(space: Workspace, cubes: Sequence[Cube]) -> None:
         file.write(lines(negated(joins(cubes))))
 
 
-def check_cover(checker: Checker, formula: Formula, cubes: Sequence[Cube], limit: Limit) -> None:
-    """For cubes that are the leaves of a tree."""
+def check_cover(checker: Checker, formula: Formula, cubes: Sequence[Cube], limit: Limit) -> float:
+    """For cubes that are the leaves of a tree. Return the checker's CPU seconds."""
     with cover_workspace() as space:
+        try_checker(checker, lambda: limit.reached)
         append_joins(space, cubes)
         check(checker, space, formula, (), cubes, limit)
+    return space.seconds
+
+
+def try_checker_here(checker: Checker, limit: Limit) -> None:
+    """Refuse a checker before any work. A trial that cannot be finished is repeated when needed."""
+    with contextlib.suppress(NoVerdict, OSError):
+        try_checker(checker, lambda: limit.reached)
 
 
 @contextlib.contextmanager

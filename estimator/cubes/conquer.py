@@ -8,13 +8,13 @@ written to the worker's pipe.
 import contextlib
 import functools
 import itertools
-import resource
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, TYPE_CHECKING
 
-from estimator.cdcl.problem import Cube, SolverError, lines
-from estimator.cdcl.programs import ProofRejected
+from estimator.cdcl.checker import ProofRejected
+from estimator.cdcl.command import CommandSolver
+from estimator.cdcl.problem import Cube, GaveUp, SolverError, lines
 from estimator.cubes.cover import joins, negated
 from estimator.cubes.tasks import RESPLIT_PARTS, CubeResult, SolverConfig, Task
 from estimator.cubes.worker import WorkerState
@@ -24,6 +24,8 @@ from estimator.runtime.processes import output_descriptor
 
 if TYPE_CHECKING:
     from estimator.cubes.splitter import Leaf
+
+_MOST_DOUBLINGS = 64  # A solver that gives up at once may have a cube split very often.
 
 
 def conquer(state: WorkerState, config: SolverConfig, task: Task, fresh: bool) -> CubeResult:
@@ -40,12 +42,6 @@ def conquer(state: WorkerState, config: SolverConfig, task: Task, fresh: bool) -
         return CubeResult(task, failure=f"the solver cannot be run: {error.strerror}")
 
 
-def cpu_seconds() -> float:
-    """Of this process, and of the programs that it has run."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
-
-
 class _Satisfied(Exception):
     """Its argument has 1 or 0 for each variable."""
 
@@ -60,13 +56,14 @@ class _TaskRun:
         self._proven: list[Cube] = []
 
     def run(self, fresh: bool) -> CubeResult:
-        config, task, start = self._config, self._task, cpu_seconds()
+        config, task, start = self._config, self._task, self._state.cpu_seconds()
         has_subtree = config.has_subtree(task.doublings)
         try:
             root = self._enter(task.cube) if has_subtree or task.parts > 1 else None
             if fresh and not config.lookahead:
                 self._state.solver(config).restart()
-            self._result.setup_seconds, self._result.split_seconds = cpu_seconds() - start, 0.0
+            self._result.setup_seconds = self._state.cpu_seconds() - start
+            self._result.split_seconds = 0.0
             if not (root and task.parts > 1 and self._list_parts(root, has_subtree)):
                 end = time.monotonic() + task.span
                 (self._search if config.lookahead else self._walk)(end)
@@ -75,7 +72,7 @@ class _TaskRun:
         except _Satisfied as found:
             self._entry.event = "satisfied"
             self._entry.true = list(itertools.compress(self._state.problem.names, found.args[0]))
-        self._entry.seconds = round(cpu_seconds() - start, 6)
+        self._entry.seconds = round(self._state.cpu_seconds() - start, 6)
         self._result.proven = self._proven
         return self._result
 
@@ -111,7 +108,12 @@ class _TaskRun:
 
     def _solve(self, cube: Cube, doublings: int) -> None:
         config = self._config
-        outcome = self._state.solver(config).solve(cube, self._task.timeout * 2.0**doublings)
+        try:
+            outcome = self._state.solver(config).solve(cube, self._task.timeout * 2.0**doublings)
+        except GaveUp as error:
+            if not self._enter(cube).branch:
+                return self._close_unsolved(cube, error)
+            outcome = False
         if isinstance(outcome, bytes):
             raise _Satisfied(outcome)
         if outcome:
@@ -121,7 +123,15 @@ class _TaskRun:
         # The parts get more time than the whole, so that splitting cannot go on without end.
         self._result.timeouts += 1
         parts = self._split(cube, CutOff(), RESPLIT_PARTS)
-        self._open += [(part.cube, doublings + 1) for part in reversed(parts)]
+        self._open += [(part.cube, min(doublings + 1, _MOST_DOUBLINGS)) for part in reversed(parts)]
+
+    def _close_unsolved(self, cube: Cube, error: GaveUp) -> None:
+        """Look-ahead has refuted the cube, so it has no parts. That gives no proof, and it must
+        not hide a solver that never answers."""
+        solver = self._state.solver(self._config)
+        if self._config.proves or not (isinstance(solver, CommandSolver) and solver.has_refuted):
+            raise SolverError(f"{error}, on a cube that cannot be split further")
+        self._close(cube)
 
     def _close(self, cube: Cube) -> None:
         self._entry.leaves += 1

@@ -12,6 +12,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol, Self
 
 from estimator.cdcl.problem import Problem
+from estimator.cdcl.programs import close_idle_guards
 from estimator.cdcl.proofs import clause_hashes
 from estimator.cubes.worker import serve
 from estimator.formula import Formula
@@ -71,6 +72,7 @@ class ProcessPool:
             self.limit.stop()
             while self._idle:
                 self._idle.pop().close()
+        close_idle_guards()
 
 
 class Workers(Protocol):

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from estimator.cdcl.checker import Checker
 from estimator.cdcl.problem import Cube
-from estimator.cdcl.programs import Checker
 from estimator.cdcl.run import CdclRun
 from estimator.cubes.checking import check, cover_workspace
 from estimator.formats.drat import ProofWriter

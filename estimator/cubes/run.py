@@ -2,13 +2,15 @@
 
 import contextlib
 import os
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 
+from estimator.cdcl.checker import Checker, NoVerdict, ProofRejected
 from estimator.cdcl.problem import Cube
-from estimator.cdcl.programs import Checker, ProofRejected
+from estimator.cdcl.programs import close_idle_guards
 from estimator.cubes import summary
-from estimator.cubes.checking import check_cover
+from estimator.cubes.checking import check_cover, try_checker_here
 from estimator.cubes.cover import covers, joins
 from estimator.cubes.order import cubes_of_part
 from estimator.cubes.pool import Workers
@@ -61,6 +63,8 @@ class CubeRun:
         store.on_closed, self._resumed = self._write_joins, store.leaves
         if store.root:
             self._refuse_other_options()
+        if self._checker:
+            try_checker_here(self._checker, job.limit)
 
     def _refuse_other_options(self) -> None:
         options, store, cubes = self._job.options, self._store, self._store.first_split
@@ -92,7 +96,7 @@ class CubeRun:
         heuristic = self.heuristic or named.on(split_on or named.split_on)
         try:
             answer = self._conquer(options, heuristic, workers)
-        except ProofRejected as error:
+        except (ProofRejected, NoVerdict) as error:
             answer = Answer(
                 "UNKNOWN", reason=f"the cubes are not shown to cover the space: {error}"
             )
@@ -126,8 +130,9 @@ class CubeRun:
             return Answer("SAT", model_values(job.formula, store.true))
         if store.root is None and (early := self._split(options, heuristic)):
             return early
-        if not store.cover_checked and self._check_cover(store.first_split):
-            self._record(Entry("refuted", None, checked=True))  # It was begun without --check.
+        cover = Entry("refuted", None)
+        if not store.cover_checked and self._check_cover(store.first_split, cover):
+            self._record(cover)  # The run was begun without --check.
         if options.part:
             store.keep_only(cubes_of_part(len(store.first_split), *options.part))
         settings, names_solver = RunSettings.of(store.settings), options.solver or options.conquer
@@ -156,7 +161,7 @@ class CubeRun:
 
     def _split(self, options: SolveOptions, heuristic: Heuristic) -> Answer | None:
         """Make and record the first split. Return an answer if the run ends with that."""
-        job, stopwatch = self._job, Stopwatch()
+        job, start = self._job, time.thread_time()
         cut_off = None if job.cubes else options.cut_off
         local = cut_off if cut_off and cut_off.cubes is None else None
         settings = RunSettings(
@@ -185,17 +190,17 @@ class CubeRun:
                 return Answer("UNKNOWN")
             entry.heuristic, entry.into = heuristic.name, [leaf.cube for leaf in leaves]
             entry.shares = work_shares(splitter.enter(()).free, leaves)
-        entry.checked = self._check_cover([tuple(cube) for cube in entry.into])
-        entry.seconds = round(stopwatch.seconds, 6)
+        self._check_cover([tuple(cube) for cube in entry.into], entry)
+        entry.seconds = round(entry.seconds + time.thread_time() - start, 6)
         self._record(entry)
         return None
 
-    def _check_cover(self, cubes: list[Cube]) -> bool:
-        """Return whether a checker has accepted that the cubes cover the space."""
-        if self._checker is None or not covers(cubes):
-            return False
-        check_cover(self._checker, self._job.formula, cubes, self._job.limit)
-        return True
+    def _check_cover(self, cubes: list[Cube], entry: Entry) -> bool:
+        """Return whether a checker accepts that the cubes cover the space; tell the entry too."""
+        if self._checker and covers(cubes):
+            seconds = check_cover(self._checker, self._job.formula, cubes, self._job.limit)
+            entry.checked, entry.seconds = True, round(seconds, 6)
+        return entry.checked
 
     def _conclusion(self, scheduler: Scheduler, rest_seconds: float) -> Answer:
         """What given cubes leave uncovered is searched now; in a job array, by part 1."""
@@ -249,11 +254,11 @@ class CubeRun:
 
 @contextlib.contextmanager
 def open_run(job: Job) -> Iterator[CubeRun]:
-    if job.options.journal is None:
-        yield CubeRun(job)
-    else:
-        with open_journal(job.options.journal, job.formula, job.cubes) as journal:
-            yield CubeRun(job, journal)
+    with contextlib.ExitStack() as stack:
+        stack.callback(close_idle_guards)
+        path = job.options.journal
+        journal = stack.enter_context(open_journal(path, job.formula, job.cubes)) if path else None
+        yield CubeRun(job, journal)
 
 
 def usable_cubes(cubes: Cubes) -> list[Cube]:

@@ -5,8 +5,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from estimator.cdcl.checker import Checker
 from estimator.cdcl.problem import Cube
-from estimator.cdcl.programs import Checker
 from estimator.formats.journal import Entry
 from estimator.options import CUBE_SOLVERS, CutOff
 from heuristics.names import Heuristic

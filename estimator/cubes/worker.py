@@ -1,6 +1,7 @@
 """What a worker process keeps from one task to the next."""
 
 import functools
+import time
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
@@ -40,6 +41,11 @@ class WorkerState:
                 else IncrementalSolver(self.problem, config.built_in, config.proves)
             )
         return self._solvers[key]
+
+    def cpu_seconds(self) -> float:
+        """Of this process, and of the programs that it has run."""
+        commands = (s for s in self._solvers.values() if isinstance(s, CommandSolver))
+        return time.process_time() + sum(command.seconds for command in commands)
 
     def splitter(self, heuristic: Heuristic) -> "Splitter":
         from estimator.cubes.splitter import Splitter

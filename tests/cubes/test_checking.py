@@ -8,6 +8,7 @@ import estimator
 from benchmarks import families
 from tests.conquering import (
     CHECKER,
+    after_its_trial,
     cube_file,
     entries_in,
     shell,
@@ -97,7 +98,9 @@ def test_a_model_needs_no_check():
 
 def test_a_rejected_proof_is_kept_and_only_its_cube_stays_open(tmp_path, journal):
     options = {"cube_file": cube_file(tmp_path, QUARTERS), "journal": journal}
-    picky = shell(f'[ "$(tail -n 2 $0 | xargs)" = "7 0 -14 0" ] || {CHECKER} $0 $1')
+    picky = shell(
+        f'[ "$(tail -n 2 $0 | xargs)" = "7 0 -14 0" ] && echo s NOT VERIFIED; {CHECKER} $0 $1'
+    )
     solution = solve_inline(HOLES, check=picky, **options)
     [kept] = tmp_path.glob("rejected-*")
     assert (solution.status, solution.statistics["cubes_refuted"]) == ("UNKNOWN", 3)
@@ -121,9 +124,13 @@ def test_a_rejected_proof_is_kept_and_only_its_cube_stays_open(tmp_path, journal
     ],
 )
 def test_only_a_clear_acceptance_counts(journal, script):
-    solution = solve_inline(HOLES, cubes=2, check=shell(script), journal=journal)
-    assert (solution.status, entries_in(journal)) == ("UNKNOWN", [])
-    assert "not shown to cover the space: the checker rejected" in solution.reason
+    solution = solve_inline(HOLES, cubes=2, check=after_its_trial(script), journal=journal)
+    assert (solution.status, any(e.get("checked") for e in entries_in(journal))) == (
+        "UNKNOWN",
+        False,
+    )
+    assert "not shown to cover the space: the checker " in solution.reason
+    assert ("rejected" in solution.reason) == ("NOT" in script)
 
 
 @pytest.mark.parametrize(("lines", "checked"), [(2, True), (3, False)])

@@ -6,7 +6,15 @@ import pytest
 
 import estimator
 from benchmarks import families
-from tests.conquering import CHECKER, cube_file, full_disk, shell, solve_inline, written
+from tests.conquering import (
+    CHECKER,
+    after_its_trial,
+    cube_file,
+    full_disk,
+    shell,
+    solve_inline,
+    written,
+)
 
 HOLES = families.pigeonhole(6)
 TOO_LARGE = "File too large"
@@ -83,13 +91,13 @@ def test_no_room_to_check_the_cover_is_an_error():
 def test_no_room_to_check_the_rest_is_an_error(tmp_path):
     cubes = cube_file(tmp_path, [[1, -1]])
     with full_disk(3000), pytest.raises(estimator.OutputError, match=f"the cover.*{TOO_LARGE}"):
-        solve_inline(HOLES, cube_file=cubes, check=shell("echo s VERIFIED"))
+        solve_inline(HOLES, cube_file=cubes, check=CHECKER)
 
 
 def test_no_room_for_a_cubes_proof_leaves_it_open():
     with full_disk(3000):
         solution = estimator.solve(
-            HOLES, heuristic="jw", cubes=1, jobs=1, check=shell("echo s VERIFIED")
+            HOLES, heuristic="jw", cubes=1, jobs=1, check=after_its_trial("echo s VERIFIED")
         )
     assert (solution.status, f"checked: {TOO_LARGE}" in solution.reason) == ("UNKNOWN", True)
 

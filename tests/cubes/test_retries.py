@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from benchmarks import families
@@ -14,8 +16,10 @@ HOLES = families.pigeonhole(6)
 REFUTE = "echo s UNSATISFIABLE"
 
 
-def test_a_killed_worker_changes_no_answer(run, tmp_path):
-    once = f"mkdir {tmp_path}/killed && kill -9 $PPID && sleep 600; echo s UNSATISFIABLE"
+@pytest.mark.parametrize("victim", ["echo $PPID", "cut -d ' ' -f 4 /proc/$PPID/stat"])
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+def test_a_killed_guard_or_worker_changes_no_answer(run, tmp_path, victim):
+    once = f"mkdir {tmp_path}/killed && kill -9 $({victim}) && sleep 600; echo s UNSATISFIABLE"
     solution = solved(run, written(tmp_path, HOLES), *SPLIT, "--cubes=8", "--solver", shell(once))
     counts = solution["statistics"]
     assert (solution["status"], counts["failures"], counts["cubes_refuted"]) == ("UNSAT", 1, 8)

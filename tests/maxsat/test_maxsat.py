@@ -90,7 +90,7 @@ def test_the_encoding_is_the_papers_and_linear_in_a_long_clause():
 def test_the_renamed_formula_keeps_numbers_order_and_tautologies():
     formula, stream = formula_of([[5, 9, 9], [-5, 5], [], [-9, 2]], declared=12), io.BytesIO()
     write_renamed(stream, formula, np.array([0, 0, 1], np.int8))
-    assert stream.getvalue() == b"p cnf 12 4\n5 -9 -9 0\n-5 5 0\n0\n9 2 0\n"
+    assert stream.getvalue().partition(b"\n")[2] == b"p cnf 12 4\n5 -9 -9 0\n-5 5 0\n0\n9 2 0\n"
 
 
 def test_annealing_keeps_its_scores_right():

@@ -1,0 +1,77 @@
+"""The user's proof checker, and what counts as its verdict."""
+
+import contextlib
+import os
+import re
+import shutil
+import socket
+import tempfile
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from estimator.cdcl.problem import SolverError
+from estimator.cdcl.programs import FORMULA, PROOF, TIMED_OUT, Exit, Workspace, with_files
+
+_VERIFIED = re.compile(rb"^\s*[sc] VERIFIED(?: UNSAT)?\s*$", re.MULTILINE)
+# The last two are cake_lpr's.
+_NOT_VERIFIED = re.compile(
+    rb"^\s*[sc] (NOT VERIFIED|Checking failed|empty clause not derived)", re.MULTILINE
+)
+
+
+class ProofRejected(Exception):
+    """A proof was found to be wrong. The text says where it is kept."""
+
+
+class NoVerdict(SolverError):
+    """A checker has ended without accepting or rejecting the proof."""
+
+    def __init__(self, ended: Exit) -> None:
+        too_large = ended.crashed or ended.code == TIMED_OUT or b"s TIMEOUT" in ended.output
+        super().__init__(f"the checker gave no verdict: it {ended}", too_large)
+
+
+@dataclass(frozen=True)
+class Checker:
+    command: tuple[str, ...]
+    keep_in: str  # the folder for rejected proofs
+    run_id: str = field(default_factory=lambda: uuid.uuid4().hex)  # Each run has its own trial.
+
+    def run(self, space: Workspace, stop: Callable[[], bool]) -> Exit:
+        ended = space.run(with_files(self.command, FORMULA, PROOF), stop)
+        if ended is None:
+            raise InterruptedError("the check was stopped")
+        return ended
+
+    def verify(self, space: Workspace, stop: Callable[[], bool] = lambda: False) -> None:
+        """Check the workspace's proof against its formula, or raise ProofRejected or NoVerdict."""
+        ended = self.run(space, stop)
+        if _rejects(ended):
+            raise self.rejection(space, f"the checker rejected the proof: it {ended}")
+        if not accepts(ended):
+            raise NoVerdict(ended)
+
+    def rejection(self, space: Workspace, cause: str) -> ProofRejected:
+        """Keep the formula and the proof, and say where."""
+        for parent in (self.keep_in, None):  # A worker may not see the user's folder.
+            with contextlib.suppress(OSError), contextlib.ExitStack() as on_failure:
+                folder = os.path.abspath(tempfile.mkdtemp(prefix="rejected-", dir=parent))
+                on_failure.callback(shutil.rmtree, folder)
+                for path in filter(Path.exists, (space.formula, space.proof)):
+                    shutil.copy(path, folder)
+                on_failure.pop_all()
+                return ProofRejected(f"{cause}; it is kept in {folder} on {socket.gethostname()}")
+        return ProofRejected(f"{cause}; there was no room to keep it")
+
+
+def accepts(ended: Exit) -> bool:
+    """Some checkers exit with 0 whatever they find, so it must also say VERIFIED."""
+    # drat-trim exits with 1 if the formula itself holds the empty clause.
+    succeeded = ended.code in (0, 20) or (ended.code == 1 and b"trivial UNSAT" in ended.output)
+    return succeeded and bool(_VERIFIED.search(ended.output)) and not _rejects(ended)
+
+
+def _rejects(ended: Exit) -> bool:
+    return any(map(_NOT_VERIFIED.search, (ended.output, ended.errors)))
