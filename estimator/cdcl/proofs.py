@@ -1,7 +1,10 @@
 """Taking in the DRAT text that a worker writes, which names variables by dense numbers."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from estimator.cdcl.problem import Cube
 from estimator.formats.drat import DELETE, END, ProofWriter
 from estimator.formula import Formula
 from heuristics.native.arrays import Int32s, Int64s
@@ -48,9 +51,14 @@ class ProofReader:
         return records[np.repeat(~dropped, np.diff(bounds))]
 
 
-def clause_hashes(formula: Formula) -> Int64s:
-    """The `keep` of a reader. A collision only leaves a lemma in the proof for longer."""
-    return np.unique(_hashes(formula.literals, formula.starts))
+def clause_hashes(formula: Formula, outside: Sequence[Cube] = ()) -> Int64s:
+    """The `keep` of a reader: the formula's clauses, and those that exclude some cubes.
+
+    A collision only leaves a lemma in the proof for longer.
+    """
+    excluding = formula.from_dimacs([-lit for cube in outside for lit in cube])
+    hashes = _hashes(excluding, np.cumsum([0, *map(len, outside)]))
+    return np.union1d(_hashes(formula.literals, formula.starts), hashes)
 
 
 def _hashes(records: Int32s, bounds: Int32s | Int64s) -> Int64s:

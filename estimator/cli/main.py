@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from estimator.cli.codes import FAILED, INTERRUPTED, MISUSED, PIPE_CLOSED
 from estimator.cli.parsers import COMMANDS, new_parser
+from estimator.cubes.settings import naming_first_arguments
 from estimator.errors import EstimateError, UsageError
 from estimator.formats.output import remove_unfinished
 from estimator.options import SolveOptions, read_options
@@ -49,7 +50,8 @@ def _execute(argv: Sequence[str]) -> int:
     parser = new_parser(name)
     # Intermixed parsing loses the `--` before a file whose name starts with a dash.
     arguments = parser.parse_args(argv) if "--" in argv else parser.parse_intermixed_args(argv)
-    options = read_options(COMMANDS[name].options, vars(arguments))
+    with naming_first_arguments(getattr(arguments, "journal", None)):
+        options = read_options(COMMANDS[name].options, vars(arguments))
     arguments.quiet |= options.verbose  # The log takes the place of the progress bar.
     with contextlib.ExitStack() as stack:
         stack.enter_context(logging_to_stderr(options.verbose))

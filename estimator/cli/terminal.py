@@ -30,6 +30,7 @@ class Terminal(Progress):
         )
         self.subject = ""  # what the progress is about, such as a file
         self._logged_at = clock()
+        self._warned: set[str] = set()
 
     def __enter__(self) -> "Terminal":
         on_compiling.append(self._log_compiling)
@@ -71,4 +72,6 @@ class Terminal(Progress):
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
-            self.log(f"warning: {warning}")
+            if warning not in self._warned:
+                self._warned.add(warning)
+                self.log(f"warning: {warning}")

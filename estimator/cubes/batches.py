@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from estimator.cdcl.checker import NoVerdict, ProofRejected
 from estimator.cdcl.programs import workspace
-from estimator.cdcl.proofs import ProofReader
+from estimator.cdcl.proofs import ProofReader, clause_hashes
 from estimator.cdcl.trial import try_checker
 from estimator.cubes.checking import append_joins, check
 from estimator.cubes.conquer import conquer
@@ -74,7 +74,8 @@ def _run(
 ) -> CubeResult:
     if proof is None:
         return pool.call(process, conquer, config, task, fresh)
-    reader = ProofReader(proof, pool.clause_hashes)
+    keep = clause_hashes(pool.formula, config.outside) if config.outside else pool.clause_hashes
+    reader = ProofReader(proof, keep)
     result = pool.call(process, conquer, config, task, fresh, output=reader)
     reader.flush()
     return result
@@ -95,7 +96,7 @@ def _run_checked(
         left_open = [part for index, part in enumerate(parts) if index not in refuted]
         append_joins(space, result.proven)
         append_joins(space, parts)
-        excluded = [*left_open, *result.proven]
+        excluded = [*left_open, *result.proven, *config.outside]
         try:
             check(config.checker, space, pool.formula, task.cube, excluded, pool.limit)
         except ProofRejected as error:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from estimator.cdcl.checker import Checker, NoVerdict
+from estimator.cdcl.checker import Checker
 from estimator.cdcl.problem import Cube, lines
 from estimator.cdcl.programs import Workspace, workspace
 from estimator.cdcl.trial import try_checker
@@ -47,24 +47,23 @@ def append_joins(space: Workspace, cubes: Sequence[Cube]) -> None:
 
 def check_cover(checker: Checker, formula: Formula, cubes: Sequence[Cube], limit: Limit) -> float:
     """For cubes that are the leaves of a tree. Return the checker's CPU seconds."""
-    with cover_workspace() as space:
-        try_checker(checker, lambda: limit.reached)
+    try_checker_here(checker, limit)
+    with _failures_reported(), workspace() as space:
         append_joins(space, cubes)
         check(checker, space, formula, (), cubes, limit)
     return space.seconds
 
 
 def try_checker_here(checker: Checker, limit: Limit) -> None:
-    """Refuse a checker before any work. A trial that cannot be finished is repeated when needed."""
-    with contextlib.suppress(NoVerdict, OSError):
+    """The trial on the machine that checks the cover."""
+    with _failures_reported():
         try_checker(checker, lambda: limit.reached)
 
 
 @contextlib.contextmanager
-def cover_workspace() -> Iterator[Workspace]:
+def _failures_reported() -> Iterator[None]:
     try:
-        with workspace() as space:
-            yield space
+        yield
     except InterruptedError:  # The limit was reached.
         raise
     except OSError as error:

@@ -31,7 +31,7 @@ _MOST_DOUBLINGS = 64  # A solver that gives up at once may have a cube split ver
 def conquer(state: WorkerState, config: SolverConfig, task: Task, fresh: bool) -> CubeResult:
     """If `fresh`, nothing that the solver has learned on earlier cubes is used."""
     try:
-        return _TaskRun(state, config, task).run(fresh)
+        return _TaskRun(state.outside(config.outside), config, task).run(fresh)
     except SolverError as error:
         return CubeResult(task, failure=str(error), crashed=error.crashed)
     except ProofRejected as error:

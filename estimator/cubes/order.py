@@ -11,7 +11,7 @@ import random
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-from estimator.cubes.store import CubeStore, OpenCube
+from estimator.cubes.store import REST, CubeStore, OpenCube
 
 _MOST_OPEN = 200_000  # Beyond this, a cube's parts are all finished before another is split.
 
@@ -20,8 +20,8 @@ class CubeQueue:
     def __init__(self, store: CubeStore, seed: int) -> None:
         self._store, self._random = store, random.Random(seed)
         self._urgent: deque[OpenCube] = deque()
-        self.waiting = set(store.open)
-        self._heap = [self._ranked(cube) for cube in store.open.values()]
+        self.waiting = set(store.open) - {REST}  # The scheduler adds that one last.
+        self._heap = [self._ranked(cube) for cube in store.open.values() if cube.number != REST]
         heapq.heapify(self._heap)
 
     def add_parts(self, parts: Sequence[OpenCube]) -> None:

@@ -14,11 +14,10 @@ from estimator.cubes.checking import check_cover, try_checker_here
 from estimator.cubes.cover import covers, joins
 from estimator.cubes.order import cubes_of_part
 from estimator.cubes.pool import Workers
-from estimator.cubes.rest import search_rest
 from estimator.cubes.schedule import Scheduler
-from estimator.cubes.settings import RunSettings
+from estimator.cubes.settings import RunSettings, naming_first_arguments
 from estimator.cubes.splitter import Splitter, work_shares
-from estimator.cubes.store import CubeStore, model_values
+from estimator.cubes.store import REST, CubeStore, OpenCube, model_values
 from estimator.cubes.tasks import SolverConfig
 from estimator.errors import OutputError, UsageError
 from estimator.formats.icnf import Cubes
@@ -29,6 +28,7 @@ from estimator.runtime.threads import Stopwatch
 from estimator.search.answer import Answer, joined
 from estimator.search.exact_count import count_nodes
 from estimator.search.job import Job
+from estimator.units import plural
 from heuristics.names import Heuristic, parse
 from heuristics.native.arrays import Int8s
 
@@ -40,7 +40,6 @@ SPLITTING_HEURISTIC = parse("w3:gamma=6:scored=128")
 # their shares to be about equal: so many each while the split stays quick, and a few at least.
 _FIRST_CUBES = 64
 _CUBES_A_PART, _QUICK_SPLIT, _FEWEST_A_PART = 256, 8192, 16
-_REST_SECONDS = 10.0  # at least, for what given cubes leave uncovered
 _REST_IN_WORDS = {
     "UNSAT": "cubes are refuted, and so is whatever they leave uncovered",
     "SAT": "cubes are refuted; the model lies outside them",
@@ -63,8 +62,7 @@ class CubeRun:
         store.on_closed, self._resumed = self._write_joins, store.leaves
         if store.root:
             self._refuse_other_options()
-        if self._checker:
-            try_checker_here(self._checker, job.limit)
+            self._warn_of_other_options()
 
     def _refuse_other_options(self) -> None:
         options, store, cubes = self._job.options, self._store, self._store.first_split
@@ -78,6 +76,28 @@ class CubeRun:
             whose = "part {}/{}".format(*part) if part else "a run without --part"
             raise UsageError(f"{options.journal} is the journal of {whose}; name a new file")
 
+    def _warn_of_other_options(self) -> None:
+        options, store = self._job.options, self._store
+        settings = RunSettings.of(store.settings)
+        if options.part and not self._job.cubes and self._would_split_otherwise(settings):
+            self._job.warn(
+                f"{options.journal} was {store.begun_with}, and keeps those cubes; "
+                "parts that begin with other arguments cannot be added to it"
+            )
+        was_checked = store.was_checked or settings.check
+        if was_checked and not options.check and store.open and store.true is None:
+            self._job.warn(
+                f"{options.journal}: this run was checked, and now goes on without --check; "
+                "a later run with --check will do again what this one does"
+            )
+
+    def _would_split_otherwise(self, settings: RunSettings) -> bool:
+        options = self._job.options
+        cut_off = options.cut_off or CutOff()
+        if cut_off.cubes:  # Older journals do not record that number.
+            cut_off = CutOff() if settings.cube_count in (None, cut_off.cubes) else cut_off
+        return options.heuristic != self.heuristic or cut_off != (settings.cut_off or CutOff())
+
     @property
     def has_cubes(self) -> bool:
         return bool(self._store.root or self._job.cubes) or self._store.true is not None
@@ -88,6 +108,12 @@ class CubeRun:
         name, settings = self._store.heuristic, RunSettings.of(self._store.settings)
         return heuristic_named(name).on(settings.split_on) if name else None
 
+    def try_checker(self) -> None:
+        """Refuse a checker before any work. A trial that does not end is repeated later."""
+        if self._checker:
+            with contextlib.suppress(NoVerdict, OutputError, InterruptedError):
+                try_checker_here(self._checker, self._job.limit)
+
     def finish(self, options: SolveOptions, workers: Workers) -> Answer:
         """`options` name a heuristic and a cut-off, unless there are cubes already."""
         stopwatch, resumes = Stopwatch(), self._store.root is not None
@@ -97,6 +123,8 @@ class CubeRun:
         try:
             answer = self._conquer(options, heuristic, workers)
         except (ProofRejected, NoVerdict) as error:
+            if isinstance(error, ProofRejected):
+                self._record(Entry("rejected", None, reason=str(error)))
             answer = Answer(
                 "UNKNOWN", reason=f"the cubes are not shown to cover the space: {error}"
             )
@@ -130,11 +158,14 @@ class CubeRun:
             return Answer("SAT", model_values(job.formula, store.true))
         if store.root is None and (early := self._split(options, heuristic)):
             return early
+        if store.true is None:
+            self._take_over_checks()
         cover = Entry("refuted", None)
         if not store.cover_checked and self._check_cover(store.first_split, cover):
             self._record(cover)  # The run was begun without --check.
         if options.part:
-            store.keep_only(cubes_of_part(len(store.first_split), *options.part))
+            rest = {REST} if options.part[0] == 1 else set()
+            store.keep_only(cubes_of_part(len(store.first_split), *options.part) | rest)
         settings, names_solver = RunSettings.of(store.settings), options.solver or options.conquer
         config = SolverConfig(
             heuristic,
@@ -147,10 +178,11 @@ class CubeRun:
         )
         if config.lookahead and not workers.remote:
             count_nodes(job.trees.tree(heuristic), Limit(0))  # The workers need not all compile it.
-        timeout, stopwatch = options.cube_timeout or settings.cube_timeout, Stopwatch()
-        scheduler = Scheduler(job, store, self._journal, config, timeout)
+        timeout = options.cube_timeout or settings.cube_timeout
+        scheduler = Scheduler(job, store, self._record, config, timeout)
+        has_rest = any(cube.parent.in_rest for cube in store.open.values())
         scheduler.run(workers)
-        answer = self._conclusion(scheduler, max(stopwatch.seconds, _REST_SECONDS))
+        answer = self._conclusion(scheduler, has_rest)
         nodes = max(0, 2 * store.leaves - 1) if options.engine == "lookahead" else store.count
         return replace(
             answer,
@@ -158,6 +190,18 @@ class CubeRun:
             statistics=summary.statistics(store, scheduler, config, self._resumed),
             reason=joined(answer.reason, self._basis(config)),
         )
+
+    def _take_over_checks(self) -> None:
+        """With a checker, do again what earlier runs left unchecked."""
+        store = self._store
+        if self._checker and store.unchecked:
+            try_checker_here(self._checker, self._job.limit)
+            self._record(Entry("reopened", None))
+            again, self._resumed = self._resumed - store.leaves, store.leaves
+            self._job.warn(
+                f"{self._job.options.journal}: what was done without --check is done again "
+                f"({plural(again, 'refuted cube')})"
+            )
 
     def _split(self, options: SolveOptions, heuristic: Heuristic) -> Answer | None:
         """Make and record the first split. Return an answer if the run ends with that."""
@@ -172,6 +216,8 @@ class CubeRun:
             options.part,
             heuristic.split_on,
             _built_in(options),
+            cut_off.cubes if cut_off else None,
+            bool(options.check),
         )
         entry = Entry("split", None, settings=settings.document())
         if job.cubes:
@@ -202,34 +248,23 @@ class CubeRun:
             entry.checked, entry.seconds = True, round(seconds, 6)
         return entry.checked
 
-    def _conclusion(self, scheduler: Scheduler, rest_seconds: float) -> Answer:
-        """What given cubes leave uncovered is searched now; in a job array, by part 1."""
+    def _conclusion(self, scheduler: Scheduler, has_rest: bool) -> Answer:
+        """`has_rest` says whether this run had to search what given cubes leave uncovered."""
         store, part, rest = self._store, self._job.options.part, ""
-        if store.true is None and not store.open:
-            self._write_joins(store.first_split)
-            if not store.covered and (part is None or part[0] == 1):
-                rest = self._search_rest(rest_seconds)
+        if has_rest and all(cube.parent.in_rest for cube in store.open.values()):
+            outcome = "SAT" if store.true is not None else "UNSAT" if store.covered else "UNKNOWN"
+            rest = f"{'its' if part else 'all'} {_REST_IN_WORDS[outcome]}"
         if store.true is not None:
             return Answer("SAT", model_values(self._job.formula, store.true), reason=rest)
         if store.open:
-            return Answer("UNKNOWN", reason=summary.failures_in_words(store, scheduler.retries))
+            failures = summary.failures_in_words(store, scheduler.retries)
+            return Answer("UNKNOWN", reason=joined(rest, failures))
         if store.covered and len(store.closed) == len(store.first_split):
+            self._write_joins([()] if has_rest else store.first_split)
             return Answer("UNSAT", reason=rest)
-        if part is None:
-            return Answer("UNKNOWN", reason=rest)
+        assert part is not None
         done = "all cubes of part {}/{} are refuted; `estimate status` adds the parts up"
         return Answer("UNKNOWN", reason=joined(done.format(*part), rest))
-
-    def _search_rest(self, seconds: float) -> str:
-        """Record the outcome, and return it in words."""
-        answer = search_rest(self._job, self._store.first_split, self._checker, seconds)
-        if answer.model is not None:
-            self.record_model(answer.model)
-        elif answer.status == "UNSAT":
-            checked = self._checker is not None
-            self._record(Entry("refuted", None, seconds=round(answer.seconds, 6), checked=checked))
-        whose = "its" if self._job.options.part else "all"
-        return joined(f"{whose} {_REST_IN_WORDS[answer.status]}", answer.reason)
 
     def _basis(self, config: SolverConfig) -> str:
         """The solvers that the answer rests on, unless it is this run's own; and the checks."""
@@ -240,10 +275,11 @@ class CubeRun:
             summary.checks_in_words(store) if self._checker and is_finished else "",
         )
 
-    def _record(self, entry: Entry) -> None:
-        self._store.record(entry)
+    def _record(self, entry: Entry) -> list[OpenCube]:
+        opened = self._store.record(entry)
         if self._journal:
             self._journal.append(entry)
+        return opened
 
     def _write_joins(self, parts: list[Cube]) -> None:
         """From the lemmas of a split's parts, derive that of the cube that was split."""
@@ -257,8 +293,11 @@ def open_run(job: Job) -> Iterator[CubeRun]:
     with contextlib.ExitStack() as stack:
         stack.callback(close_idle_guards)
         path = job.options.journal
-        journal = stack.enter_context(open_journal(path, job.formula, job.cubes)) if path else None
-        yield CubeRun(job, journal)
+        with naming_first_arguments(path):
+            opened = open_journal(path, job.formula, job.cubes) if path else None
+            run = CubeRun(job, stack.enter_context(opened) if opened else None)
+        run.try_checker()
+        yield run
 
 
 def usable_cubes(cubes: Cubes) -> list[Cube]:

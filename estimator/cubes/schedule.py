@@ -3,6 +3,7 @@
 import contextlib
 import math
 import queue
+from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
@@ -12,9 +13,9 @@ from estimator.cubes.batches import Batch, run_batch
 from estimator.cubes.order import CubeQueue
 from estimator.cubes.pool import Workers
 from estimator.cubes.retries import Retries
-from estimator.cubes.store import BadEntry, CubeStore, OpenCube
+from estimator.cubes.store import REST, BadEntry, CubeStore, OpenCube
 from estimator.cubes.tasks import RESPLIT_PARTS, CubeResult, SolverConfig, Task, remote_failure
-from estimator.formats.journal import Journal
+from estimator.formats.journal import Entry
 from estimator.runtime.threads import Stopwatch
 from estimator.search.job import Job
 
@@ -41,11 +42,11 @@ class Scheduler:
         self,
         job: Job,
         store: CubeStore,
-        journal: Journal | None,
+        record: Callable[[Entry], list[OpenCube]],
         config: SolverConfig,
         timeout: float | None,
     ) -> None:
-        self._job, self._store, self._journal = job, store, journal
+        self._job, self._store, self._record = job, store, record
         self._config, self._timeout = config, timeout
         self._queue = CubeQueue(store, job.options.seed)
         self._running: dict[Future[Any], Batch] = {}
@@ -58,7 +59,7 @@ class Scheduler:
     def run(self, workers: Workers) -> None:
         job, store = self._job, self._store
         stopwatch, next_forecast = Stopwatch(), 0.0
-        while self._queue.waiting or self._running:
+        while self._queue.waiting or self._running or self._queue_rest():
             size = workers.size
             if store.true is not None or job.limit.reached or self.retries.is_hopeless(size):
                 return
@@ -71,6 +72,12 @@ class Scheduler:
                 self._submit(workers, self._next_batch(size))
             with contextlib.suppress(queue.Empty):
                 self._collect(self._finished.get(timeout=_POLL), workers.remote)
+
+    def _queue_rest(self) -> bool:
+        """The rest comes last, since a proof of it rests on the lemmas of all other cubes."""
+        if self._store.open.keys() == {REST} and REST not in self.retries.given_up:
+            self._queue.put_back(self._store.open.values())
+        return bool(self._queue.waiting)
 
     def _batch_seconds(self, workers: int) -> float:
         spent, left = self._store.seconds, self._store.seconds_left
@@ -101,7 +108,8 @@ class Scheduler:
         tasks = [
             Task(c.number, c.literals, timeout, span, c.doublings, parts, too_large) for c in cubes
         ]
-        return Batch(self._config, tasks, span / 2)
+        outside = tuple(store.first_split) if cubes[0].parent.in_rest else ()
+        return Batch(replace(self._config, outside=outside), tasks, span / 2)
 
     def _parts(self, cube: OpenCube, batches: float) -> int:
         """Into how many parts to split a cube that is expected to fill so many batches."""
@@ -137,11 +145,9 @@ class Scheduler:
         if entry is None:
             return self._retry(result)
         try:
-            parts = self._store.record(entry)
+            parts = self._record(entry)
         except BadEntry as error:
             return self._retry(replace(result, failure=f"the answer is wrong: {error}"))
-        if self._journal:
-            self._journal.append(entry)
         self._queue.add_parts(parts)
         self._results += 1
         self.timeouts += result.timeouts
@@ -149,6 +155,8 @@ class Scheduler:
         self.retries.succeeded(result, parts)
 
     def _retry(self, result: CubeResult) -> None:
+        if result.rejected:
+            self._record(Entry("rejected", result.task.number, reason=result.failure))
         if self.retries.failed(result):
             self._queue.put_back([self._store.open[result.task.number]])
 

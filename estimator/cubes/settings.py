@@ -1,10 +1,11 @@
 """What a journal's first split records about its run, so that a later run goes on alike."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from estimator.errors import UsageError
+from estimator.errors import InputError, UsageError
+from estimator.formats.journal import Entry, OtherCubes, read_journal
 from estimator.formats.values import VARIABLES, ranges_text
 from estimator.options import CUBE_SOLVERS, CutOff
 from heuristics.names import Ranges
@@ -18,6 +19,8 @@ class RunSettings(NamedTuple):
     part: tuple[int, int] | None = None
     split_on: Ranges = ()
     conquer: str | None = None  # a built-in CDCL solver
+    cube_count: int | None = None  # the N of `--cubes N`
+    check: bool = False
 
     @classmethod
     def of(cls, document: Mapping[str, Any]) -> "RunSettings":
@@ -38,7 +41,9 @@ class RunSettings(NamedTuple):
             split_on = VARIABLES.read("split on", document.get("split_on"))
         conquer = next((name for name in CUBE_SOLVERS if name == document.get("conquer")), None)
         lookahead = bool(document.get("lookahead"))
-        return cls(document.get("clauses"), cut_off, lookahead, timeout, part, split_on, conquer)
+        known = document.get("clauses"), cut_off, lookahead, timeout, part, split_on, conquer
+        count = count if isinstance(count := document.get("cube_count"), int) else None
+        return cls(*known, count, bool(document.get("check")))
 
     def document(self) -> dict[str, Any]:
         fields = self._asdict() | {"split_on": ranges_text(self.split_on) or None}
@@ -46,3 +51,39 @@ class RunSettings(NamedTuple):
         return {
             key: value for key, value in fields.items() if value is not None and value is not False
         }
+
+
+def begun_with(first_split: Entry) -> str:
+    """The arguments that decided a run's cubes, in words."""
+    settings = RunSettings.of(first_split.settings or {})
+    words = [] if first_split.heuristic else ["another tool's cubes"]
+    if first_split.heuristic:
+        words.append(f"--heuristic {first_split.heuristic}")
+        if settings.split_on:
+            words.append(f"--split-on {ranges_text(settings.split_on)}")
+        cut_off = {key: n for key, n in vars(settings.cut_off or CutOff()).items() if n is not None}
+        if not cut_off and (settings.cube_count or not settings.lookahead):
+            cut_off["cubes"] = settings.cube_count or len(first_split.into)
+        words += [f"--{key} {number}" for key, number in cut_off.items()]
+        if settings.lookahead:
+            words.append("--conquer lookahead" if cut_off else "--engine lookahead")
+    if settings.part:
+        words.append("--part {}/{}".format(*settings.part))
+    return f"begun with {' '.join(words)}"
+
+
+@contextlib.contextmanager
+def naming_first_arguments(journal: str | None) -> Iterator[None]:
+    """Add to a refusal the arguments that the journal was begun with, if it has begun."""
+    try:
+        yield
+    except (UsageError, OtherCubes) as error:
+        first_split = None
+        with contextlib.suppress(InputError, ValueError), read_journal(journal or "") as reader:
+            first_split = next((e for e in reader.entries() if e.event == "split"), None)
+        if first_split is None:
+            raise
+        advice = f"{journal} was {begun_with(first_split)}"
+        if isinstance(error, OtherCubes):
+            raise OtherCubes(error.source, f"{error.cause}; {advice}", error.line) from None
+        raise UsageError(f"{error}; {advice}") from None

@@ -2,6 +2,9 @@
 
 Cubes are numbered as they arise. One is closed by a refutation, or by a split whose parts are all
 closed. Closed subtrees are kept only as sums, so memory follows the open cubes.
+
+What another tool's cubes leave uncovered, the rest, is one more cube. It has no literals, and it
+and its parts are solved with a clause that excludes each of the given cubes.
 """
 
 import functools
@@ -9,7 +12,7 @@ import heapq
 import itertools
 import struct
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -18,12 +21,14 @@ import numpy as np
 
 from estimator.cdcl.problem import Cube
 from estimator.cubes.cover import covers
+from estimator.cubes.settings import begun_with
 from estimator.formats.journal import Entry, JournalReader, digest
 from estimator.formula import Formula
 from heuristics.names import BadName, parse
 from heuristics.native.arrays import Int8s
 
 UNNAMED_SOLVER = "a solver that the journal does not name"
+REST = -1  # the number of the rest, which a journal calls null
 _SLOWEST_KEPT = 5
 
 
@@ -38,6 +43,7 @@ class OpenCube:
     parent: "SplitCube"
     share: float  # a guess at its share of its parent's work
     doublings: int = 0  # of its time limit
+    seconds: float | None = None  # those that it took, once it is closed
 
 
 @dataclass(slots=True, eq=False)
@@ -49,6 +55,8 @@ class SplitCube:
     seconds: float  # of the task that split it
     conquered: bool  # whether that task was meant to solve it
     checked: bool  # whether a checker has accepted all that is closed in it
+    in_rest: bool = False
+    unchecked_above: bool = False  # whether its own entry, or that of a cube above, was unchecked
     open: int = 0
     total_share: float = 0.0  # of the parts that were open at first
     closed_share: float = 0.0
@@ -72,6 +80,7 @@ class CubeStore:
     count: int = 0
     root: SplitCube | None = None
     settings: dict[str, Any] = field(default_factory=dict)  # of the run that began the journal
+    begun_with: str = ""
     heuristic: str | None = None
     covered: bool = False  # the first split covers the space, or all outside it is refuted
     true: Collection[int] | None = None  # the variables that a model makes true
@@ -81,7 +90,14 @@ class CubeStore:
     leaves: int = 0  # refuted ones
     solvers: defaultdict[str, int] = field(default_factory=lambda: defaultdict(int))  # their leaves
     slowest: list[tuple[float, Cube]] = field(default_factory=list)  # a heap
+    was_checked: bool = False  # whether any entry is from a run with a checker
+    rejected: dict[int | None, str] = field(default_factory=dict)  # cube -> why; until checked
+    unchecked: list[OpenCube] = field(default_factory=list)  # the topmost with an unchecked entry
+    _unchecked_solvers: Counter[str] = field(default_factory=Counter)  # the leaves below those
+    _unchecked_seconds: float = 0.0
     _splits: dict[SplitCube, None] = field(default_factory=dict)  # open ones, parents first
+    _above_rest: SplitCube | None = None  # if there is a rest; as `root` is for the other cubes
+    _rest_checksum: int = 0
 
     @property
     def first_split(self) -> list[Cube]:
@@ -98,12 +114,13 @@ class CubeStore:
     def record(self, entry: Entry) -> list[OpenCube]:
         """Give a new entry the keys that tie it to those before it, and apply it."""
         entry.first = self.count if entry.event == "split" else 0
-        entry.about = self._checksum(None if entry.cube is None else self.open.get(entry.cube))
+        entry.cube = None if entry.cube == REST else entry.cube
+        entry.about = self._checksum(self._cube_of(entry))
         return self.apply(entry)
 
     def apply(self, entry: Entry) -> list[OpenCube]:
         """Return the cubes that the entry opens. An entry that is refused changes nothing."""
-        cube = None if entry.cube is None else self.open.get(entry.cube)
+        cube = self._cube_of(entry)
         if cube is None and not self._is_about_formula(entry):
             raise BadEntry("the entry is not about an open cube")
         if entry.about is not None and entry.about != self._checksum(cube):
@@ -111,18 +128,18 @@ class CubeStore:
         opened = []
         if entry.event == "satisfied":
             self._take_model(entry.true)
+        elif entry.event == "rejected":
+            self.rejected[entry.cube] = entry.reason
+        elif entry.event == "reopened":
+            self._reopen()
         elif entry.event == "split":
             opened = self._split(cube, entry)
         elif cube is None:
-            self.covered, self.cover_checked = True, entry.checked
+            self.cover_checked = entry.checked
         else:
             del self.open[cube.number]
             self._close(cube, entry.seconds, entry.checked)
-        self.seconds += entry.seconds
-        if leaves := entry.leaves or (cube is not None and entry.event == "refuted"):
-            self.leaves += leaves
-            unnamed = "look-ahead" if entry.event == "split" else UNNAMED_SOLVER
-            self.solvers[entry.solver or unnamed] += leaves
+        self._count(cube, entry)
         return opened
 
     def keep_only(self, numbers: Collection[int]) -> None:
@@ -131,6 +148,8 @@ class CubeStore:
         for number in range(len(self.root.parts)):
             if number not in numbers and (cube := self.open.pop(number, None)):
                 self.root.total_share -= cube.share
+        if REST not in numbers:
+            self.open.pop(REST, None)
 
     def forecast(self) -> dict[int, tuple[float, float, float]]:
         """Set every split's rate. For each cube of the first split that is begun but not closed,
@@ -166,7 +185,8 @@ class CubeStore:
         root = self.root
         if root is None or root.rate is None:
             return None
-        return max(0.0, root.seconds + root.rate * root.total_share - self.seconds)
+        rest = (self._above_rest and self._above_rest.rate) or 0.0
+        return max(0.0, root.seconds + root.rate * root.total_share + rest - self.seconds)
 
     def expected_seconds(self, cube: OpenCube) -> float | None:
         """By the nearest split above it that has a rate."""
@@ -175,16 +195,73 @@ class CubeStore:
             share, split = share * split.cube.share, split.cube.parent
         return None if split.rate is None else share * split.rate
 
+    def _cube_of(self, entry: Entry) -> OpenCube | None:
+        if entry.cube is not None:
+            return self.open.get(entry.cube)
+        return self.open.get(REST) if entry.event in ("refuted", "split") else None
+
     def _is_about_formula(self, entry: Entry) -> bool:
-        """The first split comes once, and before the refutation of what it leaves uncovered."""
+        """The first split comes once. A refutation after it is the check of a tree's cover."""
         if entry.cube is not None:
             return False
-        return entry.event in ("satisfied", "refuted" if self.root else "split")
+        if entry.event == "refuted":
+            return self.root is not None and self._above_rest is None
+        return entry.event in ("satisfied", "rejected", "reopened" if self.root else "split")
+
+    def _count(self, cube: OpenCube | None, entry: Entry) -> None:
+        """Add an entry's time and leaves to the sums, and note whether it was checked."""
+        leaves = entry.leaves or int(entry.cube is not None and entry.event == "refuted")
+        solver = entry.solver or ("look-ahead" if entry.event == "split" else UNNAMED_SOLVER)
+        self.seconds += entry.seconds
+        if leaves:
+            self.leaves += leaves
+            self.solvers[solver] += leaves
+        if entry.checked:
+            self.was_checked = True
+            self.rejected.pop(entry.cube, None)
+        if not cube or entry.event not in ("refuted", "split"):
+            return
+        if cube.parent.unchecked_above or not entry.checked:
+            self._unchecked_solvers[solver] += leaves
+            self._unchecked_seconds += entry.seconds
+            if not cube.parent.unchecked_above:
+                self.unchecked.append(cube)
+
+    def _reopen(self) -> None:
+        """Take back every unchecked entry, and all entries below it."""
+        assert self.root is not None
+        self.open = {n: cube for n, cube in self.open.items() if not cube.parent.unchecked_above}
+        self._splits = {split: None for split in self._splits if not split.unchecked_above}
+        for cube in self.unchecked:
+            self._undo_close(cube)
+            self.open[cube.number] = cube
+        for split in self._splits:
+            split.checked = True
+        self.leaves -= self._unchecked_solvers.total()
+        self.solvers = defaultdict(int, Counter(self.solvers) - self._unchecked_solvers)
+        self.root.seconds += self._unchecked_seconds  # They count as spent, but give no rate.
+        self.unchecked, self._unchecked_solvers, self._unchecked_seconds = [], Counter(), 0.0
+        self.was_checked = True
+
+    def _undo_close(self, cube: OpenCube) -> None:
+        """Of the cube, and of those above it that were closed with it."""
+        closed: list[SplitCube] = []
+        above: OpenCube | None = cube
+        while above and above.seconds is not None:
+            closed.append(split := above.parent)
+            split.open += 1
+            split.closed_share = round(split.closed_share - above.share, 12)
+            split.closed_seconds = max(0.0, split.closed_seconds - above.seconds)
+            self.closed.pop(above.number, None)
+            self.covered &= above.number != REST
+            above.seconds, above = None, split.cube
+        self._splits |= dict.fromkeys(reversed(closed))
 
     def _checksum(self, cube: OpenCube | None) -> int:
         """Of what an entry is about. A cube's number alone means another cube in another run."""
         literals = cube.literals if cube else [n for part in self.first_split for n in (*part, 0)]
-        return zlib.crc32(struct.pack(f"<{len(literals)}i", *literals), self._formula_checksum)
+        start = self._rest_checksum if cube and cube.parent.in_rest else self._formula_checksum
+        return zlib.crc32(struct.pack(f"<{len(literals)}i", *literals), start)
 
     @functools.cached_property
     def _formula_checksum(self) -> int:
@@ -208,12 +285,22 @@ class CubeStore:
         self._splits[split] = None
         if cube is None:
             self.root, self.settings = split, entry.settings or {}
+            self.begun_with = begun_with(entry)
             self.covered, self.cover_checked = covers(parts), entry.checked
+            if not self.covered:
+                self._open_rest()
         else:
+            split.in_rest = cube.parent.in_rest
+            split.unchecked_above = cube.parent.unchecked_above or not entry.checked
             del self.open[cube.number]
             if not opened:
                 self._close(cube, self._finish(split), entry.checked)
         return opened
+
+    def _open_rest(self) -> None:
+        above = SplitCube(None, [()], 0.0, False, True, in_rest=True, open=1, total_share=1.0)
+        self._above_rest, self._splits[above] = above, None
+        self.open[REST], self._rest_checksum = OpenCube(REST, (), above, 1.0), self._checksum(None)
 
     def _validate(self, cube: OpenCube | None, parts: list[Cube], entry: Entry) -> None:
         try:
@@ -231,17 +318,19 @@ class CubeStore:
             raise BadEntry("the parts do not cover their cube")
 
     def _close(self, cube: OpenCube, seconds: float, checked: bool) -> None:
-        if len(self.slowest) < _SLOWEST_KEPT:
-            heapq.heappush(self.slowest, (seconds, cube.literals))
-        elif seconds > self.slowest[0][0]:
-            heapq.heapreplace(self.slowest, (seconds, cube.literals))
+        if cube.number != REST:
+            is_full = len(self.slowest) == _SLOWEST_KEPT
+            push = heapq.heappushpop if is_full else heapq.heappush
+            push(self.slowest, (seconds, cube.literals))
         while True:
-            split = cube.parent
+            split, cube.seconds = cube.parent, seconds
             split.open -= 1
             split.closed_share += cube.share
             split.closed_seconds += seconds
             split.checked &= checked
-            if split.cube is None:
+            if cube.number == REST:
+                self.covered, self.cover_checked = True, checked
+            elif split.cube is None:
                 self.closed[cube.number] = ClosedCube(cube.share, seconds, checked)
             if split.cube is None or split.open:
                 return

@@ -1,11 +1,11 @@
 """What a run by cubes says about itself beside its verdict."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from estimator.cubes.retries import Retries
 from estimator.cubes.schedule import Scheduler
-from estimator.cubes.store import CubeStore
+from estimator.cubes.store import REST, CubeStore
 from estimator.cubes.tasks import SolverConfig
 from estimator.search.answer import joined
 from estimator.units import plural
@@ -33,12 +33,25 @@ def failures_in_words(store: CubeStore, retries: Retries) -> str:
     if not given_up:
         return f"the last failure was that {retries.last_failure}" if retries.failures else ""
     named = [
-        f"cube {number} {list(store.open[number].literals)} stays open, as {why}"
+        f"{_cube_in_words(store, number)} stays open, as {why}"
         for number, why in given_up[:_NAMED_IN_FULL]
     ]
     if more := given_up[_NAMED_IN_FULL:]:
         named.append(f"these cubes stay open too: {', '.join(str(number) for number, _ in more)}")
     return joined(*named)
+
+
+def rejections_in_words(stores: Iterable[CubeStore]) -> str:
+    named = [f"{_cube_in_words(s, n)}: {why}" for s in stores for n, why in s.rejected.items()]
+    more = len(named[_NAMED_IN_FULL:])
+    return joined(*named[:_NAMED_IN_FULL], f"{more} more are rejected" if more else "")
+
+
+def _cube_in_words(store: CubeStore, number: int | None) -> str:
+    if number is None or number == REST:
+        return "what the cubes leave uncovered"
+    cube = store.open.get(number)
+    return f"cube {number} {list(cube.literals)}" if cube else f"cube {number}"
 
 
 def solvers_in_words(solvers: Mapping[str, int]) -> str:

@@ -25,6 +25,7 @@ class SolverConfig:
     command: tuple[str, ...] = ()  # another in its place
     proves: bool = False
     checker: Checker | None = None
+    outside: tuple[Cube, ...] = ()  # for what another tool's cubes leave uncovered: those cubes
 
     @property
     def solver(self) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from estimator.cdcl.command import CommandSolver
 from estimator.cdcl.incremental import IncrementalSolver
-from estimator.cdcl.problem import Problem
+from estimator.cdcl.problem import Cube, Problem
 from estimator.cubes.tasks import SolverConfig
 from heuristics.names import Heuristic
 
@@ -25,6 +25,13 @@ class WorkerState:
         self._solvers: dict[object, IncrementalSolver | CommandSolver] = {}
         self._splitters: dict[Heuristic, Splitter] = {}
         self._searches: dict[Heuristic, SearchThread] = {}
+        self._outside: dict[tuple[Cube, ...], WorkerState] = {}
+
+    def outside(self, cubes: tuple[Cube, ...]) -> "WorkerState":
+        """The state for the formula with a clause that excludes each cube."""
+        if cubes and cubes not in self._outside:
+            self._outside[cubes] = WorkerState(self.problem.outside(cubes), self._seed)
+        return self._outside.get(cubes, self)
 
     @functools.cached_property
     def trees(self) -> "TreeFactory":

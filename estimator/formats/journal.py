@@ -4,20 +4,20 @@ Every line carries a checksum, since one changed digit would pass an open cube o
 """
 
 import contextlib
-import fcntl
 import hashlib
 import itertools
 import json
 import os
 import re
 import stat
-import time
+import threading
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING, Any
 
-from estimator.errors import InputError
+from estimator.errors import InputError, OutputError
+from estimator.formats.lock import locked
 from estimator.formats.output import reported
 
 if TYPE_CHECKING:
@@ -34,11 +34,15 @@ _LARGEST, _MOST_DOUBLINGS = 1e30, 1000  # Larger numbers could overflow a float.
 _SYNC_INTERVAL = 5.0  # seconds of entries that a power cut may take
 
 
+class OtherCubes(InputError):
+    """A journal is of the same clauses as a run, but not of the cubes that the run is given."""
+
+
 @dataclass(slots=True)
 class Entry:
     """What has become of a cube. The fields are the keys of its line; docs/formats.md has them."""
 
-    event: str  # refuted, split or satisfied
+    event: str  # one of _ALWAYS_WRITTEN
     cube: int | None  # None for the whole formula
     about: int | None = None
     first: int = 0
@@ -53,6 +57,7 @@ class Entry:
     solver: str = ""
     checked: bool = False
     settings: dict[str, Any] | None = None
+    reason: str = ""
 
 
 _TYPES: dict[str, tuple[type, ...]] = {
@@ -65,10 +70,10 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "solver": (str,),
     "checked": (bool,),
     "settings": (dict,),
+    "reason": (str,),
 }
 _ALWAYS_WRITTEN = {  # by event; other keys are left out if they are empty
-    "refuted": ("cube",),
-    "satisfied": ("cube",),
+    **dict.fromkeys(("refuted", "satisfied", "rejected", "reopened"), ("cube",)),
     "split": ("cube", "first", "heuristic", "into"),
 }
 # Nearly all lines of a large journal have this form, and are read faster without a JSON parser.
@@ -118,9 +123,8 @@ class JournalReader:
 
         if self.digest in (None, digest(formula)):
             return True
-        first = _entry(self._file.readline())
-        self._file.seek(self.size)
-        if first is None:  # It has just begun, and claims nothing.
+        first = self.first_entry()
+        if first is None or first.event == "rejected":  # It has just begun, and claims nothing.
             return True
         if first.settings:
             return first.settings.get("clauses") == digest(formula)
@@ -128,6 +132,12 @@ class JournalReader:
             return digest(formula, Cubes(zero_ended(first.into))) == self.digest
         except OverflowError:
             return False
+
+    def first_entry(self) -> Entry | None:
+        """Call it before `entries`."""
+        first = _entry(self._file.readline())
+        self._file.seek(self.size)
+        return first
 
     def _digest_in(self, header: bytes) -> str | None:
         found = _document(header)
@@ -150,7 +160,8 @@ class Journal(JournalReader):
 
     def __init__(self, path: str, file: IO[bytes], expected: str) -> None:
         super().__init__(path, file)
-        self._expected, self._synced_at = expected, time.monotonic()
+        self._expected, self._synced_size = expected, 0
+        self._failure: OutputError | None = None  # of a sync on the other thread
 
     def entries(self) -> Iterator[Entry]:
         yield from super().entries()
@@ -164,18 +175,48 @@ class Journal(JournalReader):
         values = {key: getattr(entry, key) for key in (*kept, *_TYPES)}
         self._write(_line({key: value for key, value in values.items() if value or key in kept}))
 
-    def sync(self) -> None:
-        with reported(self.path):
-            os.fsync(self._file.fileno())
-        self._synced_at = time.monotonic()
+    @contextlib.contextmanager
+    def syncing(self, renew_lock: Callable[[], None]) -> Iterator[None]:
+        """Sync every few seconds, however long the next entry takes, and when the block ends."""
+        ended = threading.Event()
+
+        def sync_regularly() -> None:
+            while not ended.wait(_SYNC_INTERVAL):
+                with contextlib.suppress(OSError):
+                    renew_lock()
+                self._sync()
+
+        thread = threading.Thread(target=sync_regularly, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            ended.set()
+            thread.join()
+        self._sync()
+        if self._failure:
+            raise self._failure
+
+    def _sync(self) -> None:
+        try:
+            if (size := self.size) != self._synced_size:
+                with reported(self.path):
+                    os.fsync(self._file.fileno())
+                self._synced_size = size
+        except OutputError as error:
+            self._failure = error
 
     def _write(self, line: bytes) -> None:
+        if self._failure:
+            raise self._failure
         rest = memoryview(line)
         with reported(self.path):
+            # Some mounts grant a lock on each machine, and a suspended run may lose its lock file.
+            if os.fstat(self._file.fileno()).st_size != self.size:
+                raise OSError("another run has written to it")
             while rest:
-                rest = rest[os.write(self._file.fileno(), rest) :]
-        if time.monotonic() > self._synced_at + _SYNC_INTERVAL:
-            self.sync()
+                written = os.write(self._file.fileno(), rest)
+                rest, self.size = rest[written:], self.size + written
 
 
 @contextlib.contextmanager
@@ -183,20 +224,15 @@ def open_journal(path: str, formula: "Formula", cubes: "Cubes | None" = None) ->
     """Open or create the journal of a formula, and of the cubes that came with it."""
     with reported(path):
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND | os.O_NONBLOCK, 0o666)
-    with _ordinary_file(path, descriptor) as file:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(path, "another run is using this journal") from None
-        except OSError:
-            pass  # Some cluster file systems have no locks.
+    with _ordinary_file(path, descriptor) as file, locked(path, descriptor) as renew_lock:
         journal = Journal(path, file, digest(formula, cubes))
         if journal.digest not in (None, digest(formula, cubes)):
-            same = journal.is_about(formula)
-            whose = "this formula, but the cubes differ" if same else "another formula"
-            raise InputError(path, f"this is the journal of {whose}; name a new file", 1)
-        yield journal
-        journal.sync()
+            if not (journal.first_entry() and journal.is_about(formula)):
+                raise InputError(path, "this is the journal of another formula; name a new file", 1)
+            cause = "this is the journal of this formula, but the cubes differ; name a new file"
+            raise OtherCubes(path, cause, 1)
+        with journal.syncing(renew_lock):
+            yield journal
 
 
 @contextlib.contextmanager

@@ -6,6 +6,7 @@ Output files are opened before the work starts, so that a bad path costs nothing
 from collections.abc import Sequence
 from dataclasses import replace
 
+from estimator.cubes.settings import naming_first_arguments
 from estimator.errors import InputError
 from estimator.formats.contents import Content
 from estimator.formats.drat import ProofWriter
@@ -87,9 +88,12 @@ def _solve(source: Source, options: SolveOptions, limit: Limit, progress: Progre
         outputs.reserve(options.journal)
         proof = outputs.open(options.proof, Content.PROOF)
         formula, cubes = load_for(source, options)
-        options.check_part(has_cubes=cubes is not None and options.engine != "lookahead")
+        with naming_first_arguments(options.journal):
+            options.check_part(has_cubes=cubes is not None and options.engine != "lookahead")
         writer = ProofWriter(proof, formula.names) if proof else None
-        solution = run(new_job(formula, options, limit, writer, progress, cubes))
+        job = new_job(formula, options, limit, writer, progress, cubes)
+        solution = run(job)
+        solution = replace(solution, warnings=(*solution.warnings, *job.warnings))
         if solution.status == "UNSAT":
             outputs.complete(proof)
         return outputs.checked(solution)

@@ -2,20 +2,23 @@
 
 import contextlib
 import gc
+import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from estimator.cdcl.problem import Cube
 from estimator.cubes.settings import RunSettings
 from estimator.cubes.store import CubeStore, model_values
-from estimator.cubes.summary import solvers_in_words
+from estimator.cubes.summary import rejections_in_words, solvers_in_words
 from estimator.errors import InputError
 from estimator.forecast.time_left import run_seconds_left
 from estimator.formats.icnf import Cubes
 from estimator.formats.journal import digest, read_journal
 from estimator.formats.source import Source, load_with_cubes
 from estimator.results import RunStatus, SlowCube, Status
+from estimator.search.answer import joined
 
 _SLOWEST_SHOWN = 5
 _LARGEST_LOG = 690.0  # of a float
@@ -41,7 +44,9 @@ def run_status(
     best = max(_by_first_split(stores), key=lambda group: _progress([*group.values()]), default={})
     warnings = [*formula.warnings, *map(str, faults)]
     warnings += [
-        f"{path}: its cubes differ from those of {next(iter(best))}, so it is left out"
+        f"{path} ({store.begun_with}): its cubes differ from those of {name} ({first.begun_with}), "
+        "so it is left out"
+        for name, first in itertools.islice(best.items(), 1)
         for path, store in stores.items()
         if store.root and path not in best
     ]
@@ -49,7 +54,9 @@ def run_status(
     for store in stores.values():
         if store.true is not None:
             model = tuple(formula.checked_model(model_values(formula, store.true)).tolist())
-    return _added_up([*best.values()], model, tuple(warnings))
+    run = _added_up([*best.values()], model, tuple(warnings))
+    rejections = "" if run.checked else rejections_in_words(stores.values())
+    return replace(run, reason=joined(run.reason, rejections))
 
 
 @contextlib.contextmanager

@@ -1,5 +1,7 @@
 """How long work tells the user interface what it is doing."""
 
+from collections.abc import Iterable
+
 
 class Progress:
     """Hears of progress and does nothing. The command line has a subclass that shows it."""
@@ -8,6 +10,9 @@ class Progress:
 
     def update(self, activity: str, share: float | None = None, detail: str = "") -> None:
         """`share` is the part that is done, from 0 to 1, where that is known."""
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        """Hear of warnings that should not wait for the result, which holds them too."""
 
 
 SILENT = Progress()

@@ -1,6 +1,6 @@
 """What every engine is given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from estimator.formats.drat import ProofWriter
 from estimator.formats.icnf import Cubes
@@ -21,6 +21,12 @@ class Job:
     proof: ProofWriter | None = None
     progress: Progress = SILENT
     cubes: Cubes | None = None  # another tool's
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, warning: str) -> None:
+        """Say it now, and keep it for the result."""
+        self.warnings.append(warning)
+        self.progress.warn([warning])
 
     @property
     def formula(self) -> Formula:

@@ -8,6 +8,11 @@ import psutil
 import pytest
 
 from benchmarks import families
+from estimator.cdcl.programs import close_idle_guards, workspace
+from estimator.cubes.batches import Batch, run_batch
+from estimator.cubes.pool import LocalWorkers
+from estimator.cubes.tasks import SolverConfig, Task
+from estimator.options import heuristic_named
 from tests.conquering import (
     SPLIT,
     all_ended,
@@ -20,7 +25,7 @@ from tests.conquering import (
     started,
     written,
 )
-from tests.oracles import satisfies
+from tests.oracles import formula_of, satisfies
 
 HOLES = families.pigeonhole(6)
 PYSAT = """
@@ -96,7 +101,9 @@ def test_a_solver_that_hangs_refutes_nothing(run, tmp_path):
 def test_not_even_a_solvers_children_or_files_stay_behind(tmp_path, monkeypatch, number):
     (tmp_path / "temporary").mkdir()
     monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
-    path, hangs = written(tmp_path, HOLES), shell(f"sleep 600 & touch {tmp_path}/up; wait")
+    wrapper = "setsid " * bool(shutil.which("setsid"))
+    sleeping = shell(f"touch {tmp_path}/up; exec sleep 600")
+    path, hangs = written(tmp_path, HOLES), shell(f"{wrapper}{sleeping} & wait")
     with started("solve", path, "--heuristic=jw", "-j1", "--cubes=2", "--solver", hangs) as main:
         eventually((tmp_path / "up").exists)
         family = descendants(main)
@@ -107,3 +114,50 @@ def test_not_even_a_solvers_children_or_files_stay_behind(tmp_path, monkeypatch,
         assert "s UNKNOWN" in main.communicate()[0] or number != signal.SIGINT
     assert (len(family), all_ended(family)) == (4, True)
     assert eventually(lambda: not list((tmp_path / "temporary").iterdir()))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have no subreaper")
+@pytest.mark.parametrize("wrapper", ["timeout 600 {}", "setsid {}", "(setsid {} &); sleep 600"])
+def test_a_wrapped_solver_ends_with_its_cube_and_its_time_counts(tmp_path, wrapper):
+    busy = "import os, time\nwhile time.process_time() < 0.1: pass\nprint(os.getpid(), flush=True)"
+    python = shlex.join([sys.executable, "-IS", "-c", f"{busy}\ntime.sleep(600)"])
+    command = ["sh", "-c", wrapper.format(f"{python} >{tmp_path}/pid")]
+    (tmp_path / "pid").touch()
+    with workspace() as space:
+        assert space.run(command, (tmp_path / "pid").read_text) is None
+        assert not psutil.pid_exists(int((tmp_path / "pid").read_text()))
+    close_idle_guards()
+    assert space.seconds >= 0.1
+
+
+def giving_up(ending):
+    """It refutes cubes of three literals, as if larger ones took too long."""
+    return f"[ $(wc -l <$0) -gt {len(HOLES) + 3} ] || {{ {ending}; exit; }}; echo s UNSATISFIABLE"
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "echo s UNKNOWN",
+        "echo c UNKNOWN",
+        "echo INDETERMINATE",
+        "echo s INDETERMINATE; exit 15",
+        "exit 124",
+    ],
+)
+def test_a_solver_that_gives_up_has_its_cube_split(ending):
+    solution = solve_inline(HOLES, cubes=2, solver=shell(giving_up(ending)))
+    counts = solution.statistics
+    assert (solution.status, counts["failures"], counts["cubes_split_again"] > 1) == (
+        "UNSAT",
+        0,
+        True,
+    )
+
+
+def test_a_solver_that_gives_up_finishes_the_sample_of_a_forecast():
+    command = tuple(shlex.split(shell(giving_up("echo s UNKNOWN"))))
+    batch = Batch(SolverConfig(heuristic_named("jw"), command=command), [Task(0, (1,), 9, 60)], 9)
+    with LocalWorkers(formula_of(HOLES), 0, 1) as workers:
+        [result], _ = workers.submit(run_batch, batch).result()
+    assert (result.entry.event, result.timeouts > 0) == ("refuted", True)

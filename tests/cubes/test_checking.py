@@ -1,5 +1,6 @@
 import contextlib
 import shutil
+import sys
 import tempfile
 
 import pytest
@@ -15,11 +16,14 @@ from tests.conquering import (
     short_spans,
     solve_inline,
     spread,
+    started,
+    written,
 )
-from tests.oracles import satisfies
+from tests.oracles import dimacs_of, satisfies
 
 HOLES = spread(families.pigeonhole(4))
 QUARTERS = [[7, 14], [7, -14], [-7, 14], [-7, -14]]
+ON_CUBE_1 = '[ "$(tail -n 2 $0 | xargs)" = "7 0 -14 0" ]'
 ACCEPTED = "the checker has accepted every refutation"
 
 
@@ -98,9 +102,7 @@ def test_a_model_needs_no_check():
 
 def test_a_rejected_proof_is_kept_and_only_its_cube_stays_open(tmp_path, journal):
     options = {"cube_file": cube_file(tmp_path, QUARTERS), "journal": journal}
-    picky = shell(
-        f'[ "$(tail -n 2 $0 | xargs)" = "7 0 -14 0" ] && echo s NOT VERIFIED; {CHECKER} $0 $1'
-    )
+    picky = shell(f"{ON_CUBE_1} && echo s NOT VERIFIED; {CHECKER} $0 $1")
     solution = solve_inline(HOLES, check=picky, **options)
     [kept] = tmp_path.glob("rejected-*")
     assert (solution.status, solution.statistics["cubes_refuted"]) == ("UNKNOWN", 3)
@@ -109,8 +111,62 @@ def test_a_rejected_proof_is_kept_and_only_its_cube_stays_open(tmp_path, journal
     assert sorted(path.name for path in kept.iterdir()) == ["cube.cnf", "cube.drat"]
     status = estimator.status(HOLES, [journal])
     assert (status.status, status.checked, status.cubes_open) == ("UNKNOWN", False, 1)
+    assert "cube 1 [7, -14]: the checker rejected" in status.reason
+    assert str(kept) in status.reason
     shutil.rmtree(kept)
     assert_checked(HOLES, check=CHECKER, **options)
+    assert "rejected" not in estimator.status(HOLES, [journal]).reason
+
+
+@pytest.mark.parametrize("ending", ["kill -9 $$", "exit 143", "echo s TIMEOUT; exit 0"])
+def test_a_checker_without_a_verdict_is_tried_again(tmp_path, journal, ending):
+    once = f"{ON_CUBE_1} && mkdir {tmp_path}/once && {{ {ending}; }}; {CHECKER} $0 $1"
+    assert_checked(HOLES, journal, check=shell(once), cube_file=cube_file(tmp_path, QUARTERS))
+    assert (tmp_path / "once").exists()
+
+
+def test_a_checker_that_is_always_killed_has_rejected_nothing(tmp_path, journal):
+    options = {"cube_file": cube_file(tmp_path, [[7], [-7]]), "journal": journal}
+    solution = solve_inline(HOLES, check=shell("kill -9 $$"), **options)
+    assert (solution.status, "rejected" in solution.reason) == ("UNKNOWN", False)
+    assert "the checker gave no verdict: it crashed" in solution.reason
+    assert not list(tmp_path.glob("rejected-*"))
+
+
+def test_the_checker_reads_the_clauses_that_the_solver_read(tmp_path, journal):
+    clauses = [[7, -7], *([*clause, clause[0]] for clause in HOLES)]
+    copying = after_its_trial(f"cp $0 {tmp_path}/read; {CHECKER} $0 $1")
+    assert_checked(clauses, journal, check=copying, cube_file=cube_file(tmp_path, [[]]))
+    assert (tmp_path / "read").read_text().splitlines()[1:] == dimacs_of(HOLES).splitlines()[1:]
+
+
+def test_a_checker_gets_its_files_where_it_asks_for_them(journal):
+    swapping = shell(f'[ "$2" = last ] && {CHECKER} $1 $0') + " {proof} {} last"
+    assert_checked(HOLES, journal, check=swapping, cubes=1)
+
+
+def test_a_check_counts_with_its_cpu_time(journal):
+    busy = f"{sys.executable} -IS -c 'import time\nwhile time.process_time() < 0.2: pass'"
+    checker = after_its_trial(f"sleep 0.5; {busy}; echo s VERIFIED")
+    solve_inline(HOLES, cubes=2)  # Loading kernels takes CPU time too.
+    solve_inline(HOLES, cubes=2, check=checker, journal=journal)
+    assert [0.2 <= entry["seconds"] < 0.7 for entry in entries_in(journal)] == [True] * 3
+
+
+@pytest.mark.parametrize(
+    ("proof", "fault"),
+    [
+        (r"5 1 0 3 4 0\n", "line 1 is not DRAT"),
+        (r"c x\nd 1 2 0\n1 2", "line 3 is not DRAT"),
+        (r"a\002\000a\004", "neither text nor whole binary DRAT"),
+        (r"a\002\000x\000", "neither text nor whole binary DRAT"),
+    ],
+)
+def test_a_checker_gets_no_malformed_proof(journal, proof, fault):
+    solver = shell(f"printf '{proof}' >$1; echo s UNSATISFIABLE")
+    credulous = after_its_trial("echo s VERIFIED")
+    solution = solve_inline(HOLES, cubes=1, solver=solver, check=credulous, journal=journal)
+    assert (solution.status, fault in solution.reason) == ("UNKNOWN", True)
 
 
 @pytest.mark.parametrize(
@@ -133,22 +189,41 @@ def test_only_a_clear_acceptance_counts(journal, script):
     assert ("rejected" in solution.reason) == ("NOT" in script)
 
 
-@pytest.mark.parametrize(("lines", "checked"), [(2, True), (3, False)])
-def test_a_run_that_was_begun_unchecked_is_checked_only_if_nothing_was_refuted(
-    journal, lines, checked
-):
-    solve_inline(HOLES, cubes=3, journal=journal)
+def cut(journal, lines):
     journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:lines]))
-    solution = solve_inline(HOLES, check=CHECKER, journal=journal)
-    assert (solution.status, ACCEPTED in solution.reason) == ("UNSAT", checked)
-    assert estimator.status(HOLES, [journal]).checked == checked
 
 
-def test_a_run_that_is_finished_unchecked_is_not_checked(journal):
+@pytest.mark.parametrize("lines", [2, 3, None])
+def test_a_later_run_checks_what_was_done_unchecked(journal, lines):
+    solve_inline(HOLES, cubes=3, journal=journal)
+    cut(journal, lines)
+    assert_checked(HOLES, journal, check=CHECKER)
+    assert estimator.status(HOLES, [journal]).cubes_refuted == 3
+
+
+@pytest.mark.parametrize("lines", [2, -1])
+def test_a_run_that_goes_on_unchecked_says_so_and_can_be_checked_later(journal, lines):
     solve_inline(HOLES, cubes=3, check=CHECKER, journal=journal)
-    journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:-1]))
-    assert solve_inline(HOLES, journal=journal).status == "UNSAT"
+    cut(journal, lines)
+    solution = solve_inline(HOLES, journal=journal)
+    assert (solution.status, "now goes on without --check" in solution.warnings[0]) == (
+        "UNSAT",
+        True,
+    )
     assert not estimator.status(HOLES, [journal]).checked
+    again = solve_inline(HOLES, check=CHECKER, journal=journal)
+    assert again.statistics["cubes_resumed"] == (0 if lines == 2 else 2)
+    assert estimator.status(HOLES, [journal]).checked
+
+
+def test_the_warning_of_an_unchecked_run_comes_once_and_at_its_start(tmp_path, journal):
+    solve_inline(HOLES, cubes=2, check=CHECKER, journal=journal)
+    cut(journal, 2)
+    flags = ("--journal", journal, "-j1", "--quiet", "--solver", shell("sleep 600"))
+    with started("solve", written(tmp_path, HOLES), *flags) as main:
+        first = main.stderr.readline()
+        main.terminate()
+        assert ("without --check" in first, main.stderr.read()) == (True, "")
 
 
 def test_a_checker_that_hangs_does_not_outlast_the_limit(journal):

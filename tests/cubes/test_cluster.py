@@ -1,12 +1,16 @@
+import itertools
 import json
 import os
 import socket
+from unittest import mock
 
 import psutil
 import pytest
 
 import estimator
 from benchmarks import families
+from estimator.cubes.pool import open_workers
+from estimator.runtime.limit import Limit
 from tests.conquering import (
     CHECKER,
     all_ended,
@@ -21,7 +25,7 @@ from tests.conquering import (
     started,
     written,
 )
-from tests.oracles import refutes, satisfies
+from tests.oracles import formula_of, refutes, satisfies
 
 distributed = pytest.importorskip("distributed")
 
@@ -184,3 +188,11 @@ def test_an_absent_scheduler_gets_a_message(run, monkeypatch):
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
         done = run("solve", "bench/pigeonhole-8.cnf", "--scheduler", address)
     assert (done.code, "cannot be reached" in done.err) == (1, True)
+
+
+def test_threads_are_still_counted_after_one_count_has_failed(cluster, monkeypatch):
+    monkeypatch.setattr("estimator.cubes.cluster._COUNT_INTERVAL", 0.01)
+    counts = itertools.chain([OSError("lost")], itertools.repeat({"worker": 7}))
+    with open_workers(formula_of([[1]]), 0, 1, cluster.scheduler_address, Limit()) as workers:
+        monkeypatch.setattr(distributed.Client, "nthreads", mock.AsyncMock(side_effect=counts))
+        assert eventually(lambda: workers.size == 7)

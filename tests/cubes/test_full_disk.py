@@ -88,10 +88,11 @@ def test_no_room_to_check_the_cover_is_an_error():
         solve_inline(HOLES, cubes=2, check=CHECKER)
 
 
-def test_no_room_to_check_the_rest_is_an_error(tmp_path):
+def test_no_room_to_check_the_rest_leaves_it_open(tmp_path):
     cubes = cube_file(tmp_path, [[1, -1]])
-    with full_disk(3000), pytest.raises(estimator.OutputError, match=f"the cover.*{TOO_LARGE}"):
-        solve_inline(HOLES, cube_file=cubes, check=CHECKER)
+    with full_disk(3000):
+        solution = estimator.solve(HOLES, cube_file=cubes, jobs=1, check=CHECKER)
+    assert (solution.status, f"checked: {TOO_LARGE}" in solution.reason) == ("UNKNOWN", True)
 
 
 def test_no_room_for_a_cubes_proof_leaves_it_open():

@@ -5,7 +5,7 @@ import pytest
 import estimator
 from benchmarks import families
 from estimator.cubes.order import cubes_of_part
-from tests.conquering import CHECKER, cube_file, entries_in, solve_inline
+from tests.conquering import CHECKER, cube_file, entries_in, solve_inline, written
 from tests.oracles import satisfies
 
 HOLES = families.pigeonhole(5)
@@ -80,3 +80,24 @@ def test_refuted_cubes_that_leave_a_model_uncovered_are_no_refutation(tmp_path, 
     status = estimator.status(clauses, journals)
     assert (status.status, status.done < 1, status.checked) == ("UNKNOWN", True, False)
     assert "uncovered is undecided" in status.reason
+
+
+@pytest.mark.parametrize(
+    "flags", ["--engine=cdcl --part=1/2", "--part=1/2", "--heuristic=occ --free=9 --part=1/3"]
+)
+def test_a_refused_part_names_the_arguments_that_it_was_begun_with(run, tmp_path, flags):
+    solve_inline(HOLES, cubes=4, part="1/2", journal=tmp_path / "j")
+    done = run("solve", written(tmp_path, HOLES), "--journal", tmp_path / "j", *flags.split())
+    assert (done.code, "begun with --heuristic jw --cubes 4 --part 1/2" in done.err) == (2, True)
+
+
+def test_parts_of_different_plans_are_named_with_their_arguments(tmp_path):
+    first, second = ({"part": f"{k}/2", "journal": tmp_path / str(k)} for k in (1, 2))
+    solve_inline(HOLES, depth=1, **first)
+    assert solve_inline(HOLES, depth=1, **first).warnings == ()
+    assert (
+        "begun with --heuristic jw --depth 1" in solve_inline(HOLES, cubes=3, **first).warnings[0]
+    )
+    solve_inline(HOLES, cubes=3, **second)
+    [warning] = estimator.status(HOLES, [tmp_path / "1", tmp_path / "2"]).warnings
+    assert ("--depth 1 --part 1/2" in warning, "--cubes 3 --part 2/2" in warning) == (True, True)

@@ -1,4 +1,8 @@
 import contextlib
+import errno
+import os
+import socket
+from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -6,7 +10,7 @@ from hypothesis import strategies as st
 
 from benchmarks import families
 from estimator.cubes.store import CubeStore
-from estimator.errors import InputError
+from estimator.errors import InputError, OutputError
 from estimator.formats import journal as journals
 from estimator.formats.journal import Entry, open_journal
 from tests.conquering import (
@@ -189,3 +193,49 @@ def test_a_refutation_as_it_is_written_is_read_without_parsing_json(tmp_path, mo
     with journals.read_journal(str(tmp_path / "j")) as reader:
         monkeypatch.setattr(journals, "_document", None)
         assert list(reader.entries()) == [entry]
+
+
+@pytest.fixture
+def no_flock(monkeypatch):
+    monkeypatch.setattr("fcntl.flock", mock.Mock(side_effect=OSError(errno.ENOSYS, "no locks")))
+
+
+def test_without_flock_a_second_run_is_refused_too(tmp_path, no_flock):
+    with open_journal(str(tmp_path / "j"), FORMULA):
+        for _ in range(2):
+            with pytest.raises(InputError, match="another run"):
+                read(tmp_path / "j", b"")
+    assert os.listdir(tmp_path) == ["j"]
+
+
+def test_the_lock_file_of_a_killed_run_is_taken_over(tmp_path, no_flock):
+    (lock := tmp_path / "j.lock").write_text(f"{socket.gethostname()} {2**31 - 1}")
+    assert read(tmp_path / "j", b"") == []
+    lock.write_text(f"another-{socket.gethostname()} {2**31 - 1}")
+    with pytest.raises(InputError, match=r"delete .*j\.lock"):
+        read(tmp_path / "j", b"")
+    os.utime(lock, (0, 0))
+    assert read(tmp_path / "j", b"") == []
+
+
+def test_where_each_run_gets_the_lock_only_one_goes_on_writing(tmp_path, monkeypatch):
+    monkeypatch.setattr("fcntl.flock", mock.Mock())
+    path = tmp_path / "j"
+    with open_journal(str(path), FORMULA) as first, open_journal(str(path), FORMULA) as second:
+        assert list(first.entries()) == []
+        first.append(ENTRIES[0])
+        with pytest.raises(OutputError, match="another run has written"):
+            second.append(ENTRIES[0])
+    assert read(path, path.read_bytes()) == ENTRIES[:1]
+
+
+def test_an_idle_journal_is_synced_and_keeps_its_lock(tmp_path, monkeypatch, no_flock):
+    monkeypatch.setattr(journals, "_SYNC_INTERVAL", 0.01)
+    synced, path = [], tmp_path / "j"
+    monkeypatch.setattr("os.fsync", lambda descriptor: synced.append(os.fstat(descriptor).st_size))
+    with open_journal(str(path), FORMULA) as journal:
+        list(journal.entries())
+        journal.append(ENTRIES[0])
+        os.utime(tmp_path / "j.lock", (0, 0))
+        assert eventually(lambda: path.stat().st_size in synced)
+        assert eventually(lambda: (tmp_path / "j.lock").stat().st_mtime)

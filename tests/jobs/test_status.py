@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import estimator
 from benchmarks import families, journals
 from estimator.formats.journal import open_journal
-from tests.conquering import short_spans, solve_inline, written
+from tests.conquering import cube_file, short_spans, solve_inline, written
 from tests.oracles import formula_of, satisfiable, satisfies
 
 HOLES = families.pigeonhole(5)
@@ -179,3 +179,9 @@ def test_no_mishap_gives_a_wrong_verdict(formula, run, seed):
             paths.append(Path(folder, f"whole-{part}"))
             paths[-1].write_bytes(b"".join(lines_of(formula, run, part)))
         assert estimator.status(clauses, paths).status == right
+
+
+def test_a_run_on_given_cubes_that_has_just_begun_has_done_nothing(status, tmp_path):
+    solve_inline(HOLES, cube_file=cube_file(tmp_path, [[1], [-1]]), journal=tmp_path / "j")
+    run = status((tmp_path / "j").read_bytes().splitlines(keepends=True)[:1])
+    assert (run.status, run.done, run.warnings) == ("UNKNOWN", 0, ())

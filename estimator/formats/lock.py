@@ -1,0 +1,59 @@
+"""Keeping a second writer away from a journal, also where the file system has no locks."""
+
+import contextlib
+import fcntl
+import os
+import socket
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from estimator.errors import InputError
+from estimator.formats.output import reported
+
+_IN_USE = "another run is using this journal"
+_STALE_SECONDS = 90  # after which a lock file that nobody renews is a killed run's
+
+
+@contextlib.contextmanager
+def locked(path: str, descriptor: int) -> Iterator[Callable[[], None]]:
+    """Lock an open journal. Call the function that this yields every few seconds."""
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(path, _IN_USE) from None
+    except OSError:  # Some cluster file systems have no locks.
+        pass
+    else:
+        yield lambda: None
+        return
+    lock, owner = Path(f"{os.path.realpath(path)}.lock"), f"{socket.gethostname()} {os.getpid()}"
+    with reported(str(lock)):
+        if _is_stale(lock):
+            lock.unlink(missing_ok=True)
+        try:
+            with lock.open("x") as file:
+                file.write(owner)
+        except FileExistsError:
+            raise InputError(path, f"{_IN_USE}; if none is, delete {lock}") from None
+    try:
+        yield lock.touch
+    finally:
+        with contextlib.suppress(OSError):
+            if lock.read_text() == owner:
+                lock.unlink()
+
+
+def _is_stale(lock: Path) -> bool:
+    """Whether its run has ended, which is known at once only on that run's machine."""
+    try:
+        if time.time() - lock.stat().st_mtime > _STALE_SECONDS:
+            return True
+        host, _, process = lock.read_text().partition(" ")
+        if host == socket.gethostname():
+            os.kill(int(process), 0)
+    except ProcessLookupError:
+        return True
+    except (OSError, ValueError, OverflowError):
+        pass
+    return False
