@@ -20,6 +20,7 @@ from estimator.report import documents, exports, figures, plots, tables
 from estimator.report.comparisons import Comparisons
 from estimator.results import Estimate, Failure
 from estimator.runtime.limit import Limit
+from estimator.runtime.memory import out_of_memory
 from estimator.selection.choice import best_overall
 
 _EXPORTS = {
@@ -100,6 +101,6 @@ def _one_by_one(
         except InputError as error:
             yield Failure(path, str(error))
         except MemoryError:
-            yield Failure(path, f"{path}: out of memory; try fewer --jobs or --heuristics")
+            yield Failure(path, f"{path}: {out_of_memory()}")
         if limit.reached:
             return

@@ -1,6 +1,7 @@
 """The `estimate` command: finds the subcommand, and turns every failure into a message."""
 
 import contextlib
+import errno
 import gc
 import importlib
 import io
@@ -16,6 +17,12 @@ from estimator.errors import EstimateError, UsageError
 from estimator.formats.output import remove_unfinished
 from estimator.options import SolveOptions, read_options
 from estimator.report.text import printable
+from estimator.runtime.memory import (
+    is_memory_limited,
+    out_of_memory,
+    prepare_for_limit,
+    with_memory_limit,
+)
 from estimator.runtime.verbose import logging_to_stderr
 
 
@@ -33,13 +40,18 @@ def main(argv: Sequence[str]) -> int:
     except BrokenPipeError:
         return PIPE_CLOSED
     except OSError as error:
+        if error.errno in (None, errno.ENOMEM) and is_memory_limited():
+            return _fail(with_memory_limit("a library or a process cannot be loaded"), FAILED)
         return _fail(f"{error.filename or 'output'}: {error.strerror or error}", FAILED)
     except MemoryError:
-        return _fail("out of memory; try fewer --jobs or --heuristics", FAILED)
-    except RuntimeError as error:
-        if "start new thread" not in str(error):  # Python has no class of its own for this.
+        return _fail(out_of_memory(), FAILED)
+    except (RuntimeError, ImportError, SystemError) as error:
+        cause = str(error).strip().rpartition("\n")[2]
+        if "start new thread" in cause:  # Python has no class of its own for this.
+            cause = "no memory or permission for another thread; try fewer --jobs"
+        elif not is_memory_limited():
             raise
-        return _fail("no memory or permission for another thread; try fewer --jobs", FAILED)
+        return _fail(with_memory_limit(cause), FAILED)
     except KeyboardInterrupt:
         return _fail("interrupted", INTERRUPTED)
 
@@ -77,7 +89,11 @@ def run() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
         elif stream is None:  # The descriptor was closed.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-    code = main(sys.argv[1:])
+    prepare_for_limit(lambda cause: _exit(_fail(cause, FAILED)))
+    _exit(main(sys.argv[1:]))
+
+
+def _exit(code: int) -> NoReturn:
     remove_unfinished()
     # A normal exit would spend a quarter of a second taking LLVM apart, perhaps under a thread
     # that is still in a kernel. Any worker that is left ends with this process.

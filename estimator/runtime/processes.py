@@ -25,6 +25,7 @@ from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any, Self
 
 from estimator.errors import EstimateError
+from estimator.runtime.memory import with_memory_limit
 
 _BOOTSTRAP = (
     "import sys; sys.path[:] = sys.argv[4:]; from estimator.runtime.processes import _serve; "
@@ -89,7 +90,7 @@ class WorkerProcess:
                 with self._watched():
                     message = self._channel.recv()
                 if isinstance(message, WorkerLost):
-                    raise message
+                    raise WorkerLost(with_memory_limit(str(message)))
                 return message
             if piece := self._read_output():
                 output(piece)
@@ -128,7 +129,7 @@ class WorkerProcess:
         try:
             yield
         except (EOFError, OSError):
-            raise WorkerLost(f"worker process {self.pid} has ended") from None
+            raise WorkerLost(with_memory_limit(f"worker process {self.pid} has ended")) from None
 
 
 def output_descriptor() -> int:

@@ -10,7 +10,7 @@ import pytest
 
 import estimator
 from benchmarks import families
-from tests.conquering import CHECKER, PROJECT, solve_inline, written
+from tests.conquering import CHECKER, PROJECT, shell, solve_inline, written
 
 SCRIPTS = re.findall(r"```bash\n(.*?)```", (PROJECT / "docs/clusters.md").read_text(), re.DOTALL)
 PLAN, PART, VERDICT, LRAT, TLS = SCRIPTS
@@ -53,8 +53,31 @@ def test_a_job_array_leads_from_the_plan_to_a_checked_verdict(bash, tmp_path):
         assert (verdict.returncode, line in verdict.stdout) == (code, True)
 
 
-def test_the_lrat_chain_accepts_proofs_and_rejects_a_lie(tmp_path, drat_trim):
-    second = shutil.which("lrat-check") or pytest.skip("lrat-check is not on PATH")
+@pytest.mark.parametrize("verdict", [False, True])
+def test_a_warned_part_is_requeued_until_there_is_a_verdict(bash, tmp_path, verdict):
+    executable(tmp_path / "bin/scontrol", '#!/bin/sh\necho scontrol "$@"')
+    (tmp_path / "plan.txt").write_text("--heuristic\njw\n--cubes\n6\n")
+    if verdict:
+        (tmp_path / "parts").mkdir()
+        solve_inline(HOLES, cubes=6, journal=tmp_path / "parts/whole.journal")
+    slurm = {"SLURM_ARRAY_JOB_ID": "77", "SLURM_ARRAY_TASK_ID": "1", "SLURM_CPUS_PER_TASK": "1"}
+    warning = shell("kill -USR1 $SCRIPT; sleep 600")
+    done = bash(f"export SCRIPT=$$\n{PART}", "--solver", warning, PARTS="2", OFFSET="1", **slurm)
+    assert (done.returncode, "scontrol requeue 77_1" in done.stdout) == (0, not verdict)
+    assert (tmp_path / "parts/2.journal").exists()
+
+
+def test_a_part_fails_only_with_an_error(bash, tmp_path):
+    (tmp_path / "plan.txt").write_text("--heuristic\njw\n--cubes\n2\n")
+    slurm = {"SLURM_ARRAY_TASK_ID": "1", "SLURM_CPUS_PER_TASK": "1", "PARTS": "1"}
+    done = bash(PART, **slurm)
+    assert (done.returncode, "s UNSATISFIABLE" in done.stdout) == (0, True)
+    assert bash(PART, "--no-such-flag", **slurm).returncode == 2
+
+
+@pytest.mark.parametrize("name", ["lrat-check", "cake_lpr"])
+def test_the_lrat_chain_accepts_proofs_and_rejects_a_lie(tmp_path, drat_trim, name):
+    second = shutil.which(name) or pytest.skip(f"{name} is not on PATH")
     check, journal = (
         executable(tmp_path / "lrat.sh", LRAT.replace("cake_lpr", second)),
         tmp_path / "j",
