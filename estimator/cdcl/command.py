@@ -46,22 +46,26 @@ class CommandSolver:
         Raises GaveUp if the solver stops at a limit of its own.
         """
         with workspace() as space:
-            with space.formula.open("wb") as file:
-                counts = len(self._problem.names), self._clauses + len(cube)
-                units = lines([lit] for lit in self._problem.dense(cube))
-                file.writelines((b"p cnf %d %d\n" % counts, self._text, units))
+            self._write_formula(space, cube)
             try:
-                return self._run(space, time.monotonic() + seconds)
+                return self._run(space, cube, time.monotonic() + seconds)
             finally:
                 self.seconds += space.seconds
 
-    def _run(self, space: Workspace, end: float) -> bytes | bool:
+    def _write_formula(self, space: Workspace, cube: Cube) -> None:
+        with space.formula.open("wb") as file:
+            counts = len(self._problem.names), self._clauses + len(cube)
+            units = lines([lit] for lit in self._problem.dense(cube))
+            file.writelines((b"p cnf %d %d\n" % counts, self._text, units))
+
+    def _run(self, space: Workspace, cube: Cube, end: float) -> bytes | bool:
         ended = space.run(self._command, lambda: time.monotonic() > end)
         if ended is None:
             return False
         if _verdict(ended) == b"SATISFIABLE":
             return self._model(ended, space)
         if self._checker:
+            self._write_formula(space, cube)  # The solver may have changed the file.
             if fault := first_fault(space.proof):
                 raise self._checker.rejection(space, f"the solver's proof is rejected: {fault}")
             self._checker.verify(space)

@@ -95,6 +95,12 @@ def test_a_solver_that_lies_refutes_nothing(journal):
     assert (solution.status, solution.statistics["cubes_refuted"]) == ("UNKNOWN", 0)
 
 
+def test_a_solver_that_changes_its_formula_refutes_nothing(journal):
+    solver = shell("echo 0 >>$0; echo 0 >$1; echo s UNSATISFIABLE")
+    options = {"solver": solver, "check": CHECKER, "journal": journal}
+    assert solve_inline(families.queens(8), cubes=1, **options).status == "UNKNOWN"
+
+
 def test_a_model_needs_no_check():
     clauses = families.queens(8)
     assert satisfies(solve_inline(clauses, depth=2, check=CHECKER).model, clauses)
