@@ -5,8 +5,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from estimator.cdcl.checker import Checker
 from estimator.cdcl.problem import Cube
-from estimator.cdcl.programs import Checker
 from estimator.formats.journal import Entry
 from estimator.options import CUBE_SOLVERS, CutOff
 from heuristics.names import Heuristic
@@ -25,6 +25,7 @@ class SolverConfig:
     command: tuple[str, ...] = ()  # another in its place
     proves: bool = False
     checker: Checker | None = None
+    outside: tuple[Cube, ...] = ()  # for what another tool's cubes leave uncovered: those cubes
 
     @property
     def solver(self) -> str:

@@ -1,12 +1,13 @@
 """What a worker process keeps from one task to the next."""
 
 import functools
+import time
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
 from estimator.cdcl.command import CommandSolver
 from estimator.cdcl.incremental import IncrementalSolver
-from estimator.cdcl.problem import Problem
+from estimator.cdcl.problem import Cube, Problem
 from estimator.cubes.tasks import SolverConfig
 from heuristics.names import Heuristic
 
@@ -24,6 +25,13 @@ class WorkerState:
         self._solvers: dict[object, IncrementalSolver | CommandSolver] = {}
         self._splitters: dict[Heuristic, Splitter] = {}
         self._searches: dict[Heuristic, SearchThread] = {}
+        self._outside: dict[tuple[Cube, ...], WorkerState] = {}
+
+    def outside(self, cubes: tuple[Cube, ...]) -> "WorkerState":
+        """The state for the formula with a clause that excludes each cube."""
+        if cubes and cubes not in self._outside:
+            self._outside[cubes] = WorkerState(self.problem.outside(cubes), self._seed)
+        return self._outside.get(cubes, self)
 
     @functools.cached_property
     def trees(self) -> "TreeFactory":
@@ -40,6 +48,11 @@ class WorkerState:
                 else IncrementalSolver(self.problem, config.built_in, config.proves)
             )
         return self._solvers[key]
+
+    def cpu_seconds(self) -> float:
+        """Of this process, and of the programs that it has run."""
+        commands = (s for s in self._solvers.values() if isinstance(s, CommandSolver))
+        return time.process_time() + sum(command.seconds for command in commands)
 
     def splitter(self, heuristic: Heuristic) -> "Splitter":
         from estimator.cubes.splitter import Splitter
