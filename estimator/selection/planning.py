@@ -64,6 +64,7 @@ class Planner:
 
     def _follow(self, candidates: Sequence[C], limit: Limit, until_answer: bool) -> Policy[C]:
         threads, cdcl = self._threads, self.cdcl
+        activity = "planning" if until_answer else "sizing the trees"
 
         def budget(cost: float, spent: float) -> float:
             left = limit.remaining
@@ -74,7 +75,7 @@ class Planner:
         def poll() -> None:
             best = policy.winner
             detail = f"best so far: {best}, {figure(best)}" if best else ""
-            self._progress.update("planning", 1 - self._limit.remaining / self._seconds, detail)
+            self._progress.update(activity, 1 - self._limit.remaining / self._seconds, detail)
             if self.has_answer and until_answer:
                 limit.stop()
             if cdcl:  # A single core is shared by turns.
