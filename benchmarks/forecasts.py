@@ -1,6 +1,6 @@
 """How right the forecasts and the automatic choice are, against complete searches.
 
-Every heuristic of the race searches each formula on one thread, for up to CAP times the best time
+Every heuristic that `solve` compares searches each formula on one thread, for up to CAP times the best time
 so far. Each search that ends, and takes 1 to 60 s, is then forecast with one second of sampling.
 A --baseline is judged against the same searches, so its trees must be the same.
 """
@@ -58,6 +58,12 @@ HELD_OUT: list[Generator] = [
     (families.random_ksat, (6, 50, 2350, 10)),
     (families.factoring, (4294967291,)),
     (families.factoring, (3000000019,)),
+    (families.random_ksat, (3, 380, 1680, 31)),
+    (families.random_ksat, (4, 130, 1360, 31)),
+    (families.random_ksat, (5, 78, 1780, 31)),
+    (families.colouring, (4, 170, 790, 31)),
+    (families.palindromic_van_der_waerden, (3, 19, 347)),
+    (families.multiplier_miter, (10,)),
 ]
 # Longer searches, each with one heuristic.
 LONG: list[tuple[Generator, str]] = [

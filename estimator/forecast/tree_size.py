@@ -16,6 +16,7 @@ from estimator.runtime.threads import Stopwatch
 from heuristics.native.arrays import Float64s
 
 _MOST_EFFORT = 4096
+_OVERRUN = 4.0  # times its seconds, before a run is given up with nothing learned
 
 
 class TreeSizeEstimator:
@@ -47,7 +48,7 @@ class TreeSizeEstimator:
             fitting = min(seconds, limit.remaining) * speed / GROWTH
             effort = min(effort, max(fitting, self._maker.first_effort))
         stopwatch = Stopwatch()
-        run = self._maker.run(index, effort, limit, seconds)
+        run = self._maker.run(index, effort, limit, _OVERRUN * seconds)
         with self._lock:
             if run is None:
                 self._taken.remove(index)

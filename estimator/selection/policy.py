@@ -29,7 +29,7 @@ Budget = Callable[[float, float], float]
 _ROUNDS = 4  # before the final; they reduce twenty candidates to three
 _FINAL_SHARE = 1 / 3  # of the budget
 _HOPELESS = math.log(100)  # A candidate so far behind is beaten even by a rough leader.
-_CAUTION = 0.3  # of the way from a cost to the top of its interval, at which it is compared
+_CAUTION = 0.25  # of the way from a cost to the top of its interval, at which it is compared
 COST_IN_SETUPS = 5  # A candidate waits until budget and leader's cost are so many times its setup.
 
 _log = logging.getLogger(__name__)

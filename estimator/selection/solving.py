@@ -106,7 +106,9 @@ class Selector:
                 0.0 if self.decider else min(worth, spent + limit.remaining * max(1, cores.count))
             )
 
-        policy = Policy(self.candidates, budget, final=False)
+        # Quick steps come first, so that the budget is known before a slow one is begun.
+        ordered = sorted(self.candidates, key=lambda c: (c.setup, c.heuristic.probes))
+        policy = Policy(ordered, budget, final=False)
         follow(
             policy,
             limit,
