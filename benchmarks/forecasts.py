@@ -1,7 +1,7 @@
 """How right the forecasts and the automatic choice are, against complete searches.
 
-Every heuristic that `solve` compares searches each formula on one thread, for up to CAP times the best time
-so far. Each search that ends, and takes 1 to 60 s, is then forecast with one second of sampling.
+Every heuristic that `solve` compares searches each formula on one thread, for up to CAP times the
+best time so far. Each search that ends in 1 to 60 s is then forecast with one second of sampling.
 A --baseline is judged against the same searches, so its trees must be the same.
 """
 

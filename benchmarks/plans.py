@@ -101,6 +101,40 @@ def make_plan(store: Store, scratch: harness.Scratch, name: str, seed: int = 0) 
     )
 
 
+def forecast_again(
+    store: Store, scratch: harness.Scratch, name: str, plan: list[str], seconds: float, *more: str
+) -> float:
+    """The CPU seconds of that plan alone. The solvers of cubes are compared again."""
+    given = dict(zip(plan[::2], plan[1::2], strict=True))
+    flags = [f"{flag}={given[flag]}" for flag in ("--split-on", "--free") if flag in given]
+    if given["--engine"] == "lookahead":
+        flags += ["--heuristics", given["--heuristic"]]
+    else:
+        flags = ["cube", "--forecast", "--heuristic", given["--heuristic"], *flags]
+    flags += [f"--time={seconds}", *more]
+    document = store.run(
+        f"{name}.forecast-{_checksum(' '.join(flags))}",
+        lambda: [*ESTIMATE, *flags, *_JSON, scratch.formula(name)],
+        seconds + _PLANNING_CAP,
+    ).document
+    if "files" in document:
+        return 10 ** document["files"][0]["heuristics"][0]["log10_seconds"]["estimate"]
+    (row,) = (row for row in document["forecasts"] if str(row["free"]) == given["--free"])
+    return 10 ** row["log10_total_seconds"]["estimate"]
+
+
+def stored_run(store: Store, name: str, planning: Planning) -> Measurement | None:
+    """Of the very same plan."""
+    with contextlib.suppress(NotMeasured):
+        key = f"{name}.planned-{_checksum(planning.method)}"
+        return Store(store.folder, read_only=True).run(key, list, 0)
+    return None
+
+
+def _checksum(text: str) -> str:
+    return f"{zlib.crc32(text.encode()):08x}"
+
+
 @dataclass(frozen=True)
 class QuickRow:
     kissat: Measurement
@@ -303,7 +337,7 @@ class Benchmark:
         if not planning.plan:
             return AccuracyRow(planning, None)
         # A stored run is reused only for the very same plan.
-        label = f"planned-{zlib.crc32(planning.method.encode()):08x}"
+        label = f"planned-{_checksum(planning.method)}"
         journaled = self._arguments.journals and planning.plan["engine"] == "cube"
         journal = self._arguments.journals / f"{Path(name).name}.journal" if journaled else None
         affordable = (planning.seconds or 0) <= cap

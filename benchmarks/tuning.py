@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from benchmarks import harness
 from benchmarks.commands import ESTIMATE
-from benchmarks.plans import CAMPAIGNS, Planning
+from benchmarks.plans import CAMPAIGNS, Planning, forecast_again
 from estimator.units import duration
 
 _SEEDS = (101, 102, 103)
@@ -44,15 +44,6 @@ class Row:
         return [*self.plain.cells(), *self.tuned.cells(), f"{ratio:.2f}"]
 
 
-def forecasting_flags(plan: list[str]) -> list[str]:
-    """The command that forecasts the plan. It compares the solvers of cubes again."""
-    flags = dict(zip(plan[::2], plan[1::2], strict=True))
-    if flags.pop("--engine") == "lookahead":
-        return ["--heuristics", flags["--heuristic"]]
-    kept = ("--heuristic", "--split-on", "--free")
-    return ["cube", "--forecast", *(f"{flag}={flags[flag]}" for flag in kept if flag in flags)]
-
-
 def main() -> None:
     parser = harness.new_parser(__doc__)
     harness.add_formulas_flag(parser)
@@ -69,17 +60,12 @@ def main() -> None:
 
         return Planning(store.run(f"{name}.{label}", command, arguments.time + _SPARE_SECONDS))
 
-    def forecast(name: str, label: str, plan: list[str], seed: int) -> float:
-        flags = (*forecasting_flags(plan), f"--time={arguments.check}", f"--seed={seed}")
-        document = run(name, f"{label}-check-{seed}", *flags).run.document
-        if "files" in document:
-            return 10 ** document["files"][0]["heuristics"][0]["log10_seconds"]["estimate"]
-        (row,) = (row for row in document["forecasts"] if str(row["free"]) in plan)
-        return 10 ** row["log10_total_seconds"]["estimate"]
+    def forecast(name: str, plan: list[str], seed: int) -> float:
+        return forecast_again(store, scratch, name, plan, arguments.check, f"--seed={seed}")
 
     def side(name: str, label: str, *flags: str) -> Side:
         plan = run(name, label, *flags).plan["arguments"]
-        return Side(plan, [forecast(name, label, plan, seed) for seed in _SEEDS])
+        return Side(plan, [forecast(name, plan, seed) for seed in _SEEDS])
 
     def measure(name: str) -> Row:
         return Row(side(name, "plain"), side(name, "tuned", "--tune", f"--time={arguments.time}"))

@@ -2,13 +2,12 @@
 
 import os
 import time
-from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
 
 from estimator.cdcl import whole
-from estimator.cdcl.problem import Cube, Problem
+from estimator.cdcl.problem import Problem
 from estimator.cdcl.proofs import ProofReader
 from estimator.formats.drat import ProofWriter
 from estimator.formula import Formula
@@ -23,16 +22,13 @@ _POLL = 0.05
 class CdclRun:
     """It searches from the start, and can be paused to lend its core to other work."""
 
-    def __init__(
-        self, formula: Formula, proof: ProofWriter | None = None, outside: Iterable[Cube] = ()
-    ) -> None:
+    def __init__(self, formula: Formula, proof: ProofWriter | None = None) -> None:
         self.name = "CaDiCaL" if proof else "Kissat"
         self.answer: Answer | None = None  # SAT or UNSAT
         self.failure = ""
         self._proof, self._reader = proof, proof and ProofReader(proof)
-        problem = Problem.of(formula).outside(outside)
         self._process = whole.take_process()
-        self._process.send_soon((problem, proof is not None))
+        self._process.send_soon((Problem.of(formula), proof is not None))
         self._running_since: float | None = time.monotonic()
         self._earlier = 0.0
 

@@ -1,6 +1,7 @@
 """The job of `estimate FILE`: the comparison of heuristics, and then the plan."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,13 +21,11 @@ from estimator.selection.comparison import Comparison, conclude
 from estimator.selection.cut_offs import CutOffSearch, cube_candidates, cube_setting
 from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.plan import Method, decided_status, make_plan
-from estimator.selection.planning import LONGEST, USUAL_SECONDS, Planner
+from estimator.selection.planning import LONGEST, STAGE_SHARE, USUAL_SECONDS, Planner
 from estimator.selection.policy import Policy
 from estimator.selection.sampling import sampling_threads
 from heuristics.names import Heuristic
 
-_RENAMING_SHARE = 0.3  # of the time, for the MaxSAT call of `mrh`
-_COMPARISON_SHARE = 0.25  # of the time, at most, before cubes are sampled too
 _PLAN_SHARE = 0.2  # of the time that a comparison by `--samples` took, for the plan after it
 _SHORTEST_PLAN = 0.15  # seconds, as CDCL's process needs a moment to start
 
@@ -44,12 +43,12 @@ def estimate_formula(
     limit = limit.within(max(0.0, seconds - stopwatch.seconds))
     # Without `--time`, the renaming and the paths take no longer than in a comparison alone.
     usual = seconds if options.time is not None or seconds == math.inf else USUAL_SECONDS
-    renaming_seconds = _RENAMING_SHARE * usual if seconds < math.inf else None
+    renaming_seconds = STAGE_SHARE * usual if seconds < math.inf else None
     trees = TreeFactory(formula, options.seed, limit, renaming_seconds)
     with open_workers(formula, options.seed, options.jobs, options.scheduler, limit) as workers:
         job = _EstimateJob(trees, workers, options, progress)
-        first = limit.within(tuning.FIRST_SHARE * limit.remaining) if options.tune else limit
-        job.compare(first.within(usual))
+        first = limit.within(STAGE_SHARE * limit.remaining) if options.tune else limit
+        job.sample_paths(job.searches, first.within(usual))
         if seconds == math.inf or options.size == "knuth":
             first = limit.within(max(_PLAN_SHARE * stopwatch.seconds, _SHORTEST_PLAN))
         job.choose(cubes, first)
@@ -73,12 +72,8 @@ class _EstimateJob:
     def __init__(
         self, trees: TreeFactory, workers: Workers, options: EstimateOptions, progress: Progress
     ) -> None:
-        self._trees, self._workers, self._options, self._progress = (
-            trees,
-            workers,
-            options,
-            progress,
-        )
+        self._trees, self._workers = trees, workers
+        self._options, self._progress = options, progress
         self._methods: list[Method] = [self._search(heuristic) for heuristic in options.candidates]
         self._sampled: list[Method] = list(self._methods)
         self._winner: Method | None = None
@@ -89,31 +84,31 @@ class _EstimateJob:
         return LookAheadCandidate(self._trees, heuristic, self._options.seed, self._workers)
 
     @property
-    def _searches(self) -> list[LookAheadCandidate]:
+    def searches(self) -> list[LookAheadCandidate]:
         return [method for method in self._methods if isinstance(method, LookAheadCandidate)]
 
-    def compare(self, limit: Limit) -> None:
-        """Sample paths. Without a time, or where only paths count, the figures are then final."""
-        comparison = Comparison(self._searches, self._options, self._progress)
+    def sample_paths(self, searches: list[LookAheadCandidate], limit: Limit) -> None:
+        """Without a time, or where only paths count, the figures are then final."""
+        comparison = Comparison(searches, self._options, self._progress)
         fixed, knuth = limit.remaining == math.inf, self._options.size == "knuth"
         comparison.sample_paths(limit)
         if fixed and not knuth:
             comparison.size_by_effort(limit)
-        for search in self._searches:
+        for search in searches:
             search.frozen = fixed or knuth
 
     def choose(self, cubes: Cubes | None, limit: Limit) -> None:
         """The heuristics are compared first, as cubes may leave them no time later."""
-        options, comparing = self._options, min(USUAL_SECONDS, limit.remaining * _COMPARISON_SHARE)
+        options, comparing = self._options, min(USUAL_SECONDS, limit.remaining * STAGE_SHARE)
         with self._planner(limit, with_cdcl=options.plans) as planner:
             self._cdcl = planner.cdcl
             if options.plans:
-                self._take(planner.compare(self._searches, comparing))
+                self._take(planner.compare(self.searches, comparing))
             if options.plans and not planner.has_answer:
                 setting = cube_setting(self._trees, self._workers, options, limit.remaining)
                 self._take(planner.choose([*self._methods, *cube_candidates(setting, cubes)]))
             if not options.plans or (planner.has_answer and options.time is not None):
-                self._take(planner.compare(self._searches))
+                self._take(planner.compare(self.searches))
 
     def _planner(self, limit: Limit, with_cdcl: bool) -> Planner:
         formula, threads = self._trees.formula, sampling_threads(self._workers)
@@ -127,14 +122,17 @@ class _EstimateJob:
 
     def tune(self, limit: Limit) -> None:
         """Of the variants, only one that wins is kept."""
-        methods = list(self._searches) if self._cdcl and self._cdcl.answer else self._methods
+        methods = list(self.searches) if self._cdcl and self._cdcl.answer else self._methods
         start = tuning.starting_point(methods)
         variants = tuning.variants(start.heuristic) if start else []
         variants = [v for v in variants if all(v != method.heuristic for method in methods)]
-        further: list[Method] = [self._search(variant) for variant in variants]
+        further: Sequence[Method]
         if isinstance(start, CutOffSearch) and variants:
             setting = cube_setting(self._trees, self._workers, self._options, limit.remaining)
-            further = list(cube_candidates(setting, None, variants))
+            further = cube_candidates(setting, None, variants)
+        else:
+            further = searches = [self._search(variant) for variant in variants]
+            self.sample_paths(searches, limit.within(STAGE_SHARE * limit.remaining))
         self._take(self._planner(limit, with_cdcl=False).compare([*methods, *further]))
         self._methods = [
             m for m in self._methods if m.heuristic not in variants or m is self._winner
@@ -142,7 +140,7 @@ class _EstimateJob:
         self._notes.append(tuning.note(start, self._winner, variants))
 
     def result(self, seconds: float) -> Estimate:
-        formula, options, searches = self._trees.formula, self._options, self._searches
+        formula, options, searches = self._trees.formula, self._options, self.searches
         by_paths = options.by == "mean-path"
         choice = by_mean_path(searches) if by_paths else by_time(searches, self._winner)
         status = decided_status(formula, self._sampled, self._cdcl)
@@ -152,5 +150,5 @@ class _EstimateJob:
             return result
         # Of look-ahead, only the choice can be the plan, so the two never disagree.
         winner = choice.candidate if self._winner in (None, *searches) else self._winner
-        allowed = seconds if seconds < math.inf else LONGEST / 10
+        allowed = seconds if seconds < math.inf else USUAL_SECONDS
         return replace(result, plan=make_plan(winner, self._methods, self._cdcl, status, allowed))

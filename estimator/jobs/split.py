@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from estimator import units
 from estimator.cdcl.problem import Cube
-from estimator.cdcl.run import CdclRun
 from estimator.cubes.pool import open_workers
 from estimator.cubes.splitter import Splitter
 from estimator.engines.cube import BLIND_CUT_OFF
@@ -13,7 +12,7 @@ from estimator.errors import UsageError
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
 from estimator.options import MOST_CUBES, CubeOptions, CutOff, SolveOptions
-from estimator.results import CubeForecast, OpenInterval, Plan, Split
+from estimator.results import Plan, Split
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import Progress
 from estimator.runtime.threads import Stopwatch
@@ -21,7 +20,14 @@ from estimator.search.job import new_job
 from estimator.search.trees import TreeFactory
 from estimator.selection.cubes import CubeCandidate
 from estimator.selection.cut_offs import cube_candidates, cube_setting, first_heuristic
-from estimator.selection.plan import Method, decided_status, make_plan, runnable, splits_of
+from estimator.selection.plan import (
+    Method,
+    decided_status,
+    make_plan,
+    no_split_forecast,
+    runnable,
+    splits_of,
+)
 from estimator.selection.planning import LONGEST, USUAL_SECONDS, Planner
 from estimator.selection.policy import leader
 from estimator.selection.sampling import sampling_threads
@@ -102,7 +108,7 @@ def _choose(
         heuristic = best.heuristic if best else heuristic
     plan = make_plan(winner, methods, cdcl, decided_status(formula, sampled, cdcl), seconds)
     if cdcl:
-        plan = replace(plan, forecasts=(_no_split_forecast(cdcl), *plan.forecasts))
+        plan = replace(plan, forecasts=(no_split_forecast(cdcl), *plan.forecasts))
     if options.cut_off or given:
         return heuristic, None if given else options.cut_off, plan
     if cdcl and cdcl.answer:
@@ -112,24 +118,6 @@ def _choose(
 
 def _can_be_listed(split: object) -> bool:
     return isinstance(split, CubeCandidate) and split.finished and split.log_cubes < _MOST_LISTED
-
-
-def _no_split_forecast(cdcl: CdclRun) -> CubeForecast:
-    log = math.log10(max(cdcl.answer.seconds if cdcl.answer else cdcl.seconds, 1e-6))
-    seconds = OpenInterval(estimate=log, low=log, high=log if cdcl.answer else None)
-    return CubeForecast(
-        heuristic=None,
-        split_on=None,
-        cut_off="1 cube",
-        free=None,
-        cubes=1,
-        sampled=1,
-        unfinished=int(not cdcl.answer),
-        split_seconds=0.0,
-        log10_seconds=seconds,
-        log10_total_seconds=seconds,
-        rough=False,
-    )
 
 
 def _reason(plan: Plan | None, cut_off: CutOff | None) -> str:

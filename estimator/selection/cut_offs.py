@@ -194,9 +194,8 @@ class CutOffSearch(Candidate):
         for neighbour in levels[max(0, index - 1) : index + 2]:
             gap = log_nodes(neighbour) - log_nodes(levels[index])
             expected = bounded_exp(_log_mean(best) - min(gap, 0) / 2)
-            if abs(gap) > 2 * _SHORT_STEP and (
-                new := self._add_near(levels[index], gap / 2, expected)
-            ):
+            is_far = abs(gap) > 2 * _SHORT_STEP
+            if is_far and (new := self._add_near(levels[index], gap / 2, expected)):
                 return new
         return None
 

@@ -9,7 +9,7 @@ from estimator.cdcl.run import CdclRun
 from estimator.forecast.intervals import MACHINE_ERROR, Mean
 from estimator.formats.values import ranges_text
 from estimator.formula import Formula
-from estimator.results import Plan, Status
+from estimator.results import CubeForecast, OpenInterval, Plan, Status
 from estimator.selection.cubes import CubeCandidate
 from estimator.selection.cut_offs import CutOffSearch
 from estimator.selection.lookahead import LookAheadCandidate
@@ -84,6 +84,24 @@ def make_plan(
     seconds_needed = best.cost.widened(MACHINE_ERROR).interval()
     plan = replace(plan, log10_seconds=seconds_needed, settled=best.settled and not fall)
     return replace(_following(plan, best), reason="; ".join(reasons))
+
+
+def no_split_forecast(cdcl: CdclRun) -> CubeForecast:
+    log = math.log10(max(cdcl.answer.seconds if cdcl.answer else cdcl.seconds, 1e-6))
+    seconds = OpenInterval(estimate=log, low=log, high=log if cdcl.answer else None)
+    return CubeForecast(
+        heuristic=None,
+        split_on=None,
+        cut_off="1 cube",
+        free=None,
+        cubes=1,
+        sampled=1,
+        unfinished=int(not cdcl.answer),
+        split_seconds=0.0,
+        log10_seconds=seconds,
+        log10_total_seconds=seconds,
+        rough=False,
+    )
 
 
 def _following(plan: Plan, best: RunnableMethod) -> Plan:

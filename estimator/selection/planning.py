@@ -17,6 +17,7 @@ from estimator.selection.sampling import follow
 
 LONGEST = 90.0  # seconds, where the user has set no time
 USUAL_SECONDS = 9.0  # of a comparison of heuristics alone; with start-up, about ten
+STAGE_SHARE = 0.25  # of the time, at most, for a stage that only prepares the choice
 _FORECAST_SHARE = 0.5  # of the best forecast, for sampling and for CDCL; more would save little
 _CDCL_SHARE = 0.2  # of all core time, at most
 

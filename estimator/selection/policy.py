@@ -167,16 +167,11 @@ class Policy(Generic[C]):
 
     def _review_finalist(self) -> None:
         """Halfway, a rival takes over if its whole interval lies below the cautious fresh cost."""
-        self.done = self._round == _ROUNDS + 2
-        fresh = self._field[0]
+        self.done, fresh = self._round == _ROUNDS + 2, self._field[0]
         rival = leader(c for c in self._entered if c not in self._fresh and c.finished)
-        if (
-            not self.done
-            and fresh.cost
-            and rival
-            and rival.cost
-            and rival.cost.high < _cautious_log(fresh)
-        ):
+        if self.done or not (fresh.cost and rival and rival.cost):
+            return
+        if rival.cost.high < _cautious_log(fresh):
             self._name_finalist(rival)
 
     def _log_round(self, earlier: Sequence[C]) -> None:

@@ -10,7 +10,6 @@ from estimator.selection.policy import leader
 from heuristics.names import Heuristic
 
 TUNING_SECONDS = 60.0  # where the user has set no time
-FIRST_SHARE = 0.3  # of the time, for the choice that tuning starts from
 _FACTORS = (1 / 3, 2 / 3, 3 / 2, 3)  # by which one constant is varied
 
 

@@ -43,9 +43,10 @@ def test_only_a_variant_that_wins_joins_the_table(monkeypatch, best_base, names)
     monkeypatch.setattr(LookAheadCandidate, "finished", True)
     result = estimator.estimate(families.pigeonhole(14), heuristics=["jw"], tune=True, time=0.5)
     assert (result.choice, {f.name for f in result.heuristics}) == (names[0], set(names))
+    assert all(f.paths for f in result.heuristics)
 
 
 def test_sampling_goes_on_if_the_first_share_gives_no_forecast(monkeypatch):
-    monkeypatch.setattr(tuning, "FIRST_SHARE", 0)
+    monkeypatch.setattr("estimator.jobs.estimate.STAGE_SHARE", 0)
     result = estimator.estimate(families.pigeonhole(9), heuristics=["jw"], tune=True, time=1)
     assert result.heuristics[0].log10_nodes is not None
