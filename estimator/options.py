@@ -133,13 +133,13 @@ class EstimateOptions(ConquerOptions):
         int | None, Option(whole("N", 1, 10**12), "random paths for each heuristic")
     ] = None
     time: Annotated[
-        float | None, Option(SECONDS, "seconds for each file (default: until settled, up to 90)")
+        float | None, Option(SECONDS, "seconds for each file (default: up to 90)")
     ] = None
     size: Annotated[str, Option(among(("stratified", "knuth")), "knuth uses the paths alone")] = (
         "stratified"
     )
     by: Annotated[str, Option(among(("time", "mean-path")), "what decides the choice")] = "time"
-    tune: Annotated[bool, Option(FLAG, "tune the plan's weights and cut-off (time 60)")] = False
+    tune: Annotated[bool, Option(FLAG, "also try other constants (time 60)")] = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -167,7 +167,7 @@ class EstimateOptions(ConquerOptions):
 
     @property
     def candidates(self) -> tuple[Heuristic, ...]:
-        """A race drops losers early, so it can afford more candidates than equal sampling."""
+        """The policy drops losers early, so it affords more candidates than equal sampling."""
         names = (*DEFAULT_CANDIDATES, *(RACE_CANDIDATES if self.spreads else ()))
         return self.restricted(self.heuristics or heuristics_named(names))
 

@@ -1,6 +1,6 @@
 """Which built-in solver conquers a formula's cubes fastest.
 
-Cubes differ from each other far more than solvers do. So the solvers do not race on samples of
+Cubes differ from each other far more than solvers do. So the solvers are not compared on samples of
 their own: some samples are run by all of them, and their seconds are compared.
 """
 
@@ -14,7 +14,7 @@ _BEATEN, _BEATEN_FROM = 1.5, 0.5  # times the best, after so many seconds; then 
 
 
 class SolverComparison:
-    """All cube candidates of a race share one. Several threads may use it at once."""
+    """All cube candidates of a choice share one. Several threads may use it at once."""
 
     def __init__(self, names: Sequence[str]) -> None:
         """The first is the default."""

@@ -1,1 +1,1 @@
-"""The race among candidates, tuning, and the plan."""
+"""The choice among ways to solve a formula: the policy, its candidates, and the plan."""
