@@ -1,6 +1,6 @@
 """Which built-in solver conquers a formula's cubes fastest.
 
-Cubes differ from each other far more than solvers do. So the solvers are not compared on samples of
+Cubes differ from each other far more than solvers do. So the solvers get no samples of
 their own: some samples are run by all of them, and their seconds are compared.
 """
 
