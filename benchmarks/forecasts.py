@@ -20,7 +20,7 @@ from benchmarks import families, harness
 from benchmarks.commands import PROJECT, run
 from benchmarks.harness import print_table
 from benchmarks.store import NotMeasured, Store
-from heuristics.table import RACE_CANDIDATES
+from heuristics.table import SOLVING_CANDIDATES
 
 CAP = 2.0
 
@@ -165,16 +165,16 @@ def accuracy(label: str, results: list[Measured]) -> list[object]:
 
 def choice(label: str, results: list[Measured]) -> list[object]:
     """A search that met its cap counts as the cap, which flatters the best single heuristic."""
-    raced = [m for m in results if m.choices and math.isfinite(m.best[0])]
-    if not raced:
+    chosen = [m for m in results if m.choices and math.isfinite(m.best[0])]
+    if not chosen:
         return [label, *["-"] * 6]
-    pairs = [(m.mean("choosing", "search"), m.best[0]) for m in raced]
+    pairs = [(m.mean("choosing", "search"), m.best[0]) for m in chosen]
     total, best = map(sum, zip(*pairs, strict=True))
     single, name = min(
-        (sum((m.truth[name] or (0, CAP * m.best[0]))[1] for m in raced), name)
-        for name in RACE_CANDIDATES
+        (sum((m.truth[name] or (0, CAP * m.best[0]))[1] for m in chosen), name)
+        for name in SOLVING_CANDIDATES
     )
-    sums = (f"{seconds:.1f}" for seconds in (best, total, sum(m.mean("choosing") for m in raced)))
+    sums = (f"{seconds:.1f}" for seconds in (best, total, sum(m.mean("choosing") for m in chosen)))
     ratios = (f"{total / best:.2f}", harness.mean_ratio(pairs))
     return [label, *sums, *ratios, f"{name}: over {single / best:.2f}"]
 
@@ -217,8 +217,8 @@ def main() -> None:
     if arguments.part == "pigeonholes":
         return
     tasks: list[tuple[str, Generator, tuple[str, ...]]] = [
-        *(("tuning", generator, RACE_CANDIDATES) for generator in TUNING),
-        *(("held-out", generator, RACE_CANDIDATES) for generator in HELD_OUT),
+        *(("tuning", generator, SOLVING_CANDIDATES) for generator in TUNING),
+        *(("held-out", generator, SOLVING_CANDIDATES) for generator in HELD_OUT),
         *(("held-out", generator, (name,)) for generator, name in LONG),
     ]
     groups: dict[str, list[Measured]] = {}

@@ -18,7 +18,7 @@ from estimator.formats.output import compression_suffix
 from estimator.formats.values import ADDRESS, COMMAND, FILE, FLAG, SECONDS, Kind, among, whole
 from estimator.runtime.cores import available_cores
 from heuristics.names import BadName, Heuristic, Ranges, parse
-from heuristics.table import DEFAULT_CANDIDATES, RACE_CANDIDATES
+from heuristics.table import DEFAULT_CANDIDATES, SOLVING_CANDIDATES
 
 ORDERS = ("dfs", "lds", "ilds", "dds", "alds")
 DIRECTIONS = ("less", "more", "positive", "negative", "random")
@@ -132,9 +132,9 @@ class EstimateOptions(ConquerOptions):
     samples: Annotated[
         int | None, Option(whole("N", 1, 10**12), "random paths for each heuristic")
     ] = None
-    time: Annotated[
-        float | None, Option(SECONDS, "seconds for each file (default: up to 90)")
-    ] = None
+    time: Annotated[float | None, Option(SECONDS, "seconds for each file (default: up to 90)")] = (
+        None
+    )
     size: Annotated[str, Option(among(("stratified", "knuth")), "knuth uses the paths alone")] = (
         "stratified"
     )
@@ -168,7 +168,7 @@ class EstimateOptions(ConquerOptions):
     @property
     def candidates(self) -> tuple[Heuristic, ...]:
         """The policy drops losers early, so it affords more candidates than equal sampling."""
-        names = (*DEFAULT_CANDIDATES, *(RACE_CANDIDATES if self.spreads else ()))
+        names = (*DEFAULT_CANDIDATES, *(SOLVING_CANDIDATES if self.spreads else ()))
         return self.restricted(self.heuristics or heuristics_named(names))
 
 

@@ -52,7 +52,7 @@ class Forecast(_Result):
     log10_seconds: Interval | None  # of the look-ahead search on one thread
     exact: bool = False  # the tree was counted
     settled: bool = False  # more sampling is unlikely to change the picture
-    dropped: bool = False  # it was clearly beaten, and got no further budget
+    dropped: bool = False  # clearly beaten by the choice
     rough: bool = False  # the intervals rest on too little to be shown
     log10_nodes_by_depth: tuple[float, ...] = field(default=(), repr=False)
 

@@ -105,7 +105,7 @@ TABLE = {
 
 DEFAULT_CANDIDATES = ("occ", "jw", "crh", "wbh", "mrh", "w3")
 # From those that win most often to those that seldom do. While samples are few, that counts.
-RACE_CANDIDATES = (
+SOLVING_CANDIDATES = (
     "w3:gamma=5",
     "taw",
     "jw",

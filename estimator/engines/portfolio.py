@@ -148,7 +148,7 @@ class _Others(threading.Thread, Progress):
     def outlook(self) -> str:
         if self._out_of_memory:
             return "the other engines ran out of memory"
-        best = self._selector and self._selector.leader
+        best = self._selector and self._selector.best
         if not (best and best.cost):
             return "no forecast was ready"
         cost = units.duration(best.cost.log / math.log(10))

@@ -49,7 +49,7 @@ def estimate_formula(
         job = _EstimateJob(trees, workers, options, progress)
         first = limit.within(STAGE_SHARE * limit.remaining) if options.tune else limit
         job.sample_paths(job.searches, first.within(usual))
-        if seconds == math.inf or options.size == "knuth":
+        if seconds == math.inf:
             first = limit.within(max(_PLAN_SHARE * stopwatch.seconds, _SHORTEST_PLAN))
         job.choose(cubes, first)
         if options.tune:
@@ -127,9 +127,11 @@ class _EstimateJob:
         variants = tuning.variants(start.heuristic) if start else []
         variants = [v for v in variants if all(v != method.heuristic for method in methods)]
         further: Sequence[Method]
-        if isinstance(start, CutOffSearch) and variants:
+        if isinstance(start, CutOffSearch) and variants:  # Its cut-off is searched again too.
             setting = cube_setting(self._trees, self._workers, self._options, limit.remaining)
-            further = cube_candidates(setting, None, variants)
+            further = cube_candidates(setting, None, [start.heuristic, *variants])
+            methods = self._methods = [method for method in methods if method is not start]
+            start = further[0]
         else:
             further = searches = [self._search(variant) for variant in variants]
             self.sample_paths(searches, limit.within(STAGE_SHARE * limit.remaining))

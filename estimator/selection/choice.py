@@ -33,7 +33,7 @@ def by_time(candidates: Sequence[LookAheadCandidate], winner: object = None) -> 
     )
     reason = f"lowest forecast time, {units.duration(own.log / math.log(10))}"
     if lower := [name for name, cost in others.items() if cost.log < own.log]:
-        reason += f", allowing for the greater uncertainty of {', '.join(lower)}"
+        reason += f", allowing for luck and uncertainty in the figures of {', '.join(lower)}"
     if low := [c.name for c, cost in costs.items() if c.name not in others and cost.log < own.log]:
         reason += f"; {', '.join(low)} had time only for paths, whose figures run far too low"
     if tied:

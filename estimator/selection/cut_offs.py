@@ -43,11 +43,11 @@ class Fall(NamedTuple):
     """How the cost falls at the best cut-off, where that is the nearest to the root."""
 
     last: float  # from the cut-off before it, as a logarithm
-    reaches_root: bool  # whether no split at all is far cheaper, by a trend that has held as far
+    reaches_root: bool  # whether the trend says that CDCL alone is far cheaper
 
 
 class CutOffSearch(Candidate):
-    """Its cost is that of its best split. A given cut-off is its only one."""
+    """Its cost is that of its best split. If a cut-off is given, it samples only that split."""
 
     engine, setup = "cube", SETUP
 
@@ -125,6 +125,7 @@ class CutOffSearch(Candidate):
             return self._repeats.fall if self._repeats else None
         (top, own), (second, before), (deepest, _) = known[0], known[1], known[-1]
         last, step = before.log - own.log, max(second.log_cubes - top.log_cubes, _SHORT_STEP)
+        # A trend is believed for as many orders of magnitude as it has held.
         has_held = deepest.log_cubes - top.log_cubes >= top.log_cubes
         fall = Fall(last, has_held and last / step * top.log_cubes > _LONG_STEP / 2)
         return fall if before.low > own.log else None

@@ -90,7 +90,8 @@ class LookAheadCandidate(Candidate):
 
     def count(self, limit: Limit, most_nodes: float = math.inf) -> None:
         """Try to search the whole tree."""
-        self.counted = count_nodes(self.tree, limit, most_nodes, not self._for_solving)
+        if not self.exact and not (self._for_solving and self.model is not None):
+            self.counted = count_nodes(self.tree, limit, most_nodes, not self._for_solving)
 
     def _is_small(self, seconds: float) -> bool:
         forecast, earlier = self.cost if self.size.runs else None, self.counted

@@ -48,7 +48,7 @@ class Policy(Generic[C]):
         self._entered, self._budget = list(candidates), budget
         self._has_final = final and (len(candidates) > 1 or candidates[0].searches_settings)
         self._field = list(candidates)
-        self._fresh: dict[C, C] = {}  # by the candidate that they repeat; the last is the finalist
+        self._fresh: dict[C, C] = {}  # by the candidate that they repeat
         self._efforts: defaultdict[C, float] = defaultdict(float)
         self._open: Counter[C] = Counter()
         self._round = 1
@@ -59,14 +59,14 @@ class Policy(Generic[C]):
         """None means that nobody can be sampled until an open turn has been recorded."""
         while not self.done:
             waiting = [c for c in self._field if c.wants_turn and not self._reason_to_skip(c)]
-            if self.spent < self._round_end() and (waiting or self._open.total()):
+            if self.spent < (end := self._round_end()) and (waiting or self._open.total()):
                 break
             self._end_round()
         if self.done or not waiting:
             return None
         candidate = min(waiting, key=lambda c: (self._open[c], self._efforts[c]))
         self._open[candidate] += 1
-        share = self._round_end() - sum(self._efforts_before_round.values())
+        share = end - sum(self._efforts_before_round.values())
         return Turn(candidate, max(share / len(waiting), self._efforts[candidate]))
 
     def record(self, candidate: C, effort: float) -> None:
@@ -99,15 +99,16 @@ class Policy(Generic[C]):
 
     @property
     def winner(self) -> C | None:
-        return self._latest([*self._fresh][-1]) if self._fresh else leader(self._entered)
+        return leader(map(self._latest, self._fresh) if self._fresh else self._entered)
 
     def _latest(self, candidate: C) -> C:
         """A final that was too short for a usable figure can raise the cost, but not lower it."""
         fresh = self._fresh.get(candidate)
         if fresh is None or fresh.cost is None or candidate.cost is None:
             return candidate
-        usable = fresh.finished and not fresh.cost.rough
-        return fresh if usable or fresh.cost.log > candidate.cost.log else candidate
+        if not fresh.finished:
+            return fresh if fresh.cost.log > candidate.cost.high else candidate
+        return candidate if fresh.cost.rough and fresh.cost.log < candidate.cost.log else fresh
 
     def _reason_to_skip(self, candidate: C) -> str:
         if candidate in self._fresh.values():
@@ -147,7 +148,7 @@ class Policy(Generic[C]):
         self._efforts_before_round = dict(self._efforts)
 
     def _better_half(self, best: C | None) -> list[C]:
-        """By prospect, however rough. Those without one follow the leader, to get their chance."""
+        """By prospect, however rough. One without any counts as level with the leader."""
         floor = best.cost.log if best and best.cost else 0.0
         ranked = sorted(
             (c for c in self._entered if not self._is_too_dear_to_set_up(c, best)),

@@ -14,24 +14,23 @@ from estimator.search.job import Job
 from estimator.selection.cubes import CubeCandidate
 from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.plan import Method, RunnableMethod, runnable
-from estimator.selection.planning import USUAL_SECONDS
+from estimator.selection.planning import STAGE_SHARE, USUAL_SECONDS
 from estimator.selection.policy import COST_IN_SETUPS, Policy, leader
 from estimator.selection.sampling import follow
 from heuristics.names import parse
-from heuristics.table import RACE_CANDIDATES
+from heuristics.table import SOLVING_CANDIDATES
 
-# Choosing a heuristic for a search of t seconds takes _SHARE * t^_POWER: a tenth of a second's
-# search, and a fiftieth of a hundred seconds'. Cut-offs differ far more, and get _SHARE * t.
-_SHARE = 0.1
-_POWER = 0.65
+_SHARE = 0.1  # of a run's forecast, for choosing among cut-offs
+_POWER = 0.65  # Heuristics differ less, so a search of t seconds gets only _SHARE * t^_POWER.
 LONGEST_WITH_CUBES = 60.0  # seconds
 _QUICK_TRY = 0.01  # seconds of plain search, before any sampling
 _OVERDUE = 2  # times its forecast, from which on a search is reconsidered
 _SOONEST_OVERDUE = 1.0  # seconds
+_TELLING_SHARE = 0.1  # of a run, from which on its own progress tells the time left
 
 
 def lookahead_candidates(job: Job) -> list[LookAheadCandidate]:
-    heuristics = job.options.candidates or job.options.restricted(map(parse, RACE_CANDIDATES))
+    heuristics = job.options.candidates or job.options.restricted(map(parse, SOLVING_CANDIDATES))
     return [
         LookAheadCandidate(job.trees, h, job.options.seed, for_solving=True) for h in heuristics
     ]
@@ -69,7 +68,7 @@ class Selector:
         return best or min(self.candidates, key=lambda c: (c.setup, c.heuristic.step_cost))
 
     @property
-    def leader(self) -> Method | None:
+    def best(self) -> Method | None:
         return leader(candidate for candidate in self.candidates if candidate.finished)
 
     @property
@@ -91,12 +90,12 @@ class Selector:
                 other.known_to_need = Mean(math.log(left), math.log(_OVERDUE))
         best = self._follow_policy(limit)
         quicker = best and best.cost and best.cost.high < math.log(left)
-        return best if quicker or self.decider else None
+        return best if (quicker or self.decider) and best is not old else None
 
     def _follow_policy(self, limit: Limit) -> Method | None:
         job, has_cubes = self._job, len(self._searches) < len(self.candidates)
         longest = LONGEST_WITH_CUBES if has_cubes else USUAL_SECONDS
-        limit = limit.within(min(longest, 2 * _SHARE * limit.remaining))
+        limit = limit.within(min(longest, STAGE_SHARE * limit.remaining))
         cores = job.cores if self._threads == job.options.jobs else Cores(self._threads)
         least = COST_IN_SETUPS * min(candidate.setup for candidate in self.candidates)
 
@@ -116,7 +115,7 @@ class Selector:
             cores,
             lambda: job.progress.update("choosing how to solve it"),
         )
-        return self.decider or self.leader
+        return self.decider or self.best
 
 
 class _OverdueWatch(Progress):
@@ -132,7 +131,7 @@ class _OverdueWatch(Progress):
 
     def _settled_seconds_left(self, searched: float, by_progress: float, share: float) -> float:
         choice = self._choice
-        if share >= _SHARE and (isinstance(choice, CubeCandidate) or choice.settled):
+        if share >= _TELLING_SHARE and (isinstance(choice, CubeCandidate) or choice.settled):
             return by_progress
         on_time = choice.settled and searched < self._forecast
         return self._forecast - searched if on_time else math.inf

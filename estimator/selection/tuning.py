@@ -40,4 +40,4 @@ def note(start: Method | None, winner: Method | None, tried: Sequence[Heuristic]
     if winner.cost.high > start.cost.low:
         return f"Tuning chose {flags}, which is not clearly better than {start.name}."
     gain = units.factor((start.cost.log - winner.cost.log) / math.log(10))
-    return f"Fresh samples confirm that tuning makes {start.name} {gain} times as fast: {flags}"
+    return f"Tuning makes {start.name} {gain} times as fast: {flags}"

@@ -27,7 +27,7 @@ HARD = families.pigeonhole(20)
 @pytest.fixture
 def few_heuristics(monkeypatch):
     """They keep compilation short."""
-    monkeypatch.setattr(solving, "RACE_CANDIDATES", ("jw",))
+    monkeypatch.setattr(solving, "SOLVING_CANDIDATES", ("jw",))
     monkeypatch.setattr("estimator.selection.cut_offs.HEURISTICS", (heuristic_named("jw"),))
 
 

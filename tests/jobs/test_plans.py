@@ -17,7 +17,7 @@ HOLES = families.pigeonhole(9)
 def few_heuristics(monkeypatch):
     """They keep compilation short."""
     monkeypatch.setattr("estimator.options.DEFAULT_CANDIDATES", ("jw",))
-    monkeypatch.setattr("estimator.options.RACE_CANDIDATES", ())
+    monkeypatch.setattr("estimator.options.SOLVING_CANDIDATES", ())
     monkeypatch.setattr(
         "estimator.selection.cut_offs.HEURISTICS", (estimator.options.heuristic_named("jw"),)
     )

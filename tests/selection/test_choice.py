@@ -28,7 +28,10 @@ def test_a_lower_figure_that_is_not_chosen_is_explained():
     choice = by_time([Fixed("a", 1, finished=False), Fixed("b", 100)])
     assert (choice.candidate.name, "a had time only for paths" in choice.reason) == ("b", True)
     choice = by_time([Fixed("a", 100), Fixed("b", 80, error=1.5)])
-    assert (choice.candidate.name, "uncertainty of b" in choice.reason) == ("a", True)
+    assert (choice.candidate.name, "uncertainty in the figures of b" in choice.reason) == (
+        "a",
+        True,
+    )
     from_paths = [Fixed("a", 1, finished=False), Fixed("b", 100, finished=False)]
     assert by_time(from_paths).candidate.name == "a"
 

@@ -71,6 +71,18 @@ def test_a_rival_takes_over_a_final_that_shows_the_winner_to_have_been_lucky():
     assert [c.seconds for c in policy.candidates] == [900, 130]
 
 
+def test_the_first_finalist_wins_if_its_rival_was_luckier_still():
+    candidates = [Fixed("a", 100, 0.3, fresh=(900, 0.2)), Fixed("b", 130, 0.3, fresh=(5000, 0.2))]
+    assert followed(candidates, 60).winner.seconds == 900
+
+
+@pytest.mark.parametrize(("bound", "shown"), [(110, 100), (900, 900)])
+def test_an_unfinished_final_counts_only_if_it_is_beyond_the_earlier_interval(bound, shown):
+    winner = Fixed("a", 100, 0.3)
+    winner.afresh = lambda: Fixed("a", bound, finished=False)
+    assert followed([winner, Fixed("b", 1e9)], 60).winner.seconds == shown
+
+
 @pytest.mark.parametrize(("fresh", "shown"), [(10, 100), (150, 150)])
 def test_a_rough_final_can_raise_the_figure_but_not_lower_it(fresh, shown):
     candidates = [Fixed("a", 100, 0.3, fresh=(fresh, 2.0)), Fixed("b", 1e9)]

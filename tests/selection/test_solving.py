@@ -31,6 +31,14 @@ def test_a_choice_that_outruns_its_forecast_is_replaced(monkeypatch):
     assert "took over when jw:base=1 outran" in answer.reason
 
 
+def test_a_counted_tree_is_not_its_own_successor():
+    options = SolveOptions(heuristics=heuristics_named("jw"), jobs=1)
+    job = new_job(formula_of(families.pigeonhole(4)), options, Limit())
+    selector = solving.Selector(job, solving.lookahead_candidates(job))
+    counted = selector.choose()
+    assert (counted.exact, selector.reconsider(counted, 5.0, Limit())) == (True, None)
+
+
 def test_heuristics_with_one_tree_are_told_from_the_others():
     trees = new_job(formula_of(families.pigeonhole(9)), SolveOptions(), Limit()).trees
     sizes = [LookAheadCandidate(trees, parse(name), 0).size for name in ("occ", "crh", "w3")]
