@@ -7,12 +7,13 @@ from estimator.runtime import threads
 from estimator.runtime.limit import Limit
 from estimator.selection.candidate import Candidate
 from estimator.selection.policy import Policy
+from heuristics.names import parse
 
 
 class Fixed(Candidate):
     """Its cost is `later` once it has had so many turns, and `fresh` in a final."""
 
-    finished, model = True, None
+    finished, model, heuristic = True, None, parse("jw")
 
     def __init__(self, name, seconds, error=0.05, later=None, fresh=None, **attributes):
         self.name, self.seconds, self.error, self.turns = name, seconds, error, 0
