@@ -28,7 +28,7 @@ from estimator.selection.plan import (
     runnable,
     splits_of,
 )
-from estimator.selection.planning import LONGEST, USUAL_SECONDS, Planner
+from estimator.selection.planning import LONGEST, STAGE_SHARE, USUAL_SECONDS, Planner
 from estimator.selection.policy import leader
 from estimator.selection.sampling import sampling_threads
 from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
@@ -95,7 +95,8 @@ def _choose(
             )
             with Planner(whole, threads, limit.within(seconds), timed, progress) as planner:
                 policy, cdcl = planner.choose(methods), planner.cdcl
-                if planner.has_answer and (left := USUAL_SECONDS - stopwatch.seconds) > 0:
+                left = STAGE_SHARE * USUAL_SECONDS - stopwatch.seconds
+                if planner.has_answer and left > 0:  # The table is still to get some rows.
                     policy = planner.compare(policy.candidates, left)
             winner, methods, sampled = policy.winner, policy.candidates, policy.sampled
         else:
