@@ -88,11 +88,8 @@ def _choose(
             *cube_candidates(setting, given, options.candidates, options.cut_off)
         ]
         if plans:
-            whole, timed, stopwatch = (
-                None if given else formula,
-                options.time is not None,
-                Stopwatch(),
-            )
+            whole, timed = None if given else formula, options.time is not None
+            stopwatch = Stopwatch()
             with Planner(whole, threads, limit.within(seconds), timed, progress) as planner:
                 policy, cdcl = planner.choose(methods), planner.cdcl
                 left = STAGE_SHARE * USUAL_SECONDS - stopwatch.seconds

@@ -35,6 +35,7 @@ HEURISTICS = (SPLITTING_HEURISTIC, *map(parse, ("taw", "schur", "props", "occ"))
 
 _LONG_STEP = math.log(100)  # A step makes cubes at most so much slower, and keeps so many nodes.
 _SHORT_STEP = math.log(4)  # Cut-offs whose numbers of cubes are closer cost much the same.
+CLEAR_GAIN = math.log(10)  # over the best split, for CDCL alone to be planned without a figure
 _TIMEOUT_RATIO = 30  # A cube's time limit is so many mean cubes, and fits so often into the choice.
 _SHORTEST_TIMEOUT = 0.2  # seconds
 
@@ -42,7 +43,7 @@ _SHORTEST_TIMEOUT = 0.2  # seconds
 class Fall(NamedTuple):
     """How the cost falls at the best cut-off, where that is the nearest to the root."""
 
-    last: float  # from the cut-off before it, as a logarithm
+    last: float  # from the cut-off before it, as a logarithm; 0 unless it is clear
     reaches_root: bool  # whether the trend says that CDCL alone is far cheaper
 
 
@@ -123,12 +124,17 @@ class CutOffSearch(Candidate):
         known = [(s, s.cost) for s in self.splits if s.finished and s.cost]
         if len(known) < 2 or known[0][0] is not self.best:
             return self._repeats.fall if self._repeats else None
-        (top, own), (second, before), (deepest, _) = known[0], known[1], known[-1]
-        last, step = before.log - own.log, max(second.log_cubes - top.log_cubes, _SHORT_STEP)
+        (top, own), (_, before), (deepest, _) = known[0], known[1], known[-1]
+        last = before.log - own.log if before.low > own.log else 0.0
+        # Over a short step, noise can hide the trend.
+        far, cost = next(
+            (k for k in known if k[0].log_cubes > top.log_cubes + _LONG_STEP), known[1]
+        )
+        slope = (cost.log - own.log) / max(far.log_cubes - top.log_cubes, _SHORT_STEP)
         # A trend is believed for as many orders of magnitude as it has held.
         has_held = deepest.log_cubes - top.log_cubes >= top.log_cubes
-        fall = Fall(last, has_held and last / step * top.log_cubes > _LONG_STEP / 2)
-        return fall if before.low > own.log else None
+        fall = Fall(last, has_held and slope * top.log_cubes > CLEAR_GAIN)
+        return fall if last or (fall.reaches_root and cost.low > own.log) else None
 
     @property
     def wants_turn(self) -> bool:

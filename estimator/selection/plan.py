@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from estimator import units
 from estimator.cdcl.run import CdclRun
-from estimator.forecast.intervals import MACHINE_ERROR, Mean
+from estimator.forecast.intervals import MACHINE_ERROR, Mean, bounded_exp
 from estimator.formats.values import ranges_text
 from estimator.formula import Formula
 from estimator.results import CubeForecast, OpenInterval, Plan, Status
 from estimator.selection.cubes import CubeCandidate
-from estimator.selection.cut_offs import CutOffSearch
+from estimator.selection.cut_offs import CLEAR_GAIN, CutOffSearch
 from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.policy import figure
 
@@ -78,7 +78,8 @@ def make_plan(
     if fall:
         longer = f"--time {10 * math.ceil(seconds)} samples larger ones"
         reasons.append(f"the cost was still falling at the largest cubes sampled, and {longer}")
-        if cdcl and fall.reaches_root:
+        # CDCL's own try may have shown that it cannot gain so much.
+        if cdcl and fall.reaches_root and cdcl.seconds < bounded_exp(best.cost.log - CLEAR_GAIN):
             trend = f"the cost falls steadily as cubes get fewer, to {figure(best)} for {best}"
             return replace(plan, reason=f"{trend}, so no split at all is likely the best; {longer}")
     seconds_needed = best.cost.widened(MACHINE_ERROR).interval()

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -65,6 +66,19 @@ def test_a_cost_that_falls_all_the_way_points_to_cdcl_alone():
     plan = plan_of(policy)
     assert (plan.arguments, plan.log10_seconds) == (("--engine", "cdcl"), None)
     assert "no split at all is likely the best" in plan.reason
+
+
+def test_a_trend_that_cdcls_own_try_has_refuted_leaves_the_cubes():
+    policy, _ = searched(lambda depth: 1e3 * 1.9**depth, 90)
+    assert plan_of(policy, SimpleNamespace(answer=None, seconds=1e5)).engine == "cube"
+
+
+def test_a_noisy_neighbour_does_not_hide_the_trend():
+    policy, _ = searched(lambda depth: 1e3 * 1.9**depth, 90, effort=1e4)
+    search = policy.sampled[0]
+    neighbour = search.splits[1].sampler
+    neighbour.cost = replace(neighbour.cost, total=neighbour.cost.total.widened(3.0))
+    assert search.fall == (0.0, True)
 
 
 @pytest.mark.parametrize("cut_off", [CutOff(cubes=256), CutOff(depth=8), CutOff(free=42)])
