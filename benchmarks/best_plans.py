@@ -92,7 +92,7 @@ def main() -> None:
     harness.add_formulas_flag(parser)
     harness.add_store_flags(parser)
     add("--seeds", type=int, default=5, metavar="N", help="of the plans (5)")
-    add("--check", type=float, default=600, metavar="S", help="of the long forecast (600)")
+    add("--check", type=float, default=600.0, metavar="S", help="of the long forecast (600)")
     add("--check-jobs", type=int, default=2, metavar="N", help="its cores (2)")
     arguments = parser.parse_args()
     store = harness.open_store(arguments)
