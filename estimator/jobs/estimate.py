@@ -178,8 +178,10 @@ class _EstimateJob:
         return Planner(formula if with_cdcl else None, threads, limit, timed, self._progress)
 
     def _take(self, policy: Policy[Any]) -> None:
-        left_out = [method for method in self._methods if method not in policy.sampled]
-        self._methods, self._winner = [*policy.candidates, *left_out], policy.winner
+        """Put each result in its method's place, so that the order never depends on times."""
+        latest: dict[Method, Method] = dict(zip(policy.sampled, policy.candidates, strict=False))
+        self._methods = [latest.get(m, m) for m in dict.fromkeys([*self._methods, *latest])]
+        self._winner = policy.winner
         self._sampled += policy.sampled
 
     def tune(self, limit: Limit) -> None:

@@ -35,6 +35,15 @@ def test_a_fixed_effort_gives_the_same_sizes_on_any_number_of_threads():
     assert [name for name, _, _ in sizes(2)] == ["occ", "jw", "crh", "wbh", "mrh", "w3"]
 
 
+def test_the_heuristics_keep_their_order_when_the_last_are_the_fastest(monkeypatch):
+    names = ["occ", "jw", "crh", "wbh", "mrh", "w3"]
+    monkeypatch.setattr("estimator.jobs.estimate.cautious_cost", lambda c: -names.index(c.name))
+    monkeypatch.setattr(LookAheadCandidate, "finished", True)
+    monkeypatch.setattr("estimator.cdcl.run.CdclRun.wait", lambda run, seconds: None)
+    result = estimator.estimate(families.pigeonhole(4), samples=5, jobs=1)
+    assert [forecast.name for forecast in result.heuristics] == names
+
+
 def test_a_hopeless_or_satisfiable_formula_gets_its_note():
     hopeless = estimator.estimate(families.pigeonhole(25), heuristics="occ", samples=100)
     assert "hopeless" in hopeless.notes[-1]
