@@ -15,6 +15,7 @@ from typing import IO, TYPE_CHECKING
 
 from estimator import units
 from estimator.cdcl.run import CdclRun
+from estimator.engines.methods import among_all_methods
 from estimator.formats.drat import ProofWriter
 from estimator.formats.output import reported
 from estimator.runtime.limit import clock
@@ -53,7 +54,9 @@ def solve_automatically(job: Job) -> Answer:
 
         return solve_by_cubes(job)
     if job.options.goal:
-        return _enumerate(job)
+        from estimator.engines.enumeration import enumerate_automatically
+
+        return enumerate_automatically(job)
     job = replace(job, limit=job.limit.within())
     head_start = _HEAD_START if job.options.jobs > 1 else _LONE_HEAD_START
     with (
@@ -85,36 +88,6 @@ def solve_automatically(job: Job) -> Answer:
             while piece := spool.read(_PIECE):
                 job.proof.write_text(piece)
     return replace(answer, reason=joined(reason, answer.reason))
-
-
-def _enumerate(job: Job) -> Answer:
-    """Find all models with one engine at a time, since two would list the same models."""
-    from estimator.engines.enumeration import TRIAL_SHARE, enumerate_by_cdcl, try_cdcl
-    from estimator.forecast.intervals import bounded_exp
-    from estimator.selection.cubes import SETUP
-    from estimator.selection.solving import LONGEST_WITH_CUBES
-
-    with _among_all_methods(job) as selector:
-        choice = selector.choose()
-        wall = bounded_exp(choice.cost.log) / job.options.jobs if choice.cost else math.inf
-        seconds = min(TRIAL_SHARE * wall, LONGEST_WITH_CUBES, job.limit.remaining / 2)
-        if seconds > SETUP and all(other.model is None for other in selector.candidates):
-            job.progress.update("trying CDCL")
-            tried = try_cdcl(job.formula, job.limit.within(seconds))
-            if tried.complete:
-                return enumerate_by_cdcl(job) if job.options.all and tried.models else tried
-        return selector.solve(choice)
-
-
-@contextlib.contextmanager
-def _among_all_methods(job: Job) -> Iterator["Selector"]:
-    from estimator.cubes.pool import LocalWorkers
-    from estimator.selection.cut_offs import cube_candidates, cube_setting
-    from estimator.selection.solving import LONGEST_WITH_CUBES, Selector, lookahead_candidates
-
-    with LocalWorkers(job.formula, job.options.seed, job.options.jobs) as workers:
-        setting = cube_setting(job.trees, workers, job.options, LONGEST_WITH_CUBES)
-        yield Selector(job, [*lookahead_candidates(job), *cube_candidates(setting)])
 
 
 @contextlib.contextmanager
@@ -188,7 +161,7 @@ class _Others(threading.Thread, Progress):
 
     def run(self) -> None:
         try:
-            with _among_all_methods(self._job) as selector:
+            with among_all_methods(self._job) as selector:
                 self._selector = selector
                 self.answer = selector.solve()
         except MemoryError:

@@ -27,14 +27,12 @@ from estimator.selection.comparison import Comparison, conclude
 from estimator.selection.cubes import CubeSetting, OneCube
 from estimator.selection.cut_offs import HEURISTICS, CutOffSearch, cube_candidates, cube_setting
 from estimator.selection.lookahead import LookAheadCandidate
+from estimator.selection.models import make_tried_plan, models_found, with_models
 from estimator.selection.plan import (
     Method,
     decided_status,
     make_checked_plan,
     make_plan,
-    make_tried_plan,
-    models_found,
-    with_models,
 )
 from estimator.selection.planning import LONGEST, STAGE_SHARE, USUAL_SECONDS, Planner
 from estimator.selection.policy import Policy, cautious_cost
