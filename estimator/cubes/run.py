@@ -70,14 +70,23 @@ class CubeRun:
 
     def _resume_listing(self) -> None:
         job, store = self._job, self._store
-        if store.models and bool(store.listed) != bool(job.model_file):
-            how = "in a file; name it with -o" if store.listed else "without -o; go on without it"
+        if store.models and bool(store.listed.size) != bool(job.model_file):
+            how = (
+                "in a file; name it with -o"
+                if store.listed.size
+                else "without -o; go on without it"
+            )
             raise UsageError(f"{job.options.journal}: this run has listed its models {how}")
         if job.model_file:
-            is_named = RunSettings.of(store.settings).model_file == job.model_file.name
-            job.model_file.resume(store.listed, store.last_listed, is_named and bool(store.open))
+            job.model_file.resume(store.listed, has_open_cubes=bool(store.open))
+            job.model_file.announce = self._announce_models
         else:
             job.warn("without -o, a run that is killed may print its last models again on resuming")
+
+    def _announce_models(self, first_line: tuple[int, int]) -> None:
+        assert self._journal is not None
+        self._journal.append(Entry("listing", None, listed=first_line))
+        self._journal.sync()
 
     def _refuse_other_options(self) -> None:
         options, store, cubes = self._job.options, self._store, self._store.first_split
@@ -239,7 +248,6 @@ class CubeRun:
             _built_in(options),
             cut_off.cubes if cut_off else None,
             bool(options.check),
-            job.model_file.name if job.model_file else None,
         )
         entry = Entry("split", None, settings=settings.document())
         if job.cubes:

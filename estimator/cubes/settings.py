@@ -21,7 +21,6 @@ class RunSettings(NamedTuple):
     conquer: str | None = None  # a built-in CDCL solver
     cube_count: int | None = None  # the N of `--cubes N`
     check: bool = False
-    model_file: str | None = None  # the name of the file of models, without its folder
 
     @classmethod
     def of(cls, document: Mapping[str, Any]) -> "RunSettings":
@@ -44,7 +43,7 @@ class RunSettings(NamedTuple):
         lookahead = bool(document.get("lookahead"))
         known = document.get("clauses"), cut_off, lookahead, timeout, part, split_on, conquer
         count = count if isinstance(count := document.get("cube_count"), int) else None
-        return cls(*known, count, bool(document.get("check")), document.get("model_file"))
+        return cls(*known, count, bool(document.get("check")))
 
     def document(self) -> dict[str, Any]:
         fields = self._asdict() | {"split_on": ranges_text(self.split_on) or None}

@@ -23,6 +23,7 @@ from estimator.cdcl.problem import Cube
 from estimator.cubes.cover import covers
 from estimator.cubes.settings import begun_with
 from estimator.formats.journal import Entry, JournalReader, digest
+from estimator.formats.model_file import Listed
 from estimator.formula import Formula
 from heuristics.names import BadName, parse
 from heuristics.native.arrays import Int8s
@@ -94,8 +95,7 @@ class CubeStore:
     rejected: dict[int | None, str] = field(default_factory=dict)  # cube -> why, until accepted
     unchecked: list[OpenCube] = field(default_factory=list)  # unchecked, with checked ancestors
     models: Counter[int] = field(default_factory=Counter)  # cube of the first split -> count
-    listed: int = 0  # the bytes in the file of models, according to the replayed journal
-    last_listed: tuple[int, int] = (0, 0)  # the size and the checksum of the last lines there
+    listed: Listed = field(default_factory=Listed)  # according to the replayed journal
     _unchecked_solvers: Counter[str] = field(default_factory=Counter)  # unchecked leaves by solver
     _unchecked_seconds: float = 0.0
     _splits: dict[SplitCube, None] = field(default_factory=dict)  # open ones, parents first
@@ -110,8 +110,9 @@ class CubeStore:
         """Apply all entries of a journal. Raise InputError at one that does not fit."""
         try:
             for entry in reader.entries():
-                self.apply(entry)
-                self._count_listed(entry)
+                if entry.event != "listing":
+                    self.apply(entry)
+                self.listed.add(entry)
         except BadEntry as error:
             raise reader.damaged(str(error)) from None
 
@@ -149,11 +150,6 @@ class CubeStore:
                 cube = cube.parent.cube
             self.models[cube.number] += int(entry.models, 16)
         return opened
-
-    def _count_listed(self, entry: Entry) -> None:
-        if entry.listed:
-            size, checksum = entry.listed
-            self.listed, self.last_listed = self.listed + size, (size, checksum)
 
     def keep_only(self, numbers: Collection[int]) -> None:
         """Keep only these cubes of the first split open, and leave the others to other parts."""

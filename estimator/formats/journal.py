@@ -80,7 +80,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "models": (str,),
 }
 _ALWAYS_WRITTEN = {  # event -> its required keys; other keys are left out if they are empty
-    **dict.fromkeys(("refuted", "satisfied", "rejected", "reopened"), ("cube",)),
+    **dict.fromkeys(("refuted", "satisfied", "rejected", "reopened", "listing"), ("cube",)),
     "split": ("cube", "first", "heuristic", "into"),
 }
 # Nearly all lines of a large journal have this form, and are read faster without a JSON parser.
@@ -190,6 +190,9 @@ class Journal(JournalReader):
         """Sync the file every few seconds on a thread, and again at the end."""
         with regularly(self._sync, _SYNC_INTERVAL):
             yield
+        self.sync()
+
+    def sync(self) -> None:
         self._sync()
         if self._failure:
             raise self._failure
