@@ -97,7 +97,7 @@ def solve_inline(source, **options):
 
     with (
         mock.patch("estimator.cubes.pool.WorkerProcess", _InlineWorker),
-        mock.patch("estimator.cubes.conquer.output_descriptor", descriptor),
+        mock.patch("estimator.cubes.evidence.output_descriptor", descriptor),
         mock.patch("estimator.cdcl.incremental.output_descriptor", descriptor),
     ):
         return estimator.solve(source, **{"heuristic": "jw", "jobs": 1} | options)

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 import estimator
 from benchmarks import families
 from estimator.cdcl.checker import Checker, ProofRejected
+from estimator.cdcl.incremental import IncrementalSolver
 from estimator.cdcl.problem import Problem
 from estimator.cdcl.proof_formats import ProofFormat
-from estimator.cubes import conquer
 from estimator.cubes.checking import ClaimChecker
 from estimator.cubes.tasks import Claim
 from tests.conquering import CHECKER, LRAT_CHECKER, entries_in, short_spans, solve_inline, spread
@@ -84,9 +84,7 @@ def test_answers_agree_with_the_oracle(form, solver, seed):
 def test_a_long_task_is_checked_with_each_of_its_solvers(tmp_path, monkeypatch, form, solver):
     monkeypatch.setattr("estimator.cubes.run._FIRST_CUBES", 2)
     worn = itertools.cycle([False, False, True])
-    monkeypatch.setattr(
-        conquer.IncrementalSolver, "is_due_for_restart", property(lambda _: next(worn))
-    )
+    monkeypatch.setattr(IncrementalSolver, "is_due_for_restart", property(lambda _: next(worn)))
     with checking_here(form) as seen:
         assert_checked(HOLES, tmp_path / "j", depth=5, conquer=solver)
     assert len(seen) > len(entries_in(tmp_path / "j"))
@@ -118,7 +116,7 @@ def test_the_checkers_formula_is_unsatisfiable_exactly_if_all_claims_hold(clause
 def lying(monkeypatch, fault):
     """The solver, the splitter or the writer of proofs goes wrong."""
     if fault == "a cube is not solved":
-        monkeypatch.setattr(conquer.IncrementalSolver, "solve", lambda *_: True)
+        monkeypatch.setattr(IncrementalSolver, "solve", lambda *_: True)
     elif fault == "a cube is dropped":
         children = lambda leaf: [(*leaf.cube, leaf.branch)][: len(leaf.cube) < 2]  # noqa: E731
         monkeypatch.setattr("estimator.cubes.splitter.Leaf.children", children)
@@ -155,9 +153,9 @@ def test_no_verdict_rests_on_a_fault(tmp_path, monkeypatch, check, fault):
 
 
 def test_a_wrong_model_lets_no_cube_of_its_batch_go_unchecked(tmp_path, monkeypatch):
-    solve, calls = conquer.IncrementalSolver.solve, itertools.count()
+    solve, calls = IncrementalSolver.solve, itertools.count()
     wrong_once = lambda *given: bytes(20) if next(calls) == 2 else solve(*given)  # noqa: E731
-    monkeypatch.setattr(conquer.IncrementalSolver, "solve", wrong_once)
+    monkeypatch.setattr(IncrementalSolver, "solve", wrong_once)
     with checking_here(ProofFormat.LRAT):
         solution = solve_inline(HOLES, cubes=8, check="true", journal=tmp_path / "j")
     assert (solution.status, solution.statistics["failures"]) == ("UNSAT", 1)

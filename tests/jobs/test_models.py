@@ -4,7 +4,6 @@ import decimal
 import itertools
 import json
 import math
-import os
 import random
 import shlex
 import signal
@@ -100,9 +99,8 @@ def test_tasks_that_stop_at_every_chance_lose_and_repeat_nothing(
     state, searches = WorkerState(Problem.of(formula), 0), cut_off == "lookahead"
     config = SolverConfig(parse(name), None if searches else cut_off, searches)
     waiting, count, rows = [Task(0, (), 10.0, 0.0, subcubes=parts)], 0, []
-    with pytest.MonkeyPatch.context() as patch, open(os.devnull, "wb") as sink:
+    with pytest.MonkeyPatch.context() as patch:
         patch.setattr(conquer, "_SHORTEST_SEARCH", 0.0)
-        patch.setattr(conquer, "output_descriptor", sink.fileno)
         while waiting:
             result = conquer.conquer(state, config, waiting.pop(), False)
             entry = result.entry
