@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import families
+from benchmarks import counters, families
 from benchmarks.commands import PROJECT
 from estimator.formats.archives import unpacked_blocks
 
@@ -25,6 +25,7 @@ class FormulaFiles(tempfile.TemporaryDirectory[str]):
     def formula(self, name: str) -> Path:
         """Return the file of a reference formula, of a generated formula, or of a user's path.
 
+        A question of counters.py has its encoding after its arguments: golomb-24-7-totalizer.
         NAME@SEED is the formula NAME with its variables and clauses shuffled.
         """
         original, _, seed = name.rpartition("@")
@@ -39,6 +40,11 @@ class FormulaFiles(tempfile.TemporaryDirectory[str]):
         family, *numbers = name.split("-")
         if hasattr(families, family) and numbers and all(map(str.isdigit, numbers)):
             return self.written(name, getattr(families, family)(*map(int, numbers)))
+        if hasattr(counters, family) and len(numbers) > 1 and numbers[-1] in counters.ENCODINGS:
+            *sizes, encoding = numbers
+            if all(map(str.isdigit, sizes)):
+                question = getattr(counters, family)(*map(int, sizes))
+                return self.written(name, question.encoded(encoding))
         return self._unpacked(self.reference(f"{name}.cnf"), path)
 
     def reference(self, file_name: str) -> Path:

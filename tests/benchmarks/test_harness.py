@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from benchmarks import __main__ as command
-from benchmarks import families, plans
+from benchmarks import counters, families, plans
 from benchmarks.commands import PROJECT, Measurement, run
 from benchmarks.files import FormulaFiles, origins, read_clauses
 from benchmarks.store import Store
@@ -72,6 +72,8 @@ def test_formulas_by_name(tmp_path):
     clauses = families.ramsey(3, 3, 6)
     with FormulaFiles(tmp_path) as files:
         assert read_clauses(files.formula("ramsey-3-3-6")) == clauses
+        ruler = counters.golomb(10, 5).encoded("seqcounter")
+        assert read_clauses(files.formula("golomb-10-5-seqcounter")) == ruler
         variant = files.formula("ramsey-3-3-6@7")
         assert read_clauses(variant) == families.shuffled(clauses, 7)
         with pytest.raises(SystemExit, match="no reference formula"):
