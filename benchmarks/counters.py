@@ -148,7 +148,9 @@ def no_three_in_line(side: int, size: int) -> Question:
 
 def vertex_cover(vertices: int, edges: int, size: int, seed: int = 0) -> Question:
     """Vertices that touch every edge of a random graph."""
-    return _hitting(vertices, ((u + 1, v + 1) for u, v in random_graph(vertices, edges, seed)), size)
+    return _hitting(
+        vertices, ((u + 1, v + 1) for u, v in random_graph(vertices, edges, seed)), size
+    )
 
 
 def dominating_set(vertices: int, edges: int, size: int, seed: int = 0) -> Question:
@@ -212,7 +214,9 @@ def _hitting(variables: int, sets: Iterable[Iterable[int]], size: int) -> Questi
 
 
 def _dominating(vertices: Sequence[V], adjacent: Callable[[V, V], bool], size: int) -> Question:
-    near = ([var for var, v in enumerate(vertices, 1) if u == v or adjacent(u, v)] for u in vertices)
+    near = (
+        [var for var, v in enumerate(vertices, 1) if u == v or adjacent(u, v)] for u in vertices
+    )
     return _hitting(len(vertices), near, size)
 
 
