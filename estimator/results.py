@@ -220,7 +220,7 @@ class HornResult(_Result):
         lower_bound: No renaming leaves fewer clauses that are not Horn.
         optimal: Whether `non_horn` equals that bound.
         flipped: The variables to negate.
-        warnings: Faults of the input.
+        warnings: Faults of the input, and a failure of RC2.
 
     >>> horn([[1, 2], [-1, -2], [1, -2], [-1, 2]]).lower_bound
     1

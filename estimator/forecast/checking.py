@@ -15,7 +15,7 @@ from estimator.cubes.batches import Batch, run_batch
 from estimator.cubes.pool import Workers
 from estimator.cubes.tasks import CubeResult, SolverConfig, Task
 from estimator.forecast.intervals import Mean
-from estimator.forecast.runs import result_within
+from estimator.forecast.runs import sample_on
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Stopwatch
 from heuristics.names import Heuristic
@@ -65,7 +65,7 @@ class CheckingFactor:
             self._subcubes = [tuple(entry.into[n]) for n in still_open]
 
     def _run(self, config: SolverConfig, task: Task, limit: Limit) -> CubeResult | None:
-        done = result_within(self._workers.submit(run_batch, Batch(config, [task], 0.0)), limit)
+        done = sample_on(self._workers, limit, run_batch, Batch(config, [task], 0.0))
         result = done[0][0] if done else None
         self.failure = self.failure or (result.failure if result else "")
         return result

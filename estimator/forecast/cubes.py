@@ -18,7 +18,7 @@ from estimator.cubes.pool import Workers
 from estimator.cubes.tasks import CubeResult, SolverConfig, Task
 from estimator.forecast.frontiers import CubeSource
 from estimator.forecast.intervals import Mean, mean_of_costs
-from estimator.forecast.runs import result_within
+from estimator.forecast.runs import sample_on
 from estimator.forecast.solvers import SolverComparison
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Stopwatch
@@ -176,7 +176,7 @@ class CubeSampler:
         self, solver: str, tasks: list[Task], seconds: float, limit: Limit
     ) -> list[CubeResult]:
         batch = Batch(replace(self.config, built_in=solver), tasks, seconds, fresh=True)
-        return (result_within(self._workers.submit(run_batch, batch), limit) or ([], b""))[0]
+        return (sample_on(self._workers, limit, run_batch, batch) or ([], b""))[0]
 
     def _compare(self, solver: str, results: list[CubeResult], limit: Limit) -> None:
         """If a comparison is due, let the other solvers repeat as much of a batch as they can."""

@@ -2,13 +2,15 @@
 
 import concurrent.futures
 import math
-from collections.abc import Iterable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
 from estimator.cubes.pool import ProcessPool, Workers
+from estimator.cubes.tasks import remote_failure
 from estimator.cubes.worker import WorkerState
+from estimator.errors import EstimateError
 from estimator.forecast.strata import Run, StratifiedSampler
 from estimator.options import CutOff
 from estimator.runtime.limit import Limit
@@ -16,14 +18,13 @@ from estimator.search.trees import TreeFactory
 from heuristics.names import Heuristic
 from heuristics.native.arrays import Int8s
 
-T = TypeVar("T")
-
 # The factor by which each run is wider than the last. Narrow runs mostly come out too low, so most
 # effort should go into wide ones, but it takes several runs to measure their spread.
 GROWTH = 4 / 3
 _FIRST_STRATA = 64  # The first run joins strata until about this many are left, to be cheap.
 _NEGLIGIBLE = 30  # A run with this many times less effort than the widest only adds noise.
 _LARGEST_KEPT = 2 << 20  # A sampler with more bytes per node is not kept for the next run.
+_ATTEMPTS = 3  # for one sample on a cluster, so that a single bad host does not end the job
 _POLL = 0.05  # seconds between checks of the limit
 
 
@@ -51,7 +52,7 @@ class RunMaker:
         seed = int(np.random.SeedSequence([self._seed, index]).generate_state(1, np.uint64)[0]) >> 2
         if self._cluster:
             arguments = (self.tree.heuristic, effort, seed, min(seconds, limit.remaining), cut_off)
-            run = result_within(self._cluster.submit(stratified_run, *arguments), limit)
+            run = sample_on(self._cluster, limit, stratified_run, *arguments)
             model = run.model if run else None
         else:
             try:
@@ -72,12 +73,25 @@ def significant(runs: Iterable[Run]) -> list[Run]:
     return [run for run in runs if run.effort * _NEGLIGIBLE >= most]
 
 
-def result_within(future: "concurrent.futures.Future[T]", limit: Limit) -> T | None:
-    """Return the future's result, or None if the limit comes first or the task has failed."""
-    while not concurrent.futures.wait([future], _POLL).done:
+def sample_on(workers: Workers, limit: Limit, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Return `function(pool, *arguments)` from a worker, or None if the limit comes first.
+
+    An exception on this machine is raised as it is. A cluster first tries other hosts.
+    """
+    failed_on: set[str] = set()
+    for _ in range(_ATTEMPTS):
+        future = workers.submit(function, *arguments, avoid=failed_on)
+        while not concurrent.futures.wait([future], _POLL).done:
+            if limit.reached:
+                return None
+        failure = remote_failure(future) if workers.remote else None
+        if failure is None:
+            return future.result()
         if limit.reached:
             return None
-    return None if future.cancelled() or future.exception() else future.result()
+        if failure.host:
+            failed_on.add(failure.host)
+    raise EstimateError(f"a sample failed {_ATTEMPTS} times; the last time, {failure}")
 
 
 def stratified_run(pool: ProcessPool, *arguments: Any) -> Run | None:

@@ -177,6 +177,6 @@ def run_horn(
             lower_bound=renaming.lower_bound,
             optimal=renaming.optimal,
             flipped=tuple(formula.names[renaming.flipped != 0].tolist()),
-            warnings=formula.warnings,
+            warnings=formula.warnings + renaming.warnings,
         )
         return outputs.checked(result)

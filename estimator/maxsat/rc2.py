@@ -49,27 +49,32 @@ def solve(formula: Formula, callback: ProgressCallback) -> Int8s | None:
 
 
 def solve_in_workers(formula: Formula, callback: ProgressCallback, cores: int) -> Int8s | None:
-    """Run RC2 in worker processes; return optimal flips, or None if stopped or all are lost.
+    """Run RC2 in worker processes; return optimal flips, or None if stopped.
 
     Unlike `solve`, this function stops on time. Glucose looks at its budget only when it
-    restarts, which it may put off for seconds.
+    restarts, which it may put off for seconds. Raises WorkerLost once every worker is lost.
     """
     progress = _SearchState(0, 0)
     with contextlib.ExitStack() as stack:
-        workers = []
+        workers, losses = [], []
         for target in (_work, _work_with_options)[:cores]:
-            with contextlib.suppress(WorkerLost):
+            try:
                 workers.append(stack.enter_context(WorkerProcess(target, formula)))
+            except WorkerLost as error:
+                losses.append(error)
         while workers and callback(*progress):
             for worker in list(workers):
                 try:
-                    message = worker.receive(_POLL_SECONDS * (worker is workers[0]))
-                except WorkerLost:
+                    message = worker.receive(_POLL_SECONDS if worker is workers[0] else 0.0)
+                except WorkerLost as error:
                     workers.remove(worker)
+                    losses.append(error)
                     continue
                 if isinstance(message, np.ndarray):
                     return message
                 progress = message or progress
+    if not workers:
+        raise losses[0]
     return None
 
 

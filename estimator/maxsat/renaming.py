@@ -19,6 +19,7 @@ from estimator.maxsat.encoding import hard_clause_count
 from estimator.maxsat.occurrences import occurrences_of
 from estimator.maxsat.perfect import perfect_renaming
 from estimator.runtime.limit import Limit
+from estimator.runtime.processes import WorkerLost
 from heuristics.native.arrays import Int8s
 
 _POLL_SECONDS = 0.05
@@ -41,6 +42,7 @@ class Renaming:
     non_horn: int  # clauses that have two or more positive literals afterwards
     lower_bound: int  # no renaming leaves fewer
     optimal: bool
+    warnings: tuple[str, ...] = ()
 
 
 def best_renaming(formula: Formula, limit: Limit, seed: int = 0, cores: int = 1) -> Renaming:
@@ -90,6 +92,7 @@ class _Bounds:
         self._formula, self._limit = formula, limit
         self._annealer = annealer_of(occurrences_of(formula), seed)
         self._slices = anneal(self._annealer)
+        self._warnings: tuple[str, ...] = ()
         self._lower = 0
 
     @property
@@ -133,9 +136,12 @@ class _Bounds:
         if self._unfinished:
             from estimator.maxsat import rc2
 
-            self._adopt_optimum(
-                rc2.solve_in_workers(self._formula, self._on_worker_progress, cores)
-            )
+            try:
+                flipped = rc2.solve_in_workers(self._formula, self._on_worker_progress, cores)
+            except WorkerLost as error:
+                self._warnings = (f"RC2 failed, so only the local search went on: {error}",)
+            else:
+                self._adopt_optimum(flipped)
 
     def renaming(self) -> Renaming:
         """Return the best renaming, after a recount by code that no search shares."""
@@ -143,7 +149,7 @@ class _Bounds:
         non_horn = count_non_horn(self._formula, flipped)
         if not self._lower <= non_horn == self._upper:
             raise AssertionError(f"{non_horn} non-Horn clauses, not {self._lower} to {self._upper}")
-        return Renaming(flipped, non_horn, self._lower, self._lower == non_horn)
+        return Renaming(flipped, non_horn, self._lower, self._lower == non_horn, self._warnings)
 
     def _anneal_briefly(self) -> None:
         self.anneal_until(min(_BRIEF_VISITS, _FIRST_VISITS_A_LITERAL * len(self._formula.literals)))

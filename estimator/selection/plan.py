@@ -54,16 +54,14 @@ def make_plan(
     """
     best, splits = runnable(winner), splits_of(methods)
     known = sorted((s for s in splits if s.cost), key=lambda s: (s is not best, *_rank(s)))
-    failures = [
-        f"cubes could not be sampled: {s.sampler.failure}" for s in splits if s.sampler.failure
-    ]
+    failures = _failures(methods, cdcl)
     plan = Plan(
         engine="cdcl",
         status=status,
         log10_seconds=None,
         settled=False,
         arguments=("--engine", "cdcl"),
-        reason=failures[0] if failures else _why_no_figure(best),
+        reason="; ".join(failures) or _why_no_figure(best),
         cdcl_seconds=cdcl.seconds if cdcl else 0.0,
         forecasts=tuple(split.forecast() for split in known),
     )
@@ -77,7 +75,7 @@ def make_plan(
     if best.cost is None or best.cost.rough or not best.finished:
         least = best.cost.interval().low if best.cost else None
         return replace(_with_method(plan, best), log10_least_seconds=least)
-    reasons, fall = failures[:1], winner.fall if isinstance(winner, CutOffSearch) else None
+    reasons, fall = failures, winner.fall if isinstance(winner, CutOffSearch) else None
     if isinstance(best, CubeCandidate) and best.unfinished:
         reasons.append(f"{best.unfinished} of its samples had not ended, so it may take longer")
     if fall:
@@ -151,6 +149,18 @@ def _with_method(plan: Plan, best: RunnableMethod) -> Plan:
 
 def _rank(split: CubeCandidate) -> tuple[bool, float]:
     return not split.finished, split.cost.high if split.cost else math.inf
+
+
+def _failures(methods: Sequence[Method], cdcl: CdclRun | None) -> list[str]:
+    """Return the first failure of cubes, of a checked search and of CDCL alone, if they had any."""
+    cubes = [s.sampler.failure for s in splits_of(methods) if s.sampler.failure]
+    checkings = (m.checking for m in methods if isinstance(m, LookAheadCandidate))
+    checks = [checking.failure for checking in checkings if checking and checking.failure]
+    return [
+        *(f"cubes could not be sampled: {cause}" for cause in cubes[:1]),
+        *(f"a checked search could not be sampled: {cause}" for cause in checks[:1]),
+        *([cdcl.failure] if cdcl and cdcl.failure else []),
+    ]
 
 
 def _why_no_figure(best: RunnableMethod | None) -> str:

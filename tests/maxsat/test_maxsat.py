@@ -23,6 +23,7 @@ from estimator.maxsat.occurrences import occurrences_of
 from estimator.maxsat.perfect import perfect_renaming
 from estimator.maxsat.renaming import best_renaming, count_non_horn, exact_flips, root_renaming
 from estimator.runtime.limit import Limit
+from estimator.runtime.processes import WorkerLost
 from tests.oracles import assignments, formula_of, random_clauses, small_formulas
 
 
@@ -138,6 +139,19 @@ def test_a_worker_finds_the_same_optimum_and_bounds():
     remote = rc2.solve_in_workers(formula, lambda _, bound: there.add(bound) or True, 1)
     assert (remote.tolist(), there) == (local.tolist(), here)
     assert max(there) == count_non_horn(formula, remote)
+
+
+def test_the_loss_of_all_workers_is_named(monkeypatch):
+    limit = Limit()
+
+    def lost(*_):
+        limit.stop()
+        raise WorkerLost("no process can start")
+
+    monkeypatch.setattr(rc2, "WorkerProcess", lost)
+    found = best_renaming(formula_of(families.random_ksat(3, 200)), limit, cores=2)
+    assert found.warnings == ("RC2 failed, so only the local search went on: no process can start",)
+    assert not found.optimal
 
 
 def test_ctrl_c_during_rc2_is_pythons_to_handle():

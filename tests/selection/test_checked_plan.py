@@ -2,6 +2,7 @@ import dataclasses
 import json
 import math
 import shlex
+from types import SimpleNamespace
 
 import pytest
 
@@ -64,6 +65,22 @@ def test_the_cost_of_a_search_includes_its_check(setting):
         candidate.sample(Limit(), 1)
     assert (candidate.finished, candidate.cost.log > plain.log) == (True, True)
     assert plan_of(candidate).largest_proof_bytes > 0
+
+
+def test_a_search_whose_check_fails_names_the_cause(setting):
+    candidate = LookAheadCandidate(TREES, parse("jw"), 0, setting.workers)
+    candidate.count(Limit())
+    candidate.allow_for(Checker(("false",), ""))
+    while candidate.wants_turn:
+        candidate.sample(Limit(), 1)
+    reason = plan_of(candidate).reason
+    assert reason.startswith("a checked search could not be sampled: ")
+    assert "false" in reason
+
+
+def test_a_failure_of_cdcl_is_named():
+    cdcl = SimpleNamespace(answer=None, seconds=1.0, failure="Kissat failed: no memory")
+    assert make_checked_plan(None, [], cdcl, "UNKNOWN", 9, OPTIONS).reason == cdcl.failure
 
 
 def test_without_a_figure_the_plan_is_still_a_checked_run():
