@@ -9,7 +9,8 @@ from typing import ParamSpec, TypeAlias, TypeVar
 from estimator.errors import UsageError
 from estimator.formats.source import Source
 from estimator.formats.values import FILES
-from estimator.jobs.run import load_for, read_status, run_cube, run_estimate, run_horn, run_solve
+from estimator.jobs.run import read_status, run_cube, run_estimate, run_horn, run_solve
+from estimator.loading import load_for
 from estimator.options import (
     HORN_SECONDS,
     Conquer,

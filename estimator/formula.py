@@ -1,14 +1,18 @@
-"""A formula as every part of the package sees it.
+"""The formula as solved: the given formula's clauses, followed by those that a job has added.
+
+Every transformation is an `Addition`, and `Formula.checked_model` is the only way back.
 
 Inside, the variables in use are numbered from 0 in the order of their DIMACS numbers, so memory
 follows the variables that occur. Variable `var` has the literals `2 * var` (positive) and
 `2 * var + 1` (negative); `lit ^ 1` negates and `lit >> 1` gives the variable back.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from estimator.given import GivenFormula, count_clauses
 from estimator.scope import ModelScope
 from heuristics.names import Ranges
 from heuristics.native.arrays import Int8s, Int32s, Int64s
@@ -16,53 +20,114 @@ from heuristics.native.arrays import Int8s, Int32s, Int64s
 _BLOCK = 1 << 16  # clauses that are cleaned together
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Addition:
+    """Clauses that are solved with the given ones. New variables follow `Formula.variables`.
+
+    Together they must be satisfiable if the given formula is, under its assumptions. An addition
+    that `keeps_models` leaves every such model, with some values for the new variables. Any other
+    rests on an argument that no checker sees, so it allows no proof, check, count or list.
+    """
+
+    in_words: str  # what follows "the formula with"
+    written: Int32s  # DIMACS literals, each clause ended by 0
+    keeps_models: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Formula:
     """Clauses without repeated literals or tautologies. Repeated, unit and empty clauses stay."""
 
-    source: str  # the path as the user gave it, or a description
-    variables: int  # the larger of the declared number and the highest one used
-    clauses: int  # as many as the input has, tautologies included
-    written: Int32s  # the input's DIMACS literals, each clause ended by 0
+    given: GivenFormula
+    additions: tuple[Addition, ...]
+    written: Int32s  # the DIMACS literals of both, each clause ended by 0
     names: Int32s  # variable -> its DIMACS number, ascending
     literals: Int32s  # clause c is literals[starts[c] : starts[c + 1]]
     starts: Int32s
-    warnings: tuple[str, ...] = ()
-    shown_lines: tuple[tuple[int, bytes], ...] = ()  # projection comments; see formats/shown.py
     scope: ModelScope = field(default_factory=ModelScope)
 
     @classmethod
-    def from_written(
-        cls,
-        written: Int32s,
-        source: str,
-        declared: int = 0,
-        warnings: tuple[str, ...] = (),
-        assumed: Int32s | None = None,
+    def of(
+        cls, given: GivenFormula, scope: ModelScope | None = None, named: Int32s | None = None
     ) -> "Formula":
-        """Build a formula from DIMACS literals in which 0 ends every clause, the last one too.
+        """Return the formula to solve for the models in `scope`.
 
-        The variables of `assumed`, the literals of cubes, get a number even if no clause has them.
+        Projected variables get an internal number even if no clause has them. So do those of
+        `named`, the literals of cubes.
         """
-        used = written if assumed is None or not len(assumed) else np.append(written, assumed)
-        names, numbers = _renumber(np.abs(used))
-        clauses = len(written) - int(np.count_nonzero(written))
-        literals, starts = _cleaned(2 * numbers[: len(written)] + (written < 0))
-        variables = max(int(declared), int(names[-1]) if len(names) else 0)
-        return cls(source, variables, clauses, written, names, literals, starts, warnings)
-
-    def within(self, scope: ModelScope) -> "Formula":
-        """Return the formula with `scope` set, and with a unit clause for each assumption.
-
-        Projected variables get an internal number even if no clause has them.
-        """
-        if scope == self.scope:
-            return self
-        units = np.array([(lit, 0) for lit in scope.assumed], np.int32).ravel()
+        scope, additions = scope or ModelScope(), []
+        if scope.assumed:
+            units = np.array([(lit, 0) for lit in scope.assumed], np.int32).ravel()
+            words = "a unit clause for each assumption"
+            additions.append(Addition(in_words=words, written=units, keeps_models=True))
         shown = [np.arange(low, high + 1, dtype=np.int32) for low, high in scope.shown]
-        written, named = np.append(self.written, units), np.concatenate([self.names, *shown])
-        whole = Formula.from_written(written, self.source, self.variables, self.warnings, named)
-        return replace(whole, scope=scope, shown_lines=self.shown_lines)
+        return cls._numbered(given, additions, scope, shown if named is None else [*shown, named])
+
+    @classmethod
+    def from_written(
+        cls, written: Int32s, source: str, declared: int = 0, assumed: Int32s | None = None
+    ) -> "Formula":
+        """Return a formula that is solved as it is. `assumed` is as `named` is for `of`."""
+        return cls.of(GivenFormula.of(source, written, declared), named=assumed)
+
+    @classmethod
+    def _numbered(
+        cls,
+        given: GivenFormula,
+        additions: Sequence[Addition],
+        scope: ModelScope,
+        named: Sequence[Int32s],
+    ) -> "Formula":
+        written = _joined(given.written, *(addition.written for addition in additions))
+        names, numbers = _renumber(np.abs(_joined(written, *named)))
+        literals, starts = _cleaned(2 * numbers[: len(written)] + (written < 0))
+        return cls(given, tuple(additions), written, names, literals, starts, scope)
+
+    def extended(self, addition: Addition) -> "Formula":
+        """Return the formula with more clauses. It may take this one's place in mid-job.
+
+        If the addition has only this formula's variables and new ones, the old variables keep their
+        internal numbers.
+        """
+        whole = self._numbered(self.given, (*self.additions, addition), self.scope, [self.names])
+        if self.scope.goal:
+            whole.require_all_models(f"--{self.scope.goal}")
+        return whole
+
+    def with_warnings(self, *warnings: str) -> "Formula":
+        return replace(self, given=self.given.with_warnings(*warnings))
+
+    @property
+    def source(self) -> str:
+        return self.given.source
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.given.warnings
+
+    @property
+    def variables(self) -> int:
+        """The highest DIMACS number, whether it is the user's or an added one."""
+        return max(self.given.variables, int(self.names[-1]) if len(self.names) else 0)
+
+    @property
+    def clauses(self) -> int:
+        return count_clauses(self.written)
+
+    @property
+    def in_words(self) -> str:
+        """What a proof or a check of this formula is about."""
+        added = " and ".join(addition.in_words for addition in self.additions)
+        return f"the formula with {added}" if added else "the formula"
+
+    @property
+    def keeps_models(self) -> bool:
+        return all(addition.keeps_models for addition in self.additions)
+
+    def require_all_models(self, purpose: str) -> None:
+        """Raise AssertionError if models may be lost. Options must have ruled that out before."""
+        if not self.keeps_models:
+            raise AssertionError(f"{self.source}: {purpose} cannot work on {self.in_words}")
 
     def among(self, ranges: Ranges) -> np.ndarray:
         """Return for each variable whether its DIMACS number lies in one of the ranges."""
@@ -79,23 +144,20 @@ class Formula:
         return 2 * np.searchsorted(self.names, np.abs(given)).astype(np.int32) + (given < 0)
 
     def checked_model(self, values: Int8s) -> Int32s:
-        """Return a DIMACS literal for every variable, given 1 or 0 for each internal variable.
+        """Return the given formula's model, from 1 or 0 for each internal variable.
 
-        The model is checked against the input as it was written, by code that no solver shares. A
-        falsified clause raises AssertionError.
+        It has a DIMACS literal for each of the user's variables, and none for added ones. If it
+        fails the given formula or an assumption, this raises AssertionError.
         """
-        model = np.arange(-1, -self.variables - 1, -1, dtype=np.int32)
-        model[self.names[values != 0] - 1] *= -1
-        ends = self.written == 0
-        clause = np.cumsum(ends, dtype=np.int32)[~ends]
-        written = self.written[~ends]
-        satisfied = np.zeros(self.clauses, bool)
-        satisfied[clause[model[np.abs(written) - 1] == written]] = True
-        if not satisfied.all():
-            raise AssertionError(
-                f"{self.source}: a model falsifies clause {satisfied.argmin() + 1}"
-            )
+        true = self.names[values != 0]
+        model = np.arange(-1, -self.given.variables - 1, -1, dtype=np.int32)
+        model[true[true <= self.given.variables] - 1] *= -1
+        self.given.check(model, self.scope.assumed)
         return model
+
+
+def _joined(first: Int32s, *others: Int32s) -> Int32s:
+    return np.concatenate([first, *others]) if others else first  # Large inputs are not copied.
 
 
 def _renumber(numbers: Int32s) -> tuple[Int32s, Int32s]:

@@ -1,23 +1,12 @@
-"""Reading and writing DIMACS CNF, and writing the `v` lines of a model."""
+"""Writing DIMACS CNF, and the `v` lines of a model."""
 
-import os
 from collections.abc import Iterable
 from typing import IO
 
 import numpy as np
 
-from estimator.formats.parser import parse
 from estimator.formats.rows import CHUNK, write_comments, write_rows
-from estimator.formula import Formula
 from heuristics.native.arrays import Int32s
-
-
-def read_dimacs(path: str | os.PathLike[str], *, strict: bool = False) -> Formula:
-    """Read a plain or compressed file, or standard input for "-".
-
-    Raises InputError for what cannot be read, and with `strict` also for what would be a warning.
-    """
-    return parse(path, "cnf", strict=strict)[0]
 
 
 def write_dimacs(

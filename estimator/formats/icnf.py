@@ -13,7 +13,11 @@ from heuristics.native.arrays import Int32s
 
 
 class Cubes:
-    """A list of cubes in one array. Indexing and iteration give lists of DIMACS literals."""
+    """A list of cubes in one array. Indexing and iteration give lists of DIMACS literals.
+
+    A cube is as its author wrote it: it may be empty or hold a literal twice or in both signs, and
+    the cubes need not cover the space.
+    """
 
     def __init__(self, written: Int32s) -> None:
         self.written = written  # each cube ended by 0
@@ -30,18 +34,6 @@ class Cubes:
         return (self[index] for index in range(len(self)))
 
 
-def read_icnf_or_dimacs(
-    path: str | os.PathLike[str], *, strict: bool = False
-) -> tuple[Formula, Cubes | None]:
-    """Read DIMACS or iCNF. Return the formula and its cubes, or None if the file has no cubes.
-
-    Every variable of a cube is among the formula's `names`. A cube is as its author wrote it: it
-    may be empty or hold a literal twice or in both signs, and the cubes need not cover the space.
-    """
-    formula, cubes = parse(path, "icnf", strict=strict)
-    return formula, Cubes(cubes) if len(cubes) else None
-
-
 def read_cubes(path: str | os.PathLike[str], *, strict: bool = False) -> Cubes:
     """Read a plain or compressed file of `a` lines without clauses, such as march_cu writes."""
     return Cubes(parse(path, "cubes", strict=strict)[1])
@@ -50,7 +42,7 @@ def read_cubes(path: str | os.PathLike[str], *, strict: bool = False) -> Cubes:
 def write_icnf(stream: IO[bytes], formula: Formula, cubes: Iterable[Iterable[int]]) -> None:
     """Write an iCNF file: the input's projection and clauses as it had them, and then the cubes."""
     stream.write(b"p inccnf\n")
-    stream.writelines(b"c p show %s\n" % words.strip() for _, words in formula.shown_lines)
+    stream.writelines(b"c p show %s\n" % words.strip() for _, words in formula.given.shown_lines)
     write_rows(stream, formula.written)
     write_cubes(stream, cubes)
 

@@ -21,7 +21,7 @@ from estimator.formats import diagnosis, limits, usual
 from estimator.formats.archives import unpacked_blocks
 from estimator.formats.shown import noting_shown
 from estimator.formats.text import plain_pieces
-from estimator.formula import Formula
+from estimator.given import GivenFormula
 from heuristics.native.arrays import Int32s
 
 _HEADER = re.compile(rb"p\s*(?:inccnf|cnf\s+(\d{1,99})\s+(\d{1,99}))(?:\s+c(?:\s.*)?)?\s*", re.I)
@@ -41,7 +41,7 @@ class _Header(NamedTuple):
 
 def parse(
     path: str | os.PathLike[str], grammar: Grammar, *, strict: bool
-) -> tuple[Formula, Int32s]:
+) -> tuple[GivenFormula, Int32s]:
     """Return a file's formula, and its cubes as DIMACS literals with a 0 after each cube."""
     source = os.fsdecode(path)
     name = "standard input" if source == "-" else source
@@ -57,7 +57,7 @@ def parse(
     raise refusal
 
 
-def _read(source: str, name: str, grammar: Grammar, strict: bool) -> tuple[Formula, Int32s]:
+def _read(source: str, name: str, grammar: Grammar, strict: bool) -> tuple[GivenFormula, Int32s]:
     with _opened(source) as stream:
         shown: list[tuple[int, bytes]] = []
         pieces = noting_shown(plain_pieces(unpacked_blocks(stream, name), name), shown)
@@ -68,7 +68,7 @@ def _read(source: str, name: str, grammar: Grammar, strict: bool) -> tuple[Formu
                 break
         is_small = size <= usual.LARGEST and grammar != "cubes"
         if is_small and (found := usual.read_usual(b"".join(first))):
-            read = Formula.from_written(found[0], source, found[1]), np.zeros(0, np.int32)
+            read = GivenFormula.of(source, *found), np.zeros(0, np.int32)
         else:
             read = _Parser(name, grammar, strict).read(source, itertools.chain(first, pieces))
         return replace(read[0], shown_lines=tuple(shown)), read[1]
@@ -101,7 +101,7 @@ class _Parser:
         self._zero_in_comment = 0  # the first line on which a comment may hide a clause's end
         self._warnings: list[str] = []
 
-    def read(self, source: str, pieces: Iterable[bytes]) -> tuple[Formula, Int32s]:
+    def read(self, source: str, pieces: Iterable[bytes]) -> tuple[GivenFormula, Int32s]:
         for piece in pieces:
             self._feed(piece)
         return self._finish(source)
@@ -121,7 +121,7 @@ class _Parser:
             raise self._error(limits.TOO_MANY_NUMBERS)
         self._numbers.frombytes(scanner.numbers[: scanner.size].tobytes())
 
-    def _finish(self, source: str) -> tuple[Formula, Int32s]:
+    def _finish(self, source: str) -> tuple[GivenFormula, Int32s]:
         self._check_comments()
         if self._grammar == "cubes":
             if not self._scanner.cubes:
@@ -138,7 +138,7 @@ class _Parser:
             split = int(np.flatnonzero(numbers == 0)[clauses - 1]) + 1 if clauses else 0
         declared = (self._header and self._header.variables) or 0
         written, cubes = numbers[:split], numbers[split:]
-        return Formula.from_written(written, source, declared, tuple(self._warnings), cubes), cubes
+        return GivenFormula.of(source, written, declared).with_warnings(*self._warnings), cubes
 
     def _take_word(self, rest_of_line: bytes) -> int:
         """Handle a word that stopped the scanner, and return how many bytes to skip."""

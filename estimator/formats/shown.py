@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from estimator.errors import InputError
 from estimator.formats.values import VARIABLES
-from estimator.formula import Formula
+from estimator.given import GivenFormula
 from heuristics.names import Ranges
 
 _LINE = re.compile(rb"^[ \t]*c[ \t]+(?:p[ \t]+show|ind)[ \t]+([-+\d].*)", re.MULTILINE)
@@ -31,7 +31,7 @@ def noting_shown(pieces: Iterable[bytes], found: list[tuple[int, bytes]]) -> Ite
     note(unfinished)
 
 
-def shown_by_file(formula: Formula) -> Ranges:
+def shown_by_file(formula: GivenFormula) -> Ranges:
     """Return the variables that the projection comments name, or all if there is no such line."""
     if not formula.shown_lines:
         return ((1, formula.variables),) if formula.variables else ()

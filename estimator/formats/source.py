@@ -5,17 +5,17 @@ import os
 import re
 import reprlib
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from estimator.errors import InputError
 from estimator.formats import limits
-from estimator.formats.dimacs import read_dimacs
-from estimator.formats.icnf import Cubes, read_cubes, read_icnf_or_dimacs
+from estimator.formats.icnf import Cubes, read_cubes
+from estimator.formats.parser import Grammar, parse
 from estimator.formats.pysat_objects import clauses_of, is_pysat_object
 from estimator.formula import Formula
+from estimator.given import GivenFormula
 
 _CLAUSES = "<clauses>"
 _FORMULA_FILE = re.compile(r"[^.].*\.(cnf|dimacs)(\.(gz|bz2|xz|lzma))?", re.I | re.DOTALL)
@@ -24,43 +24,37 @@ _FORMULA_FILE = re.compile(r"[^.].*\.(cnf|dimacs)(\.(gz|bz2|xz|lzma))?", re.I | 
 Source: TypeAlias = str | os.PathLike[str] | Iterable[Iterable[int]] | Formula
 
 
-def load(source: Source, *, strict: bool = False) -> Formula:
-    """Return the Formula of a file, of clauses of DIMACS literals, or of a PySAT object."""
-    if isinstance(source, Formula):
-        return source
-    if isinstance(source, str | os.PathLike):
-        return read_dimacs(source, strict=strict)
-    try:
-        return _from_pysat(source) if is_pysat_object(source) else _from_clauses(source, 0)
-    except MemoryError:
-        raise InputError(_CLAUSES, limits.OUT_OF_MEMORY) from None
+def load(source: Source) -> Formula:
+    """Return the Formula of a source without cubes, as a job with no options would solve it."""
+    return Formula.of(read_source(source, grammar="cnf")[0])
 
 
-def load_with_cubes(
-    source: Source, cube_file: str | os.PathLike[str] | None = None, *, strict: bool = False
-) -> tuple[Formula, Cubes | None]:
+def read_source(
+    source: Source,
+    cube_file: str | os.PathLike[str] | None = None,
+    *,
+    grammar: Grammar = "icnf",
+    strict: bool = False,
+) -> tuple[GivenFormula, Cubes | None]:
     """Return a source's formula, and the cubes of an iCNF source or of `cube_file`, or None.
 
-    Every variable of a cube is among the formula's `names`.
+    A file may be compressed, and "-" is standard input. Raises InputError for what cannot be read,
+    and with `strict` also for what would be a warning.
     """
+    cubes = None
     if isinstance(source, str | os.PathLike):
         if cube_file is not None and os.fspath(source) == os.fspath(cube_file) == "-":
             raise InputError("standard input", "it cannot hold both the formula and the cube file")
-        formula, cubes = read_icnf_or_dimacs(source, strict=strict)
+        given, written = parse(source, grammar, strict=strict)
+        cubes = Cubes(written) if len(written) else None
     else:
-        formula, cubes = load(source, strict=strict), None
+        given = _from_object(source)
     if cube_file is None:
-        return formula, cubes
-    name = os.fsdecode(cube_file)
+        return given, cubes
     if cubes is not None:
-        raise InputError(formula.source, f"it has cubes of its own, so {name} cannot be used too")
-    cubes = read_cubes(cube_file, strict=strict)
-    if np.isin(np.abs(cubes.written[cubes.written != 0]), formula.names).all():
-        return formula, cubes
-    extended = Formula.from_written(
-        formula.written, formula.source, formula.variables, formula.warnings, cubes.written
-    )
-    return replace(extended, shown_lines=formula.shown_lines), cubes
+        cause = f"it has cubes of its own, so {os.fsdecode(cube_file)} cannot be used too"
+        raise InputError(given.source, cause)
+    return given, read_cubes(cube_file, strict=strict)
 
 
 def expand(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
@@ -84,7 +78,16 @@ def _formula_files(folder: str) -> list[str]:
     return sorted(found)
 
 
-def _from_pysat(source: Any) -> Formula:
+def _from_object(source: Any) -> GivenFormula:
+    if isinstance(source, Formula):
+        return source.given
+    try:
+        return _from_pysat(source) if is_pysat_object(source) else _from_clauses(source, 0)
+    except MemoryError:
+        raise InputError(_CLAUSES, limits.OUT_OF_MEMORY) from None
+
+
+def _from_pysat(source: Any) -> GivenFormula:
     try:
         clauses, declared = clauses_of(source, _checked)
     except ValueError as error:
@@ -92,7 +95,7 @@ def _from_pysat(source: Any) -> Formula:
     return _from_clauses(clauses, declared)
 
 
-def _from_clauses(clauses: Any, declared: int) -> Formula:
+def _from_clauses(clauses: Any, declared: int) -> GivenFormula:
     if not _is_list_like(clauses):
         expected = "expected a path, a list of clauses or a PySAT formula"
         raise InputError(_CLAUSES, f"{expected}, not {type(clauses).__name__}")
@@ -107,7 +110,7 @@ def _from_clauses(clauses: Any, declared: int) -> Formula:
         numbers.append(0)
         if len(numbers) > limits.MAX_NUMBERS:
             raise InputError(_CLAUSES, limits.TOO_MANY_NUMBERS)
-    return Formula.from_written(np.frombuffer(numbers, np.int32), _CLAUSES, declared)
+    return GivenFormula.of(_CLAUSES, np.frombuffer(numbers, np.int32), declared)
 
 
 def _checked(clause: Any) -> list[int]:

@@ -20,6 +20,7 @@ from estimator.forecast.strata import StratifiedSampler
 from estimator.formats.drat import ProofWriter
 from estimator.formats.rows import write_rows
 from estimator.formats.source import load
+from estimator.formula import Formula
 from estimator.options import CutOff, SolveOptions
 from estimator.results import Engine
 from estimator.runtime.limit import Limit
@@ -50,7 +51,7 @@ def compile_all(limit: Limit, progress: Progress) -> None:
     steps = [(formula, SolveOptions(heuristic=parse(name), jobs=1)) for name in names]
     steps += [(large, SolveOptions(heuristic=parse(name), jobs=1)) for name in ("occ", "w3")]
     steps += [(formula, SolveOptions(engine=engine, jobs=1)) for engine in _ENGINES]
-    listed = formula.within(ModelScope(goal="all", shown=((1, 4),)))
+    listed = Formula.of(formula.given, ModelScope(goal="all", shown=((1, 4),)))
     steps += [(listed, SolveOptions(heuristic=parse("occ"), all=True, jobs=1))]
     for done, (source, options) in enumerate(steps):
         progress.update("compiling", done / len(steps))

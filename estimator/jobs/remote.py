@@ -12,7 +12,7 @@ from estimator.errors import InputError
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
 from estimator.jobs.estimate import estimate_formula
-from estimator.jobs.run import load_for
+from estimator.loading import load_for
 from estimator.options import EstimateOptions
 from estimator.results import Estimate, Failure
 from estimator.runtime.limit import Limit

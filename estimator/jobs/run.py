@@ -7,19 +7,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from estimator.cubes.settings import naming_first_arguments
-from estimator.errors import InputError, UsageError
+from estimator.errors import UsageError
 from estimator.formats.contents import Content
 from estimator.formats.drat import ProofWriter
-from estimator.formats.icnf import Cubes, write_cubes, write_icnf
+from estimator.formats.icnf import write_cubes, write_icnf
 from estimator.formats.model_file import open_model_file
 from estimator.formats.output import Outputs
-from estimator.formats.source import Source, load, load_with_cubes
-from estimator.formula import Formula
-from estimator.jobs.scope import scoped
+from estimator.formats.source import Source
 from estimator.literature.chsat.variants import find_variant
 from estimator.literature.hybrid.versions import find_version
+from estimator.loading import load_for
 from estimator.options import (
-    ConquerOptions,
     CubeOptions,
     EstimateOptions,
     HornOptions,
@@ -32,17 +30,6 @@ from estimator.runtime.progress import SILENT, Progress
 from estimator.runtime.threads import Stopwatch
 
 Printer = Callable[[memoryview], object]
-
-
-def load_for(source: Source, options: ConquerOptions) -> tuple[Formula, Cubes | None]:
-    formula, cubes = load_with_cubes(source, options.cube_file, strict=options.strict)
-    if options.split_on and (highest := options.split_on[-1][1]) > formula.variables:
-        cause = f"--split-on names variable {highest}, but there are only {formula.variables}"
-        warning = InputError(formula.source, cause)
-        if options.strict:
-            raise warning
-        formula = replace(formula, warnings=(*formula.warnings, str(warning)))
-    return scoped(formula, cubes, options), cubes
 
 
 def run_estimate(
@@ -119,8 +106,8 @@ def _solve(
 
             models = ModelWriter(formula, show if options.all else None)
             job = replace(job, models=models, model_file=model_file)
-        if options.assume and options.proof:
-            job.warn("the proof is for the formula with a unit clause for each assumption")
+        if formula.additions and (options.proof or options.check):
+            job.warn(f"the {'proof' if options.proof else 'check'} is for {formula.in_words}")
         try:
             solution = run(job)
         finally:
@@ -136,7 +123,7 @@ def _solve(
 def read_status(source: Source, journals: Sequence[str], options: StatusOptions) -> RunStatus:
     from estimator.jobs.status import run_status
 
-    return run_status(source, journals, cube_file=options.cube_file, strict=options.strict)
+    return run_status(*load_for(source, options, journals), journals, options.strict)
 
 
 def run_cube(
@@ -166,7 +153,7 @@ def run_horn(
         wcnf = outputs.open(options.wcnf, Content.WCNF)
         renamed = outputs.open(options.renamed, Content.RENAMED)
         progress.update("renaming")
-        formula = load(source, strict=options.strict)
+        formula, _ = load_for(source, options)
         outputs.complete(wcnf, write_encoding, formula)
         renaming = best_renaming(formula, limit, options.seed, options.jobs)
         outputs.complete(renamed, write_renamed, formula, renaming.flipped)

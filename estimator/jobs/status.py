@@ -14,14 +14,12 @@ from estimator.cdcl.problem import Cube
 from estimator.cubes.settings import RunSettings
 from estimator.cubes.store import CubeStore, model_values
 from estimator.cubes.summary import rejections_in_words, solvers_in_words
-from estimator.errors import InputError, UsageError
+from estimator.errors import InputError
 from estimator.forecast.time_left import run_seconds_left
 from estimator.formats.icnf import Cubes
 from estimator.formats.journal import digest, other_kind, read_journal
-from estimator.formats.source import Source, load_with_cubes
 from estimator.formula import Formula
 from estimator.results import RunStatus, SlowCube, Status
-from estimator.scope import ModelScope
 from estimator.search.answer import joined, tallied
 
 _SLOWEST_SHOWN = 5
@@ -29,11 +27,9 @@ _LARGEST_LOG = 690.0  # `math.exp` overflows a little above this.
 
 
 def run_status(
-    source: Source, journals: Sequence[str], *, cube_file: str | None = None, strict: bool = False
+    formula: Formula, cubes: Cubes | None, journals: Sequence[str], strict: bool
 ) -> RunStatus:
     """Add up the journals. A bad one gives a warning, or an error if `strict` or none is usable."""
-    formula, cubes = load_with_cubes(source, cube_file, strict=strict)
-    formula = formula.within(_common_scope(formula, cubes, journals))
     stores, faults = dict[str, CubeStore](), list[InputError]()
     with _without_garbage_collection():
         for path in dict.fromkeys(journals):
@@ -60,6 +56,10 @@ def run_status(
         if store.true is not None:
             model = tuple(formula.checked_model(model_values(formula, store.true)).tolist())
     run = _added_up([*best.values()], model, tuple(warnings))
+    if run.checked:
+        formula.require_all_models("a check")
+    if run.checked and formula.additions:
+        run = replace(run, reason=joined(run.reason, f"the check is for {formula.in_words}"))
     rejections = "" if run.checked else rejections_in_words(stores.values())
     if formula.scope.goal:
         # Journals may share a cube of the first split, so take each cube's highest count.
@@ -68,24 +68,6 @@ def run_status(
         run = replace(run, status=tally.status, models=tally.models)
     assumed = " ".join(map(str, formula.scope.assumed))
     return replace(run, reason=joined(assumed and f"assuming {assumed}", run.reason, rejections))
-
-
-def _common_scope(formula: Formula, cubes: Cubes | None, journals: Sequence[str]) -> ModelScope:
-    """Return the journals' scope. Refuse a mix, as one scope's verdict could pass for all."""
-    scopes: dict[ModelScope, str] = {}
-    for path in journals:
-        with contextlib.suppress(InputError), read_journal(path) as reader:
-            scope = reader.scope
-            named = [*map(abs, scope.assumed), *(high for _, high in scope.shown)]
-            if reader.digest and max(named, default=0) <= formula.variables:
-                own = formula.within(scope)
-                if reader.digest == digest(own, cubes) or reader.is_about(own):
-                    scopes.setdefault(scope, path)
-    if len(scopes) > 1:
-        first, second, *_ = scopes.values()
-        cause = "differ in --all, --count, --project or --assume"
-        raise UsageError(f"{first} and {second} {cause}; ask for the status of each run apart")
-    return next(iter(scopes), ModelScope())
 
 
 @contextlib.contextmanager

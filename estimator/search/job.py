@@ -30,6 +30,10 @@ class Job:
     model_file: "ModelFile | None" = None  # the file of `models`, in a run with a journal
     warnings: list[str] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        if self.proof or self.options.check:
+            self.formula.require_all_models("a proof or a check")
+
     def warn(self, warning: str) -> None:
         """Show the warning at once, and keep it for the result."""
         self.warnings.append(warning)

@@ -99,8 +99,8 @@ def conclude(
     )
     return Estimate(
         path=formula.source,
-        variables=formula.variables,
-        clauses=formula.clauses - len(formula.scope.assumed),
+        variables=formula.given.variables,
+        clauses=formula.given.clauses,
         heuristics=forecasts,
         choice=best.name if best else None,
         reason=choice.reason,

@@ -19,7 +19,7 @@ def stuck(*_, **__):
     print("stuck", file=sys.stderr, flush=True)
     ctypes.CDLL(None).sleep(600)
 
-Formula.from_written = stuck
+Formula.of = stuck
 run()
 """
 

@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 
 from estimator.errors import InputError
 from estimator.formats import archives, limits, usual
-from estimator.formats.dimacs import read_dimacs
-from estimator.formats.icnf import read_icnf_or_dimacs
+from estimator.loading import load_for
+from estimator.options import Options, SolveOptions
 from tests.oracles import clauses_of, dimacs_of, random_clauses, satisfiable, small_formulas
 
 CLEAN = "c Erdős\np cnf 12 3\n1 -12 0\n-1 3 0\n2 0\n"
@@ -29,6 +29,14 @@ PACKERS = {
     "xz": lzma.compress,
     "lzma": lambda data: lzma.compress(data, lzma.FORMAT_ALONE),
 }
+
+
+def read_dimacs(path, strict=False):
+    return load_for(path, Options(strict=strict))[0]
+
+
+def read_icnf_or_dimacs(path, strict=False):
+    return load_for(path, SolveOptions(strict=strict))
 
 
 def read(data, reader=read_dimacs, block=archives.BLOCK, **options):

@@ -5,7 +5,9 @@ import pytest
 from pysat.formula import CNF, WCNF, CNFPlus
 
 from estimator.errors import InputError
-from estimator.formats.source import expand, load, load_with_cubes
+from estimator.formats.source import expand, load, read_source
+from estimator.loading import load_for
+from estimator.options import SolveOptions
 from tests.oracles import clauses_of
 
 
@@ -69,15 +71,15 @@ def test_cubes_come_from_the_source_or_from_a_cube_file(tmp_path):
     cnf.write_text("p cnf 4 1\n1 4 0\n")
     icnf.write_text("p inccnf\n1 4 0\na 2 -7 0\na 0\n")
     cube_file.write_bytes(lzma.compress(b"c two cubes\na 2 -7 0\na 0\n"))
-    for given in ([icnf], [cnf, cube_file], [[[1, 4]], cube_file], [load(cnf), cube_file]):
-        formula, cubes = load_with_cubes(*given, strict=True)
+    for source, file in ((icnf, None), (cnf, cube_file), ([[1, 4]], cube_file)):
+        formula, cubes = load_for(source, SolveOptions(cube_file=file, strict=True))
         assert (clauses_of(formula), list(cubes)) == ([[1, 4]], [[2, -7], []])
         assert (formula.names.tolist(), formula.variables) == ([1, 2, 4, 7], 7)
-    assert load_with_cubes(cnf)[1] is None
+    assert read_source(cnf)[1] is None
     with pytest.raises(InputError, match="cubes of its own"):
-        load_with_cubes(icnf, cube_file)
+        read_source(icnf, cube_file)
     with pytest.raises(InputError, match="both the formula and the cube file"):
-        load_with_cubes("-", "-")
+        read_source("-", "-")
 
 
 @pytest.mark.parametrize(
@@ -95,4 +97,4 @@ def test_cubes_come_from_the_source_or_from_a_cube_file(tmp_path):
 def test_a_bad_cube_file_is_refused(tmp_path, text, cause):
     (tmp_path / "cubes").write_text(text)
     with pytest.raises(InputError, match=f"cubes: .*{cause}"):
-        load_with_cubes([[1, 2]], tmp_path / "cubes")
+        read_source([[1, 2]], tmp_path / "cubes")

@@ -28,6 +28,7 @@ from estimator.engines import enumeration
 from estimator.formats.models import ModelWriter
 from estimator.formats.shown import noting_shown
 from estimator.formats.values import VARIABLES
+from estimator.formula import Formula
 from estimator.options import CutOff
 from estimator.runtime.limit import Limit
 from estimator.scope import ModelScope
@@ -95,7 +96,7 @@ def test_tasks_that_stop_at_every_chance_lose_and_repeat_nothing(
     clauses, name, project, cut_off, goal, parts
 ):
     shown = VARIABLES.read("project", project or range(1, 10))
-    formula = formula_of(clauses, 9).within(ModelScope((), goal, shown))
+    formula = Formula.of(formula_of(clauses, 9).given, ModelScope((), goal, shown))
     state, searches = WorkerState(Problem.of(formula), 0), cut_off == "lookahead"
     config = SolverConfig(parse(name), None if searches else cut_off, searches)
     waiting, count, rows = [Task(0, (), 10.0, 0.0, subcubes=parts)], 0, []
@@ -383,7 +384,7 @@ def test_the_samples_estimate_a_number_that_no_search_could_reach(tmp_path, run)
 
 def test_cdcl_is_tried_where_no_sample_meets_a_model(monkeypatch):
     """The trial's answer is that of another formula, so that no clock decides the test."""
-    easy = formula_of([[1]]).within(ModelScope((), "count", ((1, 1),)))
+    easy = Formula.of(formula_of([[1]]).given, ModelScope((), "count", ((1, 1),)))
     answer = enumeration.try_cdcl(easy, Limit())
     assert (answer.models, answer.complete) == (1, True)
     monkeypatch.setattr("estimator.jobs.estimate.try_cdcl", lambda *_: answer)

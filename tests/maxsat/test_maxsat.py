@@ -14,7 +14,7 @@ from pysat.formula import WCNF
 
 import estimator
 from benchmarks import families
-from estimator.formats.dimacs import read_dimacs
+from estimator.formats.source import load
 from estimator.maxsat import rc2
 from estimator.maxsat.annealing import anneal, annealer_of
 from estimator.maxsat.encoding import encode, hard_clause_count
@@ -174,9 +174,7 @@ def test_exact_flips_gives_up_at_its_limit():
 def test_the_proven_optima(shared):
     with open(shared / "cnf" / "horn.csv") as table:
         for row in csv.DictReader(table):
-            found = best_renaming(
-                read_dimacs(shared / "cnf" / f"{row['instance']}.cnf.xz"), Limit()
-            )
+            found = best_renaming(load(shared / "cnf" / f"{row['instance']}.cnf.xz"), Limit())
             assert (found.non_horn, found.optimal) == (int(row["non_horn"]), True)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimator.errors import InputError
-from estimator.formats.source import load
+from estimator.loading import load_for
 from estimator.options import SolveOptions
 from estimator.results import Status
 from estimator.runtime.limit import Limit
@@ -52,7 +52,7 @@ def search_files(
 
 def _search_file(path: str, options: SolveOptions, depth: int, limit: Limit) -> SubtreeModels:
     try:
-        trees = TreeFactory(load(path, strict=options.strict), options.seed, limit)
+        trees = TreeFactory(load_for(path, options)[0], options.seed, limit)
     except InputError as error:
         return SubtreeModels(path, error=str(error))
     assert options.heuristic is not None

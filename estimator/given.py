@@ -1,0 +1,74 @@
+"""A formula as the user gave it. Every answer speaks of this one, whatever was solved for it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.native.arrays import Int32s
+
+
+class AtLeast(NamedTuple):
+    """A cardinality constraint. A literal counts as often as it is listed."""
+
+    bound: int
+    literals: tuple[int, ...]  # in DIMACS
+    line: int | None = None  # in a file
+
+
+@dataclass(frozen=True, eq=False)
+class GivenFormula:
+    source: str  # the path as the user gave it, or a description
+    variables: int  # the larger of the declared number and the highest one used
+    written: Int32s  # DIMACS literals, each clause ended by 0
+    constraints: tuple[AtLeast, ...] = ()
+    shown_lines: tuple[tuple[int, bytes], ...] = ()  # projection comments; see formats/shown.py
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls, source: str, written: Int32s, declared: int = 0, constraints: Iterable[AtLeast] = ()
+    ) -> "GivenFormula":
+        constraints = tuple(constraints)
+        counted = max((abs(lit) for each in constraints for lit in each.literals), default=0)
+        variables = max(int(declared), highest_variable(written), counted)
+        return cls(source, variables, written, constraints)
+
+    @property
+    def clauses(self) -> int:
+        """As many as a header would declare: tautologies and cardinality constraints included."""
+        return count_clauses(self.written) + len(self.constraints)
+
+    def with_warnings(self, *warnings: str) -> "GivenFormula":
+        return replace(self, warnings=(*self.warnings, *warnings))
+
+    def check(self, model: Int32s, assumed: Iterable[int] = ()) -> None:
+        """Raise AssertionError unless `model`, a DIMACS literal for every variable, is a model.
+
+        This reads the input as it was written, and shares no code with any solver or encoding.
+        """
+        ends = self.written == 0
+        clause = np.cumsum(ends, dtype=np.int32)[~ends]
+        written = self.written[~ends]
+        satisfied = np.zeros(np.count_nonzero(ends), bool)
+        satisfied[clause[model[np.abs(written) - 1] == written]] = True
+        if not satisfied.all():
+            raise self.falsified(f"clause {satisfied.argmin() + 1}")
+        for number, constraint in enumerate(self.constraints, 1):
+            if sum(model[abs(lit) - 1] == lit for lit in constraint.literals) < constraint.bound:
+                raise self.falsified(f"cardinality constraint {number}")
+        for lit in assumed:
+            if model[abs(lit) - 1] != lit:
+                raise self.falsified(f"the assumption {lit}")
+
+    def falsified(self, part: str) -> AssertionError:
+        return AssertionError(f"{self.source}: a model falsifies {part}")
+
+
+def highest_variable(literals: Int32s) -> int:
+    return max(int(literals.max(initial=0)), -int(literals.min(initial=0)))
+
+
+def count_clauses(written: Int32s) -> int:
+    return len(written) - int(np.count_nonzero(written))
