@@ -76,6 +76,8 @@ class Forecast(_Result):
         dropped: Whether the choice clearly beats this heuristic.
         rough: Whether the intervals rest on too few samples to be trusted.
         log10_nodes_by_depth: The nodes at each depth, from the root down.
+        lower_bound: Whether the size and the time rest on paths alone. They are then usually far
+            too low, and their intervals do not hold.
 
     >>> (forecast,) = estimate("bench/pigeonhole-8.cnf", heuristics="occ", samples=10000).heuristics
     >>> forecast.name, round(10 ** forecast.log10_nodes.estimate)
@@ -91,6 +93,7 @@ class Forecast(_Result):
     dropped: bool = False
     rough: bool = False
     log10_nodes_by_depth: tuple[float, ...] = field(default=(), repr=False)
+    lower_bound: bool = False
 
 
 class OpenInterval(TypedDict):
@@ -360,21 +363,23 @@ def _cells(record: Any) -> dict[str, str]:
     values = record if isinstance(record, Mapping) else vars(record)
     return {
         html.escape(name.removeprefix("log10_").replace("_", " ")): (
-            _figure(name, value, values.get("rough")) if name.startswith("log10_") else _html(value)
+            _figure(name, value, values) if name.startswith("log10_") else _html(value)
         )
         for name, value in values.items()
         if name not in _NOT_SHOWN and value not in (None, "", (), {})
     }
 
 
-def _figure(name: str, value: Any, rough: bool | None) -> str:
+def _figure(name: str, value: Any, record: Mapping[str, Any]) -> str:
     show = units.duration if "seconds" in name else units.count
     if isinstance(value, int | float):
         return show(value)
     bounds = value if isinstance(value, Mapping) else vars(value)
-    known = not rough and bounds["high"] is not None
-    interval = f"{show(bounds['low'])} to {show(bounds['high'])}" if known else "interval unknown"
-    return f"{show(bounds['estimate'])} ({interval})"
+    if record.get("lower_bound") or bounds["high"] is None:
+        return f"at least {show(bounds['estimate'])}"
+    if record.get("rough"):
+        return f"{show(bounds['estimate'])} (interval unknown)"
+    return f"{show(bounds['estimate'])} ({show(bounds['low'])} to {show(bounds['high'])})"
 
 
 def _html(value: Any) -> str:
@@ -389,7 +394,7 @@ def _html(value: Any) -> str:
     if not isinstance(value, tuple):
         return html.escape(f"{value:.4g}" if isinstance(value, float) else str(value))
     shown = value[:_SHOWN_ITEMS]
-    more = f" ... ({len(value):,} in all)" * (len(value) > len(shown))
+    more = f" ... ({len(value):,} in all)" if len(value) > len(shown) else ""
     if not shown or not isinstance(shown[0], _Result | Mapping):
         sentences = any(isinstance(item, tuple) or " " in str(item) for item in shown)
         return ("<br>" if sentences else " ").join(map(_html, shown)) + more

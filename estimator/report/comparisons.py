@@ -32,11 +32,13 @@ class Comparisons:
 
 
 def ranked(estimate: Estimate) -> list[Forecast]:
-    """Return the forecasts with the choice first, and the others by their time."""
+    """Return the choice first, then the other forecasts by their time, then the lower bounds."""
 
-    def rank(forecast: Forecast) -> tuple[bool, float]:
+    def rank(forecast: Forecast) -> tuple[bool, bool, float]:
         seconds = forecast.log10_seconds
-        return forecast.name != estimate.choice, seconds.estimate if seconds else math.inf
+        has_forecast = seconds is not None and not forecast.lower_bound
+        time = seconds.estimate if seconds else math.inf
+        return forecast.name != estimate.choice, not has_forecast, time
 
     return sorted(estimate.heuristics, key=rank)
 
@@ -52,20 +54,30 @@ def path_cells(forecast: Forecast | None) -> list[str]:
 
 def cells(forecast: Forecast) -> list[str]:
     """Return a heuristic's row, with one cell for each of COLUMNS."""
-    paths, nodes = forecast.paths, forecast.log10_nodes
+    paths = forecast.paths
     return [
         forecast.name,
         str(paths.count if paths else 0),
         *path_cells(forecast),
         units.count(paths.log10_knuth_nodes) if paths else MISSING,
-        units.count(nodes.estimate) if nodes else MISSING,
+        nodes_cell(forecast),
         time_cell(forecast),
     ]
 
 
+def nodes_cell(forecast: Forecast) -> str:
+    nodes = forecast.log10_nodes
+    return _marked(forecast, units.count(nodes.estimate)) if nodes else MISSING
+
+
 def time_cell(forecast: Forecast | None) -> str:
-    seconds = forecast and forecast.log10_seconds
-    return units.duration(seconds.estimate) if seconds else MISSING
+    if forecast is None or forecast.log10_seconds is None:
+        return MISSING
+    return _marked(forecast, units.duration(forecast.log10_seconds.estimate))
+
+
+def _marked(forecast: Forecast, figure: str) -> str:
+    return f">{figure}" if forecast.lower_bound else figure
 
 
 def interval_cells(forecast: Forecast) -> tuple[str, str]:
@@ -73,7 +85,7 @@ def interval_cells(forecast: Forecast) -> tuple[str, str]:
     nodes, seconds = forecast.log10_nodes, forecast.log10_seconds
     if nodes is None or seconds is None:
         return "", ""
-    if forecast.rough:
+    if forecast.rough or forecast.lower_bound:
         return "exact" if forecast.exact else UNKNOWN, UNKNOWN
     span = f"{units.count(nodes.low)}-{units.count(nodes.high)}"
     return "exact" if forecast.exact else span, units.duration_range(seconds.low, seconds.high)

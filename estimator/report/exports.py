@@ -11,49 +11,75 @@ from estimator.report.comparisons import Comparisons
 from estimator.report.text import for_csv, for_latex, for_markdown
 from estimator.results import Estimate, Failure, Forecast, Interval
 
-_PATH_FIELDS = ("count", "min", "max", "mean", "median", "log10_knuth_nodes")
+_PATH_FIELDS = ("min", "max", "mean", "median", "log10_knuth_nodes")
 _CSV_HEADER = (
     *("path", "variables", "clauses", "status", "heuristic", "chosen", "exact", "settled"),
-    *("paths", *_PATH_FIELDS[1:]),
+    *("paths", *_PATH_FIELDS),
     *(f"log10_{what}{end}" for what in ("nodes", "seconds") for end in ("", "_low", "_high")),
     "error",
     "rough",
     *(f"plan_{what}" for what in ("engine", "status", "heuristic", "cut_off", "settled")),
     *(f"plan_log10_seconds{end}" for end in ("", "_low", "_high")),
     "plan_command",
+    "lower_bound",
+    "plan_log10_least_seconds",
 )
 
 
 def to_csv(comparisons: Comparisons) -> str:
     """Return CSV with a row for each file and heuristic, and a row for each file that failed."""
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_CSV_HEADER)
+    writer = csv.DictWriter(text, _CSV_HEADER, lineterminator="\n")
+    writer.writeheader()
     for file in comparisons.files:
         if isinstance(file, Failure):
-            cells = {"path": for_csv(file.path), "error": for_csv(file.error)}
-            writer.writerow([cells.get(column, "") for column in _CSV_HEADER])
-            continue
-        for forecast in file.heuristics:
-            flags = (forecast.name == file.choice, forecast.exact, forecast.settled)
-            start = (for_csv(file.path), file.variables, file.clauses, file.status, forecast.name)
-            paths = [getattr(forecast.paths, field, None) for field in _PATH_FIELDS]
-            sizes = [*_bounds(forecast.log10_nodes), *_bounds(forecast.log10_seconds)]
-            numbers = [*map(int, flags), *map(_rounded, paths), *sizes]
-            writer.writerow([*start, *numbers, "", int(forecast.rough), *_plan_cells(file)])
+            writer.writerow({"path": for_csv(file.path), "error": for_csv(file.error)})
+        else:
+            writer.writerows(_csv_cells(file, f) | _plan_cells(file) for f in file.heuristics)
     return text.getvalue()
 
 
-def _plan_cells(estimate: Estimate) -> list[object]:
+def _csv_cells(estimate: Estimate, forecast: Forecast) -> dict[str, object]:
+    cells: dict[str, object] = {
+        "path": for_csv(estimate.path),
+        "variables": estimate.variables,
+        "clauses": estimate.clauses,
+        "status": estimate.status,
+        "heuristic": forecast.name,
+        "chosen": int(forecast.name == estimate.choice),
+        "exact": int(forecast.exact),
+        "settled": int(forecast.settled),
+        "rough": int(forecast.rough),
+        "lower_bound": int(forecast.lower_bound),
+        **_bounds("log10_nodes", forecast.log10_nodes),
+        **_bounds("log10_seconds", forecast.log10_seconds),
+    }
+    if paths := forecast.paths:
+        cells["paths"] = paths.count
+        cells |= {field: _rounded(vars(paths)[field]) for field in _PATH_FIELDS}
+    return cells
+
+
+def _plan_cells(estimate: Estimate) -> dict[str, object]:
     if (plan := estimate.plan) is None:
-        return [""] * sum(column.startswith("plan_") for column in _CSV_HEADER)
-    words = [plan.engine, plan.status, plan.heuristic, for_csv(plan.cut_off or "")]
-    command = plans.command(estimate.path, plan)
-    return [*words, int(plan.settled), *_bounds(plan.log10_seconds), command]
+        return {}
+    return {
+        "plan_engine": plan.engine,
+        "plan_status": plan.status,
+        "plan_heuristic": plan.heuristic,
+        "plan_cut_off": for_csv(plan.cut_off or ""),
+        "plan_settled": int(plan.settled),
+        **_bounds("plan_log10_seconds", plan.log10_seconds),
+        "plan_command": plans.command(estimate.path, plan),
+        "plan_log10_least_seconds": _rounded(plan.log10_least_seconds),
+    }
 
 
-def _bounds(interval: Interval | None) -> list[str]:
-    return [_rounded(getattr(interval, field, None)) for field in ("estimate", "low", "high")]
+def _bounds(column: str, interval: Interval | None) -> dict[str, str]:
+    if interval is None:
+        return {}
+    ends = {"": interval.estimate, "_low": interval.low, "_high": interval.high}
+    return {column + end: _rounded(value) for end, value in ends.items()}
 
 
 def _rounded(number: float | None) -> str:
@@ -82,22 +108,29 @@ def to_markdown(comparisons: Comparisons) -> str:
             parts += [f"**{heading}**", "\n".join(f"- {line}" for line in lines)]
             parts += [plans.run_line(file.path), f"    {plans.command(file.path, file.plan)}"]
     if len(comparisons.estimates) > 1:
-        rows = [
-            [
-                for_markdown(e.path),
-                *(_markdown_cell(content.forecast_named(e, n)) for n in comparisons.names),
-                e.choice or content.MISSING,
-                *["{} ({})".format(*plans.short_cells(e.plan))] * comparisons.has_plans,
-            ]
-            for e in comparisons.estimates
-        ]
-        titles = ("formula", *comparisons.names, "choice", *["plan"] * comparisons.has_plans)
         parts += [
             "## Mean path length and forecast time",
-            markdown_table(titles, rows),
+            _markdown_summary(comparisons),
             content.overall_line(comparisons),
         ]
     return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _markdown_summary(comparisons: Comparisons) -> str:
+    titles = ["formula", *comparisons.names, "choice"]
+    rows = [
+        [
+            for_markdown(e.path),
+            *(_markdown_cell(content.forecast_named(e, n)) for n in comparisons.names),
+            e.choice or content.MISSING,
+        ]
+        for e in comparisons.estimates
+    ]
+    if comparisons.has_plans:
+        titles.append("plan")
+        for row, estimate in zip(rows, comparisons.estimates, strict=True):
+            row.append("{} ({})".format(*plans.short_cells(estimate.plan)))
+    return markdown_table(titles, rows)
 
 
 def _markdown_cell(forecast: Forecast | None) -> str:
@@ -120,9 +153,10 @@ def to_latex(comparisons: Comparisons) -> str:
         row = [for_latex(estimate.path)]
         for name in names:
             forecast = content.forecast_named(estimate, name)
-            cells = [*content.path_cells(forecast), content.time_cell(forecast)]
+            cells = [*content.path_cells(forecast), for_latex(content.time_cell(forecast))]
             row += [rf"\textbf{{{cell}}}" if name == estimate.choice else cell for cell in cells]
-        row += plans.short_cells(estimate.plan) * comparisons.has_plans
+        if comparisons.has_plans:
+            row += map(for_latex, plans.short_cells(estimate.plan))
         lines.append(" & ".join(row) + r" \\")
     failures = [f"% {for_latex(f.error)}" for f in comparisons.files if isinstance(f, Failure)]
     return "\n".join([*lines, r"\end{tabular}", *failures, ""])

@@ -21,6 +21,7 @@ _HEIGHT_A_ROW = 0.19  # further inches for each of its heuristics
 # Okabe and Ito's colours, which colour-blind readers can tell apart, go to the three best rows.
 _COLORS = ("#0072B2", "#D55E00", "#009E73")
 _GREY = "0.65"
+_BOUND = "triangle: a lower bound"
 
 
 def plot_estimates(estimates: Sequence[Estimate]) -> "Figure":
@@ -77,12 +78,17 @@ def _draw_times(axes: "Axes", ranked: Sequence[Forecast], colors: Mapping[str, s
     for row, forecast in enumerate(ranked):
         if seconds := forecast.log10_seconds:
             color = colors.get(forecast.name, _GREY)
-            if not forecast.rough:
+            has_interval = not (forecast.rough or forecast.lower_bound)
+            if has_interval:
                 axes.hlines(row, seconds.low, seconds.high, color=color)
-            fill = "white" if forecast.rough else color
-            axes.plot(seconds.estimate, row, "o", color=color, markerfacecolor=fill, markersize=4)
-    hollow = " (hollow: no interval)" * any(forecast.rough for forecast in ranked)
-    axes.set(title="Look-ahead search, with 90% intervals", xlabel=f"time on one thread{hollow}")
+            shape, fill = ">" if forecast.lower_bound else "o", color if has_interval else "white"
+            axes.plot(seconds.estimate, row, shape, color=color, markerfacecolor=fill, markersize=4)
+    lines = ["time on one thread"]
+    if any(forecast.rough and not forecast.lower_bound for forecast in ranked):
+        lines.append("hollow circle: no interval")
+    if any(forecast.lower_bound for forecast in ranked):
+        lines.append(_BOUND)
+    axes.set(title="Look-ahead search, with 90% intervals", xlabel="\n".join(lines))
     mark_durations(axes.xaxis)
 
 
@@ -107,15 +113,19 @@ def _draw_cut_offs(axes: "Axes", splits: Sequence[CubeForecast]) -> None:
             for index, s in enumerate(splits)
             if (s["heuristic"], s["split_on"]) == tree
         )
-        name = (tree[0] or "given cubes") + ", on some variables" * bool(tree[1])
+        name = tree[0] or "given cubes"
+        if tree[1]:
+            name += ", on some variables"
         axes.plot([x for x, _, _ in own], [y for _, y, _ in own], color=color, label=name)
         for cubes, time, index in own:
             seconds, is_rough = splits[index]["log10_total_seconds"], splits[index]["rough"]
-            fill = "white"
+            shape, fill = "^" if seconds["high"] is None else "o", "white"
             if seconds["high"] is not None and not is_rough:
                 axes.vlines(cubes, seconds["low"], seconds["high"], color=color, linewidth=0.8)
                 fill = color
-            axes.plot(cubes, time, "o", color=color, markerfacecolor=fill, markersize=4)
+            axes.plot(cubes, time, shape, color=color, markerfacecolor=fill, markersize=4)
     axes.set(title="Cube-and-conquer", xlabel="cubes", ylabel="CPU time")
+    if any(line.get_marker() == "^" for line in axes.lines):
+        axes.set_ylabel(f"CPU time\n{_BOUND}")
     mark_counts(axes.xaxis)
     mark_durations(axes.yaxis)

@@ -54,9 +54,12 @@ def _print_forecasts(console: Console, split: Split) -> None:
         table.add_row(*map(Text, _cells(forecast)))
     console.print(table)
     notes = [_LEGEND]
-    notes += [_LOWER_BOUND] * any(f["log10_total_seconds"]["high"] is None for f in shown)
-    notes += [f"+ keeps to the variables {v}." for v in {f["split_on"] for f in shown} if v]
-    notes += [f"--json has {units.plural(more, 'more row')}."] * bool(more)
+    if any(f["log10_total_seconds"]["high"] is None for f in shown):
+        notes.append(_LOWER_BOUND)
+    restrictions = dict.fromkeys(f["split_on"] for f in shown if f["split_on"])
+    notes += [f"+ keeps to the variables {variables}." for variables in restrictions]
+    if more:
+        notes.append(f"--json has {units.plural(more, 'more row')}.")
     print_wrapped(console, " ".join(notes), "dim")
 
 

@@ -20,8 +20,9 @@ _WIDEST_NAME = 20
 _HEADERS = ("heuristic", "min", "max", "mean", "median", "nodes", "time", "within", "relative")
 _LEGEND = (
     "min to median: decisions on a random path. nodes and time: the whole search by look-ahead on "
-    "one thread. within: the time's factor of error, at 90%."
+    "one thread. within: the time's factor of error, at 90%. > marks a lower bound."
 )
+_MOST_NAMED = 3  # heuristics in the sentence on the choice
 _LONGEST_BAR = 8  # characters
 _SHORT_PLAN = 10.0  # seconds; a plan up to this long is shown without wall times and command
 
@@ -64,22 +65,27 @@ def _heuristics_table(console: Console, estimate: Estimate) -> Table:
     rows = [_cells(f, ratios.get(f.name), f.name == estimate.choice) for f in forecasts]
     spare = console.width - sum(max(map(len, c)) for c in zip(_HEADERS, *rows, strict=True))
     has_bars = console.is_terminal and spare >= len(_HEADERS) + _LONGEST_BAR
-    spare -= has_bars * _LONGEST_BAR
-    table = plain_table((*_HEADERS, *[""] * has_bars))
+    table = plain_table(_HEADERS)
+    if has_bars:
+        spare -= _LONGEST_BAR
+        table.add_column()
     gap = 2 if spare >= 2 * (len(table.columns) - 1) else 1
     table.box, table.header_style, table.padding = None, "dim", (0, 0, 0, gap)
-    table.columns[-1].justify = "left" if has_bars else "right"
     for forecast, row in zip(forecasts, rows, strict=True):
         chosen = forecast.name == estimate.choice
         color = "green" if chosen else "yellow" if forecast.name in estimate.tied else "red"
-        bars = [Text(_bar(ratios, forecast.name), color)] * has_bars
+        bars = [Text(_bar(ratios, forecast.name), color)] if has_bars else []
         table.add_row(*map(Text, row), *bars, style="bold green" if chosen else "")
     return table
 
 
 def _log10_ratios(estimate: Estimate) -> dict[str, float]:
-    """Return for each heuristic the logarithm of its forecast time divided by the choice's."""
-    times = {f.name: f.log10_seconds.estimate for f in estimate.heuristics if f.log10_seconds}
+    """Return the logarithm of each forecast time divided by the choice's. Bounds have no ratio."""
+    times = {
+        f.name: f.log10_seconds.estimate
+        for f in estimate.heuristics
+        if f.log10_seconds and not f.lower_bound
+    }
     own = times.get(estimate.choice or "")
     return {} if own is None else {name: time - own for name, time in times.items()}
 
@@ -88,16 +94,14 @@ def _cells(forecast: Forecast, log10_ratio: float | None, chosen: bool) -> list[
     nodes, seconds = forecast.log10_nodes, forecast.log10_seconds
     if nodes is None or seconds is None:
         return [forecast.name, *content.path_cells(forecast), *[content.MISSING] * 4]
-    # A forecast from paths alone is usually far too low, so it is shown as a lower bound.
-    by_paths = not (forecast.exact or forecast.log10_nodes_by_depth)
     spread = max(seconds.high - seconds.estimate, seconds.estimate - seconds.low)
-    relative = content.MISSING if log10_ratio is None else _times(log10_ratio)
+    relative = content.UNKNOWN if log10_ratio is None else _times(log10_ratio)
     return [
         forecast.name,
         *content.path_cells(forecast),
-        ">" * by_paths + units.count(nodes.estimate),
-        ">" * by_paths + units.duration(seconds.estimate),
-        content.UNKNOWN if forecast.rough or by_paths else _times(spread),
+        content.nodes_cell(forecast),
+        content.time_cell(forecast),
+        content.UNKNOWN if forecast.rough or forecast.lower_bound else _times(spread),
         "choice" if chosen else relative,
     ]
 
@@ -115,19 +119,42 @@ def _bar(log10_ratios: Mapping[str, float], name: str) -> str:
 
 
 def _choice_by_time(estimate: Estimate) -> str:
-    ratios = _log10_ratios(estimate)
-    if estimate.choice is None or ratios.pop(estimate.choice, None) is None:
+    own = content.forecast_named(estimate, estimate.choice or "")
+    if own is None or own.log10_seconds is None:
         return ""
-    time = content.time_cell(content.forecast_named(estimate, estimate.choice))
-    rivals = [name for name, ratio in ratios.items() if name in estimate.tied or ratio < 0]
-    if rivals:
-        others = f" {_listed(rivals)} may be as fast."
-    elif ratios:
-        second = min(ratios, key=ratios.__getitem__)
-        others = f" The next, {second}, takes {units.factor(ratios[second])} times as long."
-    else:
-        others = ""
-    return f"Choice: {estimate.choice}, about {time}.{others}"
+    time = units.duration(own.log10_seconds.estimate)
+    sentences = [f"Choice: {own.name}, {'at least' if own.lower_bound else 'about'} {time}."]
+    others = [f for f in content.ranked(estimate)[1:] if f.log10_seconds]
+    if others and (own.lower_bound or own.rough):
+        sentences.append("The samples cannot tell whether it is the fastest.")
+    elif rivals := [f for f in others if not f.lower_bound]:
+        sentences.append(_against_rivals(estimate, rivals))
+    if not own.lower_bound:
+        sentences.append(_why_not_the_lowest(estimate, own.log10_seconds.estimate))
+    return " ".join(filter(None, sentences))
+
+
+def _against_rivals(estimate: Estimate, rivals: Sequence[Forecast]) -> str:
+    """Say how the choice compares with the other forecasts, which come in order of their time."""
+    ratios = _log10_ratios(estimate)
+    close = [f.name for f in rivals if f.name in estimate.tied or ratios[f.name] < 0]
+    if len(close) > _MOST_NAMED:
+        return f"The samples cannot tell it from {len(close)} others."
+    if close:
+        return f"{_listed(close)} may be as fast."
+    second = rivals[0]
+    takes = "seems to take" if second.rough else "takes"
+    return f"The next, {second.name}, {takes} {units.factor(ratios[second.name])} times as long."
+
+
+def _why_not_the_lowest(estimate: Estimate, log10_own: float) -> str:
+    """Say why the row with the lowest figure is not the choice, or return "" if it is."""
+    times = [(f.log10_seconds.estimate, f) for f in estimate.heuristics if f.log10_seconds]
+    time, lowest = min(times, key=lambda pair: pair[0])
+    if units.duration(time) == units.duration(log10_own):
+        return ""
+    what = "only a lower bound" if lowest.lower_bound else "less certain"
+    return f"The {units.duration(time)} of {lowest.name} is {what}."
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -179,7 +206,7 @@ def print_summary(console: Console, comparisons: Comparisons, by: str) -> None:
 def _summary_cell(estimate: Estimate, name: str, by_paths: bool) -> Text:
     forecast, chosen = content.forecast_named(estimate, name), name == estimate.choice
     figure = content.path_cells(forecast)[2] if by_paths else content.time_cell(forecast)
-    return Text("*" * chosen + figure, "bold green" if chosen else "")
+    return Text(f"*{figure}", "bold green") if chosen else Text(figure)
 
 
 def _fitting(columns: Mapping[str, Sequence[Text]], width: int) -> list[list[str]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from estimator import units
 from estimator.forecast.intervals import Z
-from estimator.results import Estimate, Forecast
+from estimator.results import Estimate
 from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.policy import leader
 
@@ -31,12 +31,18 @@ def by_time(candidates: Sequence[LookAheadCandidate], winner: object = None) -> 
         for name, cost in others.items()
         if cost.log - own.log < Z * math.hypot(min(cost.error, 1), min(own.error, 1))
     )
-    reason = f"lowest forecast time, {units.duration(own.log / math.log(10))}"
+    time = units.duration(own.log / math.log(10))
+    if not best.finished:
+        doubt = "; the samples cannot tell whether it is the fastest" if costs else ""
+        return Choice(best, f"lowest of the lower bounds, {time} or more{doubt}", tied)
+    reason = f"lowest forecast time, {time}"
     if lower := [name for name, cost in others.items() if cost.log < own.log]:
         reason += f", allowing for luck and uncertainty in the figures of {', '.join(lower)}"
     if low := [c.name for c, cost in costs.items() if c.name not in others and cost.log < own.log]:
         reason += f"; {', '.join(low)} had time only for paths, whose figures run far too low"
-    if tied:
+    if others and own.rough:
+        reason += "; the samples cannot tell whether it is the fastest"
+    elif tied:
         reason += f"; a tie with {', '.join(tied)}"
     elif others:
         second = min(others, key=lambda name: others[name].log)
@@ -67,28 +73,37 @@ def _mean_and_error(candidate: LookAheadCandidate) -> tuple[float, float]:
 def best_overall(estimates: Sequence[Estimate], by: str) -> tuple[str, str] | None:
     """Return the best heuristic over several formulas and why, or None if none covers them all.
 
-    A geometric mean counts every formula alike, where a sum would follow the hardest alone.
+    A geometric mean counts every formula alike, where a sum would follow the hardest alone. A
+    lower bound on a time counts only on a formula that has nothing better.
     """
 
-    def log10_measure(forecast: Forecast) -> float | None:
-        if by == "mean-path":
-            return math.log10(1 + forecast.paths.mean) if forecast.paths else None
-        return forecast.log10_seconds.estimate if forecast.log10_seconds else None
-
-    tables = [
-        {f.name: measure for f in e.heuristics if (measure := log10_measure(f)) is not None}
-        for e in estimates
-        if e.choice
-    ]
+    tables = [_log10_measures(estimate, by) for estimate in estimates if estimate.choice]
     names = [name for name in tables[0] if all(name in t for t in tables)] if tables else []
     if not names:
         return None
     excess = {n: statistics.fmean(t[n] - min(t.values()) for t in tables) for n in names}
     best = min(names, key=lambda name: excess[name])
     noun = "mean path" if by == "mean-path" else "forecast time"
+    if by != "mean-path" and any(_has_only_bounds(e) for e in estimates if e.choice):
+        return best, "the samples cannot confirm it, as some of its times are only lower bounds"
     if units.factor(excess[best]) == "1":
         return best, f"its {noun} is the lowest, or nearly so, on every formula"
     return best, (
         f"its {noun} is {units.factor(excess[best])} times that of each formula's own choice, "
         "as a geometric mean"
     )
+
+
+def _log10_measures(estimate: Estimate, by: str) -> dict[str, float]:
+    if by == "mean-path":
+        return {f.name: math.log10(1 + f.paths.mean) for f in estimate.heuristics if f.paths}
+    takes_bounds = _has_only_bounds(estimate)
+    return {
+        f.name: f.log10_seconds.estimate
+        for f in estimate.heuristics
+        if f.log10_seconds and (takes_bounds or not f.lower_bound)
+    }
+
+
+def _has_only_bounds(estimate: Estimate) -> bool:
+    return all(f.lower_bound for f in estimate.heuristics if f.log10_seconds)

@@ -224,6 +224,7 @@ class LookAheadCandidate(Candidate):
             dropped=dropped and not self.exact,
             rough=bool(nodes and seconds and (nodes.rough or seconds.rough)),
             log10_nodes_by_depth=tuple((profile / math.log(10)).tolist()),
+            lower_bound=nodes is not None and not self._is_sized,
         )
 
     def run(self, job: Job) -> Answer:

@@ -76,7 +76,7 @@ ESTIMATE = Estimate(
     path="a formula with a name that is long enough for the command to pass 80 columns.cnf",
     variables=5000,
     clauses=9000,
-    heuristics=(TREE, ROUGH, replace(TREE, name="occ", log10_nodes_by_depth=())),
+    heuristics=(TREE, ROUGH, replace(TREE, name="occ", lower_bound=True)),
     choice="w3",
     reason="it is fastest",
     plan=PLAN,
@@ -131,7 +131,7 @@ def test_the_table_ends_with_the_plan_and_its_command_in_one_line(shown):
     rows = {words[0]: words[5:] for words in map(str.split, lines) if len(words) == 10}
     assert rows["w3"] == ["1e12", "32", "years", "2x", "choice"]
     assert rows["jw"] == ["1e12", "32", "years", "unknown", "1x"]
-    assert rows["occ"] == [">1e12", ">32", "years", "unknown", "1x"]
+    assert rows["occ"] == [">1e12", ">32", "years", "unknown", "unknown"]
 
 
 def test_a_short_plan_takes_one_line(shown):
@@ -142,8 +142,8 @@ def test_a_short_plan_takes_one_line(shown):
         "Choice: w3, about 32 years. The next, jw, takes 3 times as long.",
         "Plan: look-ahead by w3, about 400 ms.",
     ]
-    tied = replace(ESTIMATE, tied=("jw", "occ"))
-    assert "Choice: w3, about 32 years. jw and occ may be as fast." in shown(files=[tied])
+    tied = replace(ESTIMATE, tied=("jw",))
+    assert "Choice: w3, about 32 years. jw may be as fast." in shown(files=[tied])
 
 
 def test_ten_files_take_at_most_160_lines_with_one_legend(shown):

@@ -11,6 +11,14 @@ class Stub(SimpleNamespace):
     __hash__ = object.__hash__
 
 
+def file(bounds="", **times):
+    forecasts = [
+        Stub(name=name, log10_seconds=Stub(estimate=math.log10(time)), lower_bound=name in bounds)
+        for name, time in times.items()
+    ]
+    return Stub(heuristics=forecasts, choice="some")
+
+
 def test_the_lowest_time_wins_and_the_reason_says_by_how_much():
     choice = by_time([Fixed("a", 720), Fixed("b", 240), Fixed("c", None)])
     assert (choice.candidate.name, choice.tied) == ("b", ())
@@ -49,11 +57,19 @@ def test_the_papers_rule_takes_the_shortest_mean_path():
 
 
 def test_the_best_overall_counts_every_formula_alike():
-    def file(**times):
-        forecasts = [
-            Stub(name=n, log10_seconds=Stub(estimate=math.log10(t))) for n, t in times.items()
-        ]
-        return Stub(heuristics=forecasts, choice="some")
-
     assert best_overall([file(a=1000, b=1500), file(a=9, b=1)], "time")[0] == "b"
     assert best_overall([], "time") is None
+
+
+def test_a_lower_bound_does_not_win_overall_against_a_forecast():
+    assert best_overall([file(bounds="a", a=1, b=1e9), file(a=2, b=1)], "time")[0] == "b"
+    best, why = best_overall([file(bounds="ab", a=1, b=1e9), file(a=2, b=1)], "time")
+    assert (best, "only lower bounds" in why) == ("a", True)
+
+
+def test_a_choice_among_bounds_or_rough_figures_claims_no_lead():
+    doubt = "the samples cannot tell whether it is the fastest"
+    bounds = by_time([Fixed("a", 60, finished=False), Fixed("b", 6000, finished=False)])
+    assert bounds.reason == f"lowest of the lower bounds, 60 s or more; {doubt}"
+    rough = by_time([Fixed("a", 60, error=2.0), Fixed("b", 6e6, error=2.0)])
+    assert rough.reason == f"lowest forecast time, 60 s; {doubt}"
