@@ -32,6 +32,7 @@ from benchmarks.files import SHARED, FormulaFiles, origins
 from benchmarks.store import Store
 from benchmarks.tables import print_table
 from estimator.runtime.cores import available_cores
+from estimator.units import plural
 
 # In the order of docs/benchmarks.md. A function's docstring is its description.
 BENCHMARKS: dict[str, Callable[[Bench], None]] = {
@@ -121,7 +122,8 @@ def product_commit() -> str:
         return subprocess.check_output(command, cwd=PROJECT, text=True).strip()
 
     try:
-        return git("log", "-1", "--format=%h") + "-modified" * bool(git("status", "--porcelain"))
+        commit = git("log", "-1", "--format=%h")
+        return f"{commit}-modified" if git("status", "--porcelain") else commit
     except (OSError, subprocess.CalledProcessError):
         return "unknown"
 
@@ -129,10 +131,12 @@ def product_commit() -> str:
 def machine() -> str:
     text = Path("/proc/cpuinfo").read_text()
     model = re.search(r"^model name\s*: (.*)", text, re.MULTILINE)
-    processor = (model[1] if model else platform.machine()) + " with AVX-512" * ("avx512f" in text)
+    processor = model[1] if model else platform.machine()
+    if "avx512f" in text:
+        processor += " with AVX-512"
     cores, numba = available_cores(), importlib.metadata.version("numba")
     versions = f"Python {platform.python_version()}, numba {numba}"
-    return f"{cores} core{'s' * (cores > 1)} of an {processor}, {versions}"
+    return f"{plural(cores, 'core')} of an {processor}, {versions}"
 
 
 if __name__ == "__main__":

@@ -83,7 +83,9 @@ def small_formula(rng: random.Random, most_variables: int) -> families.Clauses:
 
 
 def options(rng: random.Random, by_cubes: bool) -> SolveOptions:
-    name = rng.choice(list(TABLE)) + "+probe" * (rng.random() < 0.3)
+    name = rng.choice(list(TABLE))
+    if rng.random() < 0.3:
+        name += "+probe"
     if parse(name).probes:
         name += f":learn={rng.randint(0, 1)}:autarky={rng.randint(0, 1)}"
         name += f":candidates={rng.choice((2, 128))}"

@@ -155,7 +155,8 @@ def campaigns(bench: Bench) -> None:
     published = {r["formula"]: r["published_cost"] for r in read_data("reference-formulas.csv")}
 
     def row(name: str) -> list[object]:
-        plans = [make_plan(bench, name, *[f"--seed={s}"] * bool(s)) for s in range(_SEEDS)]
+        plans = [make_plan(bench, name)]
+        plans += [make_plan(bench, name, f"--seed={seed}") for seed in range(1, _SEEDS)]
         methods = ", ".join(dict.fromkeys(plan.method for plan in plans))
         figures = "; ".join(plan.forecast for plan in plans)
         return [name, methods, figures, published.get(name) or "-"]

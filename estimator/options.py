@@ -18,6 +18,7 @@ from estimator.formats.output import compression_suffix
 from estimator.formats.values import ADDRESS, COMMAND, FILE, FLAG, SECONDS, Kind, among, whole
 from estimator.results import Engine
 from estimator.runtime.cores import available_cores
+from estimator.units import plural
 from heuristics.names import BadName, Heuristic, Ranges, parse
 from heuristics.table import DEFAULT_CANDIDATES, SOLVING_CANDIDATES
 
@@ -154,11 +155,12 @@ class ModelOptions(ConquerOptions):
             raise UsageError("give either --all or --count; --all gives the number too")
         if self.project and not self.goal:
             raise UsageError("--project goes with --all or --count")
-        for name in ("proof", "check"):
-            if self.goal and getattr(self, name, None):
-                raise UsageError(
-                    f"--{name} cannot go with --{self.goal}: a proof shows that there is no model"
-                )
+
+    def _check_proof(self, name: str, given: object) -> None:
+        if self.goal and given:
+            raise UsageError(
+                f"--{name} cannot go with --{self.goal}: a proof shows that there is no model"
+            )
 
     @property
     def goal(self) -> str | None:
@@ -192,6 +194,7 @@ class EstimateOptions(ModelOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._check_proof("check", self.check)
         self._check_program("check", self.check)
         if self.tune and not self._by_forecast:
             raise UsageError("tuning goes by the stratified forecast of time")
@@ -249,7 +252,7 @@ class CutOff:
 
     def __str__(self) -> str:
         if self.cubes is not None:
-            return f"{self.cubes:,} cube{'s' * (self.cubes > 1)}"
+            return plural(self.cubes, "cube")
         return f"depth {self.depth}" if self.free is None else f"{self.free:,} free variables"
 
 
@@ -338,6 +341,8 @@ class SolveOptions(TreeOptions, ModelOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._check_proof("proof", self.proof)
+        self._check_proof("check", self.check)
         if self.jump_depth is not None and self.order not in ORDERS[1:]:
             raise UsageError(f"a jump depth goes with one of the orders {', '.join(ORDERS[1:])}")
         if self.cube_timeout == 0:
@@ -402,7 +407,7 @@ class SolveOptions(TreeOptions, ModelOptions):
         given = {
             name.replace("_", " "): option.engines
             for name, option in declared(SolveOptions).items()
-            if option.engines and getattr(self, name, None) not in (None, ())
+            if option.engines and vars(self).get(name) not in (None, ())
         } | ({"cut-off": _CUBES} if self.cut_off else {})
         if self.engine not in given.get("variant", ENGINES):
             raise UsageError("only the hybrid and chsat engines have variants")

@@ -68,8 +68,9 @@ class _Trial:
         if self._passes(ProofFormat.DRAT):
             return (ProofFormat.DRAT,)
         if self._passes(ProofFormat.LRAT):
-            binary = (ProofFormat.BINARY_LRAT,) * self._passes(ProofFormat.BINARY_LRAT)
-            return (*binary, ProofFormat.LRAT)
+            if self._passes(ProofFormat.BINARY_LRAT):
+                return (ProofFormat.BINARY_LRAT, ProofFormat.LRAT)
+            return (ProofFormat.LRAT,)
         drat, lrat = self._endings[ProofFormat.DRAT], self._endings[ProofFormat.LRAT]
         if self._wrongly_accepted:
             cause = f"accepted {self._wrongly_accepted[-1]} as refuting a satisfiable formula"

@@ -22,6 +22,7 @@ from estimator.results import Estimate, Failure
 from estimator.runtime.limit import Limit
 from estimator.runtime.memory import out_of_memory
 from estimator.selection.choice import best_overall
+from estimator.units import plural
 
 _EXPORTS = {
     "json": documents.comparisons_json,
@@ -87,16 +88,15 @@ def _results(
             missing -= 1
             yield result
     if missing:
-        terminal.log(f"interrupted, with no result for {missing} file{'s' * (missing > 1)}")
+        terminal.log(f"interrupted, with no result for {plural(missing, 'file')}")
 
 
 def _one_by_one(
     paths: Sequence[str], options: EstimateOptions, limit: Limit, terminal: Terminal
 ) -> Iterator[Estimate | Failure]:
     for number, path in enumerate(paths, 1):
-        terminal.subject = (
-            f"{number}/{len(paths)} " * (len(paths) > 1) + os.path.basename(path)[:24]
-        )
+        name = os.path.basename(path)[:24]
+        terminal.subject = f"{number}/{len(paths)} {name}" if len(paths) > 1 else name
         try:
             yield run_estimate(path, options, limit, terminal)
         except InputError as error:

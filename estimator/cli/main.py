@@ -62,7 +62,7 @@ def _execute(argv: Sequence[str]) -> int:
     parser = new_parser(name)
     # Intermixed parsing loses the `--` before a file whose name starts with a dash.
     arguments = parser.parse_args(argv) if "--" in argv else parser.parse_intermixed_args(argv)
-    with naming_first_arguments(getattr(arguments, "journal", None)):
+    with naming_first_arguments(vars(arguments).get("journal")):
         options = read_options(COMMANDS[name].options, vars(arguments))
     arguments.quiet |= options.verbose  # The log takes the place of the progress bar.
     with contextlib.ExitStack() as stack:

@@ -2,6 +2,7 @@
 
 import argparse
 import textwrap
+from dataclasses import fields
 from typing import NamedTuple
 
 import estimator
@@ -129,14 +130,15 @@ def new_parser(name: str) -> argparse.ArgumentParser:
     )
     groups: dict[tuple[str, ...], argparse._ActionsContainer] = {(): parser}
     common = declared(Options)
+    defaults = {entry.name: entry.default for entry in fields(command.options)}
     for key in sorted(table, key=lambda key: key in common):
         engines = table[key].engines if name == "solve" else ()
         if engines not in groups:
-            implied = f" (each implies {engines[0]})" * (key not in ("variant", "split_on"))
+            implied = "" if key in ("variant", "split_on") else f" (each implies {engines[0]})"
             groups[engines] = parser.add_argument_group(
                 f"for --engine {' or '.join(engines)}{implied}"
             )
-        _add_option(groups[engines], key, table[key], getattr(command.options, key, None))
+        _add_option(groups[engines], key, table[key], defaults.get(key))
     _add_files_and_display(parser, name)
     return parser
 

@@ -138,7 +138,7 @@ def with_startup(checker: Checker, formula: Formula, limit: Limit) -> Checker:
     with contextlib.suppress(NoVerdict, ProofRejected, OSError):  # The samples will report it.
         checker = try_checker(checker, lambda: limit.reached)
         claims = ClaimChecker(Problem.of(formula))
-        for _ in range(2 * bool(halves)):
+        for _ in range(2 if halves else 0):
             start = time.thread_time() + claims.seconds
             claims.claims.append(Claim((), halves, halves))
             claims.check(checker, stop=lambda: limit.reached)

@@ -1,6 +1,6 @@
 """The entry to all engines. It checks an engine's model before making the `Solution`."""
 
-import importlib
+import pkgutil
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -16,6 +16,9 @@ _ENGINES = {
     "cube": "estimator.engines.cube:solve_by_cubes",
     "cdcl": "estimator.engines.solve:solve_by_cdcl",
     "lookahead": "estimator.engines.lookahead:solve_by_lookahead",
+}
+# These need the formula alone, not the job.
+_STANDALONE_ENGINES = {
     "hybrid": "estimator.literature.hybrid.solve:solve_hybrid",
     "chsat": "estimator.literature.chsat.solve:solve_chsat",
     "slur": "estimator.literature.slur:solve_slur",
@@ -23,9 +26,9 @@ _ENGINES = {
 
 
 def run(job: Job) -> Solution:
-    module, function = _ENGINES[job.options.engine].split(":")
-    solve, stopwatch = getattr(importlib.import_module(module), function), Stopwatch()
-    answer = _run_standalone(job, solve) if ".literature." in module else solve(job)
+    engine = job.options.engine
+    solve, stopwatch = pkgutil.resolve_name((_ENGINES | _STANDALONE_ENGINES)[engine]), Stopwatch()
+    answer = _run_standalone(job, solve) if engine in _STANDALONE_ENGINES else solve(job)
     model = None
     if answer.status == "SAT" and answer.models is None:
         assert answer.model is not None
@@ -67,11 +70,10 @@ def _unused_cubes(job: Job) -> tuple[str, ...]:
 
 
 def _run_standalone(job: Job, solve: Callable[..., Answer]) -> Answer:
-    """Run an engine that needs the formula alone."""
     options, stopwatch = job.options, Stopwatch()
     key = "version" if options.engine == "hybrid" else "variant"
     variant = {} if options.variant is None else {key: options.variant}
     job.progress.update(f"searching with {options.engine}")
     answer = solve(job.formula, job.limit, seed=options.seed, proof=job.proof, **variant)
-    reason = joined(f"variant {options.variant}" * bool(variant), answer.reason)
+    reason = joined(f"variant {options.variant}" if variant else "", answer.reason)
     return replace(answer, reason=reason, engine=options.engine, seconds=stopwatch.seconds)

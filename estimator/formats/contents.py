@@ -59,7 +59,7 @@ def _classify(blocks: Iterator[bytes], path: str) -> Content | None:
     for content, start in _STARTS.items():
         if re.match(start, head, re.I):
             return content
-    if not _CLAUSE.match(head + b" 0" * is_cut):
+    if not _CLAUSE.match(head + b" 0" if is_cut else head):
         return None
     # Unlike a formula, a DRAT proof deletes clauses or ends with the empty one.
     tail = b"0 "

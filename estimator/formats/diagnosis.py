@@ -72,7 +72,8 @@ def _first_match(causes: dict[bytes, str], line: bytes) -> str | None:
 
 
 def _shortened(text: bytes) -> str:
-    return text[:_SHOWN_BYTES].decode(errors="replace") + "..." * (len(text) > _SHOWN_BYTES)
+    start = text[:_SHOWN_BYTES].decode(errors="replace")
+    return f"{start}..." if len(text) > _SHOWN_BYTES else start
 
 
 def _quoted(text: bytes) -> str:

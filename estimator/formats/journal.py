@@ -257,8 +257,10 @@ def _ordinary_file(path: str, descriptor: int) -> IO[bytes]:
 
 def other_kind(scope: ModelScope) -> str:
     flags = [f"--{scope.goal}"] if scope.goal else []
-    flags += [f"--project {ranges_text(scope.shown)}"] * bool(scope.shown)
-    flags += [f'--assume "{" ".join(map(str, scope.assumed))}"'] * bool(scope.assumed)
+    if scope.shown:
+        flags.append(f"--project {ranges_text(scope.shown)}")
+    if scope.assumed:
+        flags.append(f'--assume "{" ".join(map(str, scope.assumed))}"')
     begun = f"with {' '.join(flags)}" if flags else "without --all, --count and --assume"
     return f"this is the journal of another kind of run, begun {begun}"
 

@@ -36,8 +36,10 @@ def _kind(formula: Any) -> str:
     if isinstance(formula, WCNF) or getattr(formula, "atmosts", None):
         raise ValueError(_SOFT_OR_CARDINALITY)
     if not isinstance(formula, Formula):
-        hint = "; give its `cnf` with a unit clause for the bound" * hasattr(formula, "cnf")
-        raise ValueError(f"an object of type {type(formula).__name__} is not a formula{hint}")
+        cause = f"an object of type {type(formula).__name__} is not a formula"
+        if hasattr(formula, "cnf"):
+            cause += "; give its `cnf` with a unit clause for the bound"
+        raise ValueError(cause)
     return formula.type.name
 
 

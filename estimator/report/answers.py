@@ -53,7 +53,8 @@ def _status_lines(run: RunStatus) -> list[str]:
     lines = [
         line for name, fact in facts.items() if fact for line in wrap(printable(f"{name}: {fact}"))
     ]
-    lines += ["slowest cubes:"] * bool(run.slowest)
+    if run.slowest:
+        lines.append("slowest cubes:")
     for slow in run.slowest:
         start, cube = f"{units.elapsed(slow['seconds']):>10}: ", " ".join(map(str, slow["cube"]))
         shortened = textwrap.shorten(cube, _WIDTH - 2 - len(start), placeholder=" ...")

@@ -42,7 +42,8 @@ def run_threads(
         for thread in threads:
             while thread.is_alive() and overdue < _GRACE:
                 thread.join(_POLL)
-                overdue += _POLL * shared.reached
+                if shared.reached:
+                    overdue += _POLL
                 if poll and thread.is_alive():
                     poll()
     finally:

@@ -74,7 +74,7 @@ class SearchThread:
         walk.start, walk.start_depth, walk.started = task.decisions, depth, False
         walk.discrepancies[depth], walk.closed = task.discrepancies, task.closed
         partial = task.order not in (orders.DFS, orders.CLOSING)
-        walk.floor = max(depth, task.jump_depth * partial)
+        walk.floor = max(depth, task.jump_depth) if partial else depth
 
     def slices(self, limit: Limit) -> Iterator[int]:
         """Search on, yielding PAUSED every few milliseconds and in the end FINISHED or FOUND."""

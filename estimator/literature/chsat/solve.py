@@ -47,7 +47,9 @@ def solve_chsat(
         if proof is not None:
             _write_nogoods(cost, clauses, proof)
         return Answer("UNSAT", None, search.iterations, statistics)
-    reason = f"the nogoods reached their cap of {memory / 2**20:g} MiB" * (outcome == MUST_GROW)
+    reason = ""
+    if outcome == MUST_GROW:
+        reason = f"the nogoods reached their cap of {memory / 2**20:g} MiB"
     return Answer("UNKNOWN", None, search.iterations, statistics, reason)
 
 
