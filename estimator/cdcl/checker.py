@@ -20,7 +20,9 @@ _VERIFIED = re.compile(rb"^\s*[sc] VERIFIED(?: UNSAT)?\s*$", re.MULTILINE)
 _NOT_VERIFIED = re.compile(
     rb"^\s*[sc] (NOT VERIFIED|Checking failed|empty clause not derived)", re.MULTILINE
 )
-_HEAP = "CML_HEAP_SIZE"
+_AREAS = {"CML_HEAP_SIZE": b"heap space exhausted", "CML_STACK_SIZE": b"stack space exhausted"}
+_GROWTH = 4  # of an area that was too small
+_DEFAULT_MEGABYTES = 4096
 
 
 class ProofRejected(Exception):
@@ -44,13 +46,15 @@ class Checker:
     startup: float = field(default=0.0, compare=False)  # CPU seconds of even a trivial check
 
     def run(self, space: Workspace, stop: Callable[[], bool]) -> Exit:
-        command, heap = with_files(self.command, FORMULA, PROOF), _small_heap(space)
-        ended = space.run(command, stop, heap)
-        if ended and heap and b"heap space exhausted" in ended.errors:
-            ended = space.run(command, stop)
-        if ended is None:
-            raise InterruptedError("the check was stopped")
-        return ended
+        command, sizes = with_files(self.command, FORMULA, PROOF), _area_sizes(space)
+        while True:
+            small = {area: str(size) for area, size in sizes.items() if size < _DEFAULT_MEGABYTES}
+            if (ended := space.run(command, stop, small)) is None:
+                raise InterruptedError("the check was stopped")
+            full = next((area for area in small if _AREAS[area] in ended.errors), None)
+            if full is None:
+                return ended
+            sizes[full] *= _GROWTH
 
     def verify(self, space: Workspace, stop: Callable[[], bool] = lambda: False) -> None:
         """Check the workspace's proof against its formula, or raise ProofRejected or NoVerdict."""
@@ -73,15 +77,14 @@ class Checker:
         return ProofRejected(f"{cause}; there was no room to keep it")
 
 
-def _small_heap(space: Workspace) -> dict[str, str]:
-    """Return the environment that sizes cake_lpr's heap to the files, unless the user has set it.
+def _area_sizes(space: Workspace) -> dict[str, int]:
+    """Return megabytes for cake_lpr's heap and stack that fit the files, unless the user sets them.
 
-    cake_lpr collects no garbage until it has used half of its heap. With its default of 4 GB, the
-    page faults take longer than the check.
+    Each has 4 GB by default, which a limit on memory may forbid. And cake_lpr collects no garbage
+    until it has used half of its heap, so that the page faults would take longer than the check.
     """
     files = 32 * space.formula.stat().st_size + 4 * space.proof.stat().st_size
-    megabytes = 64 + (files >> 20)
-    return {} if _HEAP in os.environ or megabytes >= 4096 else {_HEAP: str(megabytes)}
+    return {area: 64 + (files >> 20) for area in _AREAS if area not in os.environ}
 
 
 def accepts(ended: Exit) -> bool:

@@ -21,7 +21,10 @@ TIMED_OUT = 124  # the exit code of `timeout`
 
 _POLL = 0.02
 _LONGEST_MESSAGE = 300
-_OUT_OF_MEMORY = re.compile(rb"out.of.memory|bad_alloc|MemoryError|MEMOUT|heap space", re.I)
+_OUT_OF_MEMORY = re.compile(
+    rb"out.of.memory|bad_alloc|MemoryError|MEMOUT|(heap|stack) space|(failed to|cannot) allocate",
+    re.I,
+)
 
 
 class Exit(NamedTuple):

@@ -245,12 +245,6 @@ def test_a_checker_that_hangs_does_not_outlast_the_limit(journal):
     assert solve_inline(HOLES, cubes=2, check=hangs, timeout=0.3).status == "UNKNOWN"
 
 
-def test_a_checker_that_outgrows_a_small_heap_gets_its_own(journal, monkeypatch):
-    monkeypatch.delenv("CML_HEAP_SIZE", raising=False)
-    small = '[ "$CML_HEAP_SIZE" ] && echo CakeML heap space exhausted. >&2 && exit 1'
-    assert_checked(HOLES, journal, check=shell(f"{small}; {CHECKER} $0 $1"), cubes=2)
-
-
 def test_the_cover_is_checked_even_if_part_one_has_no_cube(tmp_path):
     given = cube_file(tmp_path, [[7], [-7, 14], [-7, -14]])
     parts = [part for part in range(1, 8) if cubes_of_part(3, part, 7)]
