@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from estimator.given import GivenFormula, count_clauses
+from estimator.given import GivenFormula, Meaning, count_clauses
 from estimator.scope import ModelScope
 from heuristics.names import Ranges
 from heuristics.native.arrays import Int8s, Int32s, Int64s
@@ -45,6 +45,7 @@ class Formula:
     literals: Int32s  # clause c is literals[starts[c] : starts[c + 1]]
     starts: Int32s
     scope: ModelScope = field(default_factory=ModelScope)
+    factor: int = 1  # in a count, how many of the user's models each one found stands for
 
     @classmethod
     def of(
@@ -92,7 +93,7 @@ class Formula:
         whole = self._numbered(self.given, (*self.additions, addition), self.scope, [self.names])
         if self.scope.goal:
             whole.require_all_models(f"--{self.scope.goal}")
-        return whole
+        return replace(whole, factor=self.factor)
 
     def with_warnings(self, *warnings: str) -> "Formula":
         return replace(self, given=self.given.with_warnings(*warnings))
@@ -113,6 +114,13 @@ class Formula:
     @property
     def clauses(self) -> int:
         return count_clauses(self.written)
+
+    @property
+    def projected(self) -> int | None:
+        """The number of projected variables; None unless the user or the file has named some."""
+        given, scope = self.given, self.scope
+        is_named = scope.shown != given.all_variables or given.comments_of(Meaning.PROJECTION)
+        return sum(high - low + 1 for low, high in scope.shown) if scope.goal and is_named else None
 
     @property
     def in_words(self) -> str:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.names import Ranges
 from heuristics.native.arrays import Int32s
 
 
@@ -17,13 +19,28 @@ class AtLeast(NamedTuple):
     line: int | None = None  # in a file
 
 
+class Meaning(Enum):
+    """What a comment can say about a count. The values are the usual spellings."""
+
+    PROJECTION = b"c p show"
+    PROJECTED_TYPE = b"c t pmc"
+    FACTOR = b"c MUST MULTIPLY BY"
+    WEIGHTS = b"c t wmc"
+
+
+class Comment(NamedTuple):
+    meaning: Meaning
+    line: int
+    text: bytes  # what follows the keywords; formats/comments.py reads it
+
+
 @dataclass(frozen=True, eq=False)
 class GivenFormula:
     source: str  # the path as the user gave it, or a description
     variables: int  # the larger of the declared number and the highest one used
     written: Int32s  # DIMACS literals, each clause ended by 0
     constraints: tuple[AtLeast, ...] = ()
-    shown_lines: tuple[tuple[int, bytes], ...] = ()  # projection comments; see formats/shown.py
+    comments: tuple[Comment, ...] = ()
     warnings: tuple[str, ...] = ()
 
     @classmethod
@@ -39,6 +56,13 @@ class GivenFormula:
     def clauses(self) -> int:
         """As many as a header would declare: tautologies and cardinality constraints included."""
         return count_clauses(self.written) + len(self.constraints)
+
+    @property
+    def all_variables(self) -> Ranges:
+        return ((1, self.variables),) if self.variables else ()
+
+    def comments_of(self, meaning: Meaning) -> list[Comment]:
+        return [comment for comment in self.comments if comment.meaning is meaning]
 
     def with_warnings(self, *warnings: str) -> "GivenFormula":
         return replace(self, warnings=(*self.warnings, *warnings))

@@ -7,9 +7,14 @@ from dataclasses import replace
 from estimator.cubes.cover import covers
 from estimator.errors import InputError, UsageError
 from estimator.formats import limits
+from estimator.formats.comments import (
+    factor_applies,
+    factor_by_file,
+    ignored_comments,
+    shown_by_file,
+)
 from estimator.formats.icnf import Cubes
 from estimator.formats.journal import digest, read_journal
-from estimator.formats.shown import shown_by_file
 from estimator.formats.source import Source, read_source
 from estimator.formula import Formula
 from estimator.given import GivenFormula, highest_variable
@@ -30,10 +35,17 @@ def load_for(
         given, cubes = read_source(source, grammar="cnf", strict=options.strict)
     try:
         if isinstance(options, ConquerOptions):
-            return _as_asked(given, cubes, options), cubes
-        return _as_recorded(given, cubes, journals) or _as_solved(given, cubes, ModelScope()), cubes
+            formula = _as_asked(given, cubes, options)
+        else:
+            formula = _as_recorded(given, cubes, journals) or _as_solved(given, cubes, ModelScope())
     except MemoryError:
         raise InputError(given.source, limits.OUT_OF_MEMORY) from None
+    if goal := formula.scope.goal:
+        if factor_applies(given, goal, formula.scope.shown):
+            formula = replace(formula, factor=factor_by_file(given))
+        for warning in ignored_comments(given, goal, formula.scope.shown):
+            formula = _warned(formula, warning, options)
+    return formula, cubes
 
 
 def _as_solved(given: GivenFormula, cubes: Cubes | None, scope: ModelScope) -> Formula:

@@ -1,6 +1,5 @@
 """What the public functions return. Sizes and times are base-10 logarithms: real ones overflow."""
 
-import decimal
 import html
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -275,7 +274,7 @@ class _CountingResult(_Result):
         """Write the fields as a dataclass does, even integers that are too long for `repr`."""
         values = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
         texts = (
-            f"{name}={decimal.Decimal(value) if type(value) is int else repr(value)}"
+            f"{name}={units.digits(value) if type(value) is int else repr(value)}"
             for name, value in values.items()
         )
         return f"{type(self).__name__}({', '.join(texts)})"
@@ -296,6 +295,8 @@ class Solution(_CountingResult):
         warnings: Faults of the input or of the journal.
         models: With `all` or `count`, the number of models found.
         complete: Whether the whole space was searched. If not, `models` is a lower bound.
+        projected: The number of projected variables, if `project` or the file names any.
+        factor: The file's `c MUST MULTIPLY BY`, which `models` includes; otherwise 1.
 
     >>> solution = solve("bench/pigeonhole-8.cnf", heuristic="occ")
     >>> solution.status, solution.engine, solution.nodes
@@ -314,6 +315,8 @@ class Solution(_CountingResult):
     warnings: tuple[str, ...] = ()
     models: int | None = None
     complete: bool = False
+    projected: int | None = None
+    factor: int = 1
 
 
 class SlowCube(TypedDict):
@@ -326,7 +329,7 @@ class RunStatus(_CountingResult):
     """What the journals of a run add up to. `status` returns it, and has an example.
 
     Attributes:
-        status, model, models, complete, reason, warnings: As in a `Solution`.
+        status, model, models, complete, projected, factor, reason, warnings: As in a `Solution`.
         done: The share of the work that is done, from 0 to 1.
         checked: Whether a checker has accepted every cube's refutation, and the cover.
         log10_seconds_left: The CPU time left; None if decided, or if too little is done.
@@ -352,6 +355,8 @@ class RunStatus(_CountingResult):
     warnings: tuple[str, ...] = ()
     models: int | None = None
     complete: bool = False
+    projected: int | None = None
+    factor: int = 1
 
 
 def _table(rows: Iterable[Iterable[str]]) -> str:
@@ -389,8 +394,8 @@ def _html(value: Any) -> str:
         return value._repr_html_()
     if isinstance(value, Mapping):
         return ", ".join(f"{_html(key)}: {_html(item)}" for key, item in value.items())
-    if type(value) is int:  # `str` refuses one of more than 4,300 digits.
-        return str(decimal.Decimal(value))
+    if type(value) is int:
+        return units.digits(value)
     if not isinstance(value, tuple):
         return html.escape(f"{value:.4g}" if isinstance(value, float) else str(value))
     shown = value[:_SHOWN_ITEMS]

@@ -1,7 +1,10 @@
 """Counts, durations and sizes as short text. Most functions take base-10 logarithms."""
 
+import decimal
+import functools
 import math
 
+_SHORT_BITS = 4096
 YEAR = 365.25 * 86400
 # Each row: a unit, its length in seconds, and the amount from which the next unit is used.
 _UNITS = (
@@ -17,6 +20,24 @@ _UNITS = (
 def count(log10: float) -> str:
     """Format a count, given its logarithm: 383, 4,117 or 6.1e29."""
     return f"{round(10**log10):,}" if log10 < 5 else _scientific(log10)
+
+
+def digits(number: int) -> str:
+    """Format an integer of any size. `str` takes quadratic time, and so refuses a long one.
+
+    Decimals multiply in nearly linear time, so the number is put together from halves of its bits.
+    """
+    exact = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX)
+    power_of_two = functools.cache(lambda bits: exact.power(2, bits))
+
+    def converted(part: int, bits: int) -> decimal.Decimal:
+        if part.bit_length() <= _SHORT_BITS:
+            return decimal.Decimal(part)
+        half = bits // 2
+        high, low = converted(part >> half, bits - half), converted(part & (1 << half) - 1, half)
+        return exact.fma(high, power_of_two(half), low)
+
+    return str(converted(number, number.bit_length()))
 
 
 def with_count_interval(estimate: float, low: float, high: float) -> str:

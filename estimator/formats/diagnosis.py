@@ -12,6 +12,7 @@ CLAUSE_AS_CUBE = "a cube must start with `a`; a cube file has only lines `a LITE
 
 _GRAPH = "this is a graph file, not DIMACS CNF"
 _CARDINALITY = "cardinality constraints are not supported; encode them as clauses"
+_OLD_PROJECTION = "write this projection with the header `p cnf`, and `c p show` in place of `vp`"
 _XOR = "XOR constraints are not supported; encode them as clauses"
 _SHOWN_BYTES = 40
 
@@ -19,6 +20,7 @@ _OTHER_HEADERS = {
     rb"p\s+wcnf": WCNF,
     rb"p\s+(edges?|col|tw|sp|max|min|graph)\b": _GRAPH,
     rb"p\s+(knf|cnf\+)": _CARDINALITY,
+    rb"p\s+pw?cnf": _OLD_PROJECTION,
     rb"p\s+(xnf|xor)": _XOR,
     rb"p\s+(dnf|gcnf|sat[ex]*)\b": "this is another DIMACS format, not CNF",
 }
@@ -29,6 +31,8 @@ _OTHER_LINES = {
     rb"[ae]\s+\d[\d\s]*$": "this is a QDIMACS quantifier, or a cube without the header `p inccnf`",
     rb"a\s+-?\d": "a cube needs `p inccnf` and the clauses above it; bare cubes go to --cube-file",
     rb"k\s+\d": _CARDINALITY,
+    rb"vp\s+\d": _OLD_PROJECTION,
+    rb"w\s+-?\d": "this is a weight, and weighted counting is not supported",
     rb"d\s+-?\d": "this is a DRAT proof, not DIMACS CNF",
     rb"s\s+(un)?satisfiable|v\s+-?\d": "this is a solver's output, not DIMACS CNF",
     rb"a[ai]g\s+\d": "this is an AIGER circuit, not DIMACS CNF",

@@ -40,9 +40,10 @@ def read_cubes(path: str | os.PathLike[str], *, strict: bool = False) -> Cubes:
 
 
 def write_icnf(stream: IO[bytes], formula: Formula, cubes: Iterable[Iterable[int]]) -> None:
-    """Write an iCNF file: the input's projection and clauses as it had them, and then the cubes."""
+    """Write an iCNF file: the comments about counts, the clauses as solved, and the cubes."""
     stream.write(b"p inccnf\n")
-    stream.writelines(b"c p show %s\n" % words.strip() for _, words in formula.given.shown_lines)
+    for comment in formula.given.comments:
+        stream.write(b"%s %s\n" % (comment.meaning.value, comment.text))
     write_rows(stream, formula.written)
     write_cubes(stream, cubes)
 

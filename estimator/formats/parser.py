@@ -19,12 +19,17 @@ import numpy as np
 from estimator.errors import InputError
 from estimator.formats import diagnosis, limits, usual
 from estimator.formats.archives import unpacked_blocks
-from estimator.formats.shown import noting_shown
+from estimator.formats.comments import CommentReader
 from estimator.formats.text import plain_pieces
 from estimator.given import GivenFormula
 from heuristics.native.arrays import Int32s
 
-_HEADER = re.compile(rb"p\s*(?:inccnf|cnf\s+(\d{1,99})\s+(\d{1,99}))(?:\s+c(?:\s.*)?)?\s*", re.I)
+_HEADER = re.compile(
+    rb"""p\s*(?:inccnf
+        | cnf \s+ (?P<variables>\d{1,99}) \s+ (?P<clauses>\d{1,99}) (?P<more>\s+\d+)?
+    )(?=\s+c(?:\s|$)|\s*$)""",
+    re.IGNORECASE | re.VERBOSE,
+)
 _CTRL_Z = b"\x1a"
 # In iCNF a cube is solved against the clauses above it only, and here all cubes share one formula.
 _CLAUSE_AFTER_CUBE = "a clause follows a cube; put all clauses before the first `a` line"
@@ -59,19 +64,19 @@ def parse(
 
 def _read(source: str, name: str, grammar: Grammar, strict: bool) -> tuple[GivenFormula, Int32s]:
     with _opened(source) as stream:
-        shown: list[tuple[int, bytes]] = []
-        pieces = noting_shown(plain_pieces(unpacked_blocks(stream, name), name), shown)
+        pieces = plain_pieces(unpacked_blocks(stream, name), name)
         first, size = [], 0
         for piece in pieces:
             first.append(piece)
             if (size := size + len(piece)) > usual.LARGEST:
                 break
         is_small = size <= usual.LARGEST and grammar != "cubes"
-        if is_small and (found := usual.read_usual(b"".join(first))):
-            read = GivenFormula.of(source, *found), np.zeros(0, np.int32)
-        else:
-            read = _Parser(name, grammar, strict).read(source, itertools.chain(first, pieces))
-        return replace(read[0], shown_lines=tuple(shown)), read[1]
+        if is_small and (found := usual.read_usual(text := b"".join(first))):
+            comments = CommentReader()
+            comments.read(text, usual.comment_starts(text))
+            given = replace(GivenFormula.of(source, *found), comments=comments.finish())
+            return given, np.zeros(0, np.int32)
+        return _Parser(name, grammar, strict).read(source, itertools.chain(first, pieces))
 
 
 def _opened(source: str) -> contextlib.AbstractContextManager[IO[bytes]]:
@@ -97,6 +102,7 @@ class _Parser:
         self._scanner.accepts_cubes = grammar == "cubes"
         self._numbers = array.array("i")  # It grows in place; joining arrays would need a copy.
         self._header: _Header | None = None
+        self._comments = CommentReader()
         self._ending = b""
         self._zero_in_comment = 0  # the first line on which a comment may hide a clause's end
         self._warnings: list[str] = []
@@ -107,16 +113,20 @@ class _Parser:
         return self._finish(source)
 
     def _feed(self, piece: bytes) -> None:
-        from estimator.formats.scanner import scan
+        from estimator.formats.scanner import begin_piece, scan
 
         if _CTRL_Z in piece:  # DOS puts Ctrl-Z right after the last word, and may pad with more.
             piece = re.sub(_CTRL_Z + b"+", b" " + _CTRL_Z + b" ", piece)
         scanner, text = self._scanner, np.frombuffer(piece, np.uint8)
-        scanner.numbers, scanner.size = np.empty(len(text) // 2 + 1, np.int32), 0
+        begin_piece(scanner, piece)
         position = 0
         while (position := scan(scanner, text, position)) < len(piece):
             line_end = piece.find(b"\n", position)
-            position += self._take_word(piece[position : line_end if line_end >= 0 else None])
+            rest_of_line = piece[position : line_end if line_end >= 0 else None]
+            position += self._take_word(rest_of_line, position)
+        lines = np.flatnonzero(scanner.comment_starts >= 0)
+        starts = (lines + scanner.first_line).tolist(), scanner.comment_starts[lines].tolist()
+        self._comments.read(piece, zip(*starts, strict=True))
         if len(self._numbers) + scanner.size > limits.MAX_NUMBERS:
             raise self._error(limits.TOO_MANY_NUMBERS)
         self._numbers.frombytes(scanner.numbers[: scanner.size].tobytes())
@@ -138,32 +148,33 @@ class _Parser:
             split = int(np.flatnonzero(numbers == 0)[clauses - 1]) + 1 if clauses else 0
         declared = (self._header and self._header.variables) or 0
         written, cubes = numbers[:split], numbers[split:]
-        return GivenFormula.of(source, written, declared).with_warnings(*self._warnings), cubes
+        given = GivenFormula.of(source, written, declared).with_warnings(*self._warnings)
+        return replace(given, comments=self._comments.finish()), cubes
 
-    def _take_word(self, rest_of_line: bytes) -> int:
+    def _take_word(self, rest_of_line: bytes, position: int) -> int:
         """Handle a word that stopped the scanner, and return how many bytes to skip."""
         scanner, word = self._scanner, rest_of_line.split(None, 1)[0]
         if word.startswith(b"c"):
-            self._take_comment(rest_of_line)
+            self._take_comment(rest_of_line, position)
             return len(word)
         if self._ending or word == _CTRL_Z or (word == b"%" and not scanner.line_has_word):
             self._take_ending(word)
             return len(word)
         if re.match(rb"p(\s|$|cnf)", rest_of_line, re.I) and not scanner.open_line:
-            self._take_header(rest_of_line)
-            scanner.in_comment = 1
-            return len(word)
+            return self._take_header(rest_of_line)
         literal = re.match(rb"[-+]?(\d{1,18})(c|$)", word)
         if literal and 0 < int(literal[1]) <= limits.MAX_VARIABLE:
             self._take_unexpected_literal(int(literal[1]))
             return 0
         raise self._error(self._diagnose(word, rest_of_line))
 
-    def _take_comment(self, comment: bytes) -> None:
+    def _take_comment(self, comment: bytes, position: int) -> None:
         """Begin a comment. As in Kissat, it may start within a clause, with no space around `c`."""
-        self._scanner.in_comment = 1
+        scanner = self._scanner
+        scanner.in_comment = 1
+        scanner.comment_starts[scanner.line - scanner.first_line] = position
         if not self._zero_in_comment and b"0" in comment.split():
-            self._zero_in_comment = self._scanner.line
+            self._zero_in_comment = scanner.line
 
     def _check_comments(self) -> None:
         """Refuse a comment that may hide a closing 0 (`1 c2 0`), unless the clause count fits."""
@@ -180,29 +191,32 @@ class _Parser:
             raise self._error(f"text follows a {mark}, which ends a file; comments start with `c`")
         self._scanner.accepts_clauses = self._scanner.accepts_cubes = self._scanner.in_cube = 0
 
-    def _take_header(self, line: bytes) -> None:
-        scanner, match = self._scanner, _HEADER.fullmatch(line)
+    def _take_header(self, line: bytes) -> int:
+        scanner, match = self._scanner, _HEADER.match(line)
         if self._header:
             raise self._error(f"a second header (the first is on line {self._header.line})")
         if match is None:
             raise self._error(diagnosis.bad_header(line))
         if scanner.number_line:
             raise self._error("the header comes after clauses")
-        if match[1] is None:
+        if match["variables"] is None:
             if self._grammar == "cnf":
                 raise self._error(diagnosis.ICNF)
             self._header = _Header(scanner.line, None, None)
             scanner.accepts_cubes = 1
-            return
+            return match.end()
         if self._grammar == "cubes":
             raise self._error(diagnosis.FORMULA_AS_CUBES)
-        variables, clauses = int(match[1]), int(match[2])
+        variables, clauses = int(match["variables"]), int(match["clauses"])
         if variables > limits.MAX_VARIABLE:
             raise self._error(limits.variable_too_high(variables))
         if clauses > limits.MAX_NUMBERS:
             raise self._error(limits.TOO_MANY_NUMBERS)
         self._header = _Header(scanner.line, variables, clauses)
         scanner.max_variable = variables
+        if match["more"]:  # The model counting competition put the projection's size there.
+            self._warn("the header has a third number, which is ignored", scanner.line)
+        return match.end()
 
     def _take_unexpected_literal(self, variable: int) -> None:
         scanner = self._scanner

@@ -1,5 +1,7 @@
 """The compiled scanner of numbers, comments and cubes. It leaves other words to parser.py."""
 
+import numpy as np
+
 from heuristics.native.arrays import Bytes, Int32s
 from heuristics.native.jit import helper, kernel
 from heuristics.native.structs import Struct
@@ -17,6 +19,8 @@ class Scanner(Struct):
     line: int  # counted from 1
     line_has_word: int
     in_comment: int
+    first_line: int  # of this piece
+    comment_starts: Int32s  # for each of this piece's lines, where its comment begins, or -1
 
     clauses: int  # clauses closed so far
     cubes: int  # cubes begun so far
@@ -28,6 +32,19 @@ class Scanner(Struct):
     max_variable: int  # the scanner stops at any higher variable
     accepts_clauses: int
     accepts_cubes: int
+
+
+def scanner_for(piece: bytes, **fields: int) -> Scanner:
+    scanner = Scanner(line=1, **fields)
+    begin_piece(scanner, piece)
+    return scanner
+
+
+def begin_piece(scanner: Scanner, piece: bytes) -> None:
+    """Give the scanner room for all that it can find in the piece."""
+    scanner.numbers, scanner.size = np.empty(len(piece) // 2 + 1, np.int32), 0
+    scanner.comment_starts = np.full(piece.count(b"\n") + 1, -1, np.int32)
+    scanner.first_line = scanner.line
 
 
 @kernel
@@ -45,7 +62,7 @@ def scan(scanner: Scanner, text: Bytes, position: int) -> int:
         elif not (scanner.in_comment or _is_blank(byte)):
             if byte > _NINE:
                 alone = end == len(text) or _is_blank(text[end])
-                if not _take_letter(scanner, byte | _LOWER_CASE, alone):
+                if not _take_letter(scanner, byte | _LOWER_CASE, alone, position):
                     break
             else:
                 end = _take_number(scanner, text, position)
@@ -62,11 +79,12 @@ def _is_blank(byte: int) -> bool:
 
 
 @helper
-def _take_letter(scanner: Scanner, letter: int, alone: bool) -> bool:
+def _take_letter(scanner: Scanner, letter: int, alone: bool, position: int) -> bool:
     """Begin a comment at `c` or a cube at `a`, if one may start here. Return whether one did."""
     between_clauses = alone and not scanner.open_line
     if letter == _C and (between_clauses or not scanner.line_has_word):
         scanner.in_comment = 1
+        scanner.comment_starts[scanner.line - scanner.first_line] = position
         return True
     if letter == _A and between_clauses and scanner.accepts_cubes:
         scanner.cubes += 1

@@ -4,6 +4,7 @@ This reader accepts only what parser.py would read without a warning, and leaves
 """
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -30,6 +31,14 @@ def read_usual(text: bytes) -> tuple[Int32s, int] | None:
     in_range = -variables <= numbers.min() and numbers.max() <= variables <= limits.MAX_VARIABLE
     counted = numbers[-1] == 0 and len(numbers) - np.count_nonzero(numbers) == clauses
     return (numbers.astype(np.int32), variables) if in_range and counted else None
+
+
+def comment_starts(text: bytes) -> Iterator[tuple[int, int]]:
+    """Yield the line and the position of each comment, in a text that `read_usual` accepts."""
+    line = start = 0
+    for comment in _COMMENT.finditer(b"\n" + text):
+        line, start = line + text.count(b"\n", start, comment.start()), comment.start()
+        yield line + 1, start
 
 
 def _is_numbers(body: bytes) -> bool:

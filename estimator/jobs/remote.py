@@ -11,6 +11,7 @@ from estimator.cubes.tasks import remote_failure
 from estimator.errors import InputError
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
+from estimator.jobs.counts import with_given_forecast
 from estimator.jobs.estimate import estimate_formula
 from estimator.loading import load_for
 from estimator.options import EstimateOptions
@@ -71,4 +72,4 @@ def _estimate(
     result = estimate_formula(formula, cubes, alone, limit, SILENT, Stopwatch())
     if limit.reached:
         raise InterruptedError("the run or the worker has ended")
-    return result
+    return with_given_forecast(result, formula)

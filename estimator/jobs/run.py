@@ -14,6 +14,7 @@ from estimator.formats.icnf import write_cubes, write_icnf
 from estimator.formats.model_file import open_model_file
 from estimator.formats.output import Outputs
 from estimator.formats.source import Source
+from estimator.jobs.counts import with_given_count, with_given_forecast
 from estimator.literature.chsat.variants import find_variant
 from estimator.literature.hybrid.versions import find_version
 from estimator.loading import load_for
@@ -42,7 +43,8 @@ def run_estimate(
     with limit.bounding_compiler_waits():
         formula, cubes = load_for(source, options)
         with compiling_ahead(options.candidates if options.jobs > 1 else (), limit):
-            return estimate_formula(formula, cubes, options, limit, progress, stopwatch)
+            result = estimate_formula(formula, cubes, options, limit, progress, stopwatch)
+    return with_given_forecast(result, formula)
 
 
 def run_solve(
@@ -109,7 +111,7 @@ def _solve(
         if formula.additions and (options.proof or options.check):
             job.warn(f"the {'proof' if options.proof else 'check'} is for {formula.in_words}")
         try:
-            solution = run(job)
+            solution = with_given_count(run(job), formula)
         finally:
             if job.models:
                 job.models.close()
@@ -123,7 +125,8 @@ def _solve(
 def read_status(source: Source, journals: Sequence[str], options: StatusOptions) -> RunStatus:
     from estimator.jobs.status import run_status
 
-    return run_status(*load_for(source, options, journals), journals, options.strict)
+    formula, cubes = load_for(source, options, journals)
+    return with_given_count(run_status(formula, cubes, journals, options.strict), formula)
 
 
 def run_cube(

@@ -1,10 +1,10 @@
 """The text of `estimate solve`, `estimate status` and `estimate horn`."""
 
-import decimal
 import math
 import textwrap
 
 from estimator import units
+from estimator.jobs.counts import count_in_words
 from estimator.report.plans import with_interval
 from estimator.report.text import printable
 from estimator.results import HornResult, Interval, RunStatus, Solution
@@ -16,9 +16,14 @@ _WIDTH = 80  # columns
 def competition_lines(answer: Solution | RunStatus) -> str:
     """Return an answer's `c` lines and its `s` line, in the format of the SAT competitions."""
     lines = _solution_lines(answer) if isinstance(answer, Solution) else _status_lines(answer)
-    if answer.models is not None:  # `str` refuses a number of more than 4,300 digits.
+    if answer.models is not None:
+        models = units.digits(answer.models)
+        lines += count_in_words(answer.projected, answer.factor)
         bound = "" if answer.complete else " (a lower bound, as not all has been searched)"
-        lines.append(f"models: {decimal.Decimal(answer.models)}{bound}")
+        lines.append(f"models: {models}{bound}")
+        lines.append(f"s type {'mc' if answer.projected is None else 'pmc'}")
+        if answer.complete:
+            lines.append(f"s exact arb int {models}")
     return "".join(f"c {line}\n" for line in lines) + f"s {_STATUS[answer.status]}\n"
 
 

@@ -1,10 +1,10 @@
 """Results as JSON. Keys are only ever added; a change of meaning needs a higher FORMAT."""
 
 import json
-import sys
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from estimator import units
 from estimator.results import Estimate, Failure, Forecast
 
 if TYPE_CHECKING:
@@ -17,12 +17,14 @@ _NO_INTERVAL = {"estimate": None, "low": None, "high": None}
 
 
 def to_json(document: dict[str, Any]) -> str:
-    digits = sys.get_int_max_str_digits()
-    sys.set_int_max_str_digits(0)  # A number of models may have any length.
-    try:
-        return json.dumps({"format": FORMAT, **document}, allow_nan=False, default=asdict) + "\n"
-    finally:
-        sys.set_int_max_str_digits(digits)
+    members = (f"{json.dumps(k)}: {_value(v)}" for k, v in {"format": FORMAT, **document}.items())
+    return f"{{{', '.join(members)}}}\n"
+
+
+def _value(value: object) -> str:
+    if type(value) is int:  # A number of models may have millions of digits.
+        return units.digits(value)
+    return json.dumps(value, allow_nan=False, default=asdict)
 
 
 def result_json(result: Any) -> str:

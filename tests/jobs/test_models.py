@@ -26,7 +26,6 @@ from estimator.cubes.tasks import SolverConfig, Task
 from estimator.cubes.worker import WorkerState
 from estimator.engines import enumeration
 from estimator.formats.models import ModelWriter
-from estimator.formats.shown import noting_shown
 from estimator.formats.values import VARIABLES
 from estimator.formula import Formula
 from estimator.options import CutOff
@@ -229,14 +228,6 @@ def test_the_file_may_name_the_projection(tmp_path, run, comments):
 def test_an_empty_projection_has_one_model(tmp_path, run):
     path = saved(tmp_path / "f.cnf", [[1, 2]], 2, "c p show 0\n")
     assert listed(run("solve", path, "--all").out) == [()]
-
-
-@given(st.lists(st.integers(0, 200)))
-def test_a_projection_is_read_across_pieces(cuts):
-    text = b"c " + b"x" * 70 + b"c ind 9\n1 0\nc ind " + b"12 " * 30 + b"0\nc p show 4 0"
-    bounds, found = [0, *sorted(cuts), len(text)], []
-    assert b"".join(noting_shown((text[a:b] for a, b in itertools.pairwise(bounds)), found)) == text
-    assert found == [(3, b"12 " * 30 + b"0"), (4, b"4 0")]
 
 
 def test_a_wrong_model_is_never_printed():
