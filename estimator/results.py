@@ -145,7 +145,8 @@ class Plan(_Result):
         forecasts: The ways to split and conquer that were sampled, the best first.
         largest_proof_bytes: With `check`, the disk space to expect for each core.
         log10_least_seconds: Without a forecast, a lower bound on the CPU time.
-        log10_models: With `all` or `count`, the number of models, if a sample has met any.
+        log10_models: With `all` or `count`, the number of models, if the samples can tell it.
+        log10_least_models: Otherwise a lower bound on it, if a sample has met any model.
         log10_output_bytes: With `all`, the size of their list.
 
     >>> estimate("bench/adder-10.cnf", samples=100).plan.arguments[0]
@@ -168,6 +169,7 @@ class Plan(_Result):
     log10_least_seconds: float | None = None
     log10_models: Interval | None = None
     log10_output_bytes: Interval | None = None
+    log10_least_models: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

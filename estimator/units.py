@@ -42,8 +42,12 @@ def digits(number: int) -> str:
 
 def with_count_interval(estimate: float, low: float, high: float) -> str:
     if low == high:
-        return f"{round(10**low):,}" if low < 12 else count(low)
+        return f"{round(10**low):,}" if low < 12 else _with_two_digits(low)
     return f"{count(estimate)} (90% interval: {count(low)} to {count(high)})"
+
+
+def least_count(log10: float) -> str:
+    return f"at least {count(log10)}; the samples cannot tell how many more"
 
 
 def duration(log10: float) -> str:
@@ -85,7 +89,9 @@ def _two_digits(number: float) -> str:
 
 
 def _scientific(log10: float) -> str:
+    return f"1e{round(log10)}" if log10 - math.log10(0.995) >= 100 else _with_two_digits(log10)
+
+
+def _with_two_digits(log10: float) -> str:
     exponent = math.floor(log10 - math.log10(0.995))
-    if exponent >= 100:
-        return f"1e{round(log10)}"
     return f"{10 ** (log10 - exponent):.1f}".removesuffix(".0") + f"e{exponent}"

@@ -9,7 +9,7 @@ from heuristics.native.jit import Closure, Routine, call, helper
 from heuristics.native.structs import Struct
 from heuristics.node.assignment import Assignment, assign, assign_units, is_open, propagate
 from heuristics.node.horn import HornTest, is_renamable_horn
-from heuristics.node.leaves import LeafRule, has_models, live_shown_literal
+from heuristics.node.leaves import LeafRule, has_models, live_shown_literal, split_leaf
 from heuristics.node.proof_log import NO_LITERAL, ProofLog
 from heuristics.node.snapshots import Snapshots, StateLayout, restore
 from heuristics.node.split_variables import SplitVariables, restrict
@@ -57,9 +57,13 @@ def enumerating_step(stages: Stages) -> int:
     """Do the step of a tree that holds all models, whose leaves node/leaves.py defines."""
     if not propagate(stages.assignment):
         return REFUTED
-    if stages.probe.function and not call(stages.probe):
-        return REFUTED
     leaves = stages.leaves
+    if leaves.is_split:  # The decision has changed no live clause, so there is nothing to look at.
+        leaves.free_count -= 1
+        if leaves.free_count > leaves.most_free:
+            return split_leaf(leaves)
+    elif stages.probe.function and not call(stages.probe):
+        return REFUTED
     live = live_shown_literal(leaves)
     if live != NO_LITERAL:
         # A heuristic may have rated no shown variable, and `mrh` rates none in a Horn formula.
@@ -67,7 +71,7 @@ def enumerating_step(stages: Stages) -> int:
         return lit if leaves.is_shown[lit >> 1] and is_open(stages.assignment, lit >> 1) else live
     if not has_models(leaves):
         return REFUTED
-    return SATISFIED if leaves.free_count <= leaves.most_free else 2 * leaves.free[0]
+    return SATISFIED if leaves.free_count <= leaves.most_free else split_leaf(leaves)
 
 
 @helper

@@ -15,6 +15,8 @@ def mean_models(series: Iterable[Sequence[Run]]) -> Mean | None:
     would favour those that have all missed the same large subtree.
     """
     runs = [run for own in series for run in significant(own)]
+    if whole := next((run for run in runs if run.is_whole and run.log_models > -math.inf), None):
+        return Mean(whole.log_models, 0.0)
     logs, steps = [run.log_models for run in runs], [float(run.steps) for run in runs]
     if max(logs, default=-math.inf) == -math.inf:
         return None

@@ -57,6 +57,7 @@ class Run:
     record: Int32s  # empty, unless the run had a cut-off
     log_weights: Float64s  # by row of the record
     log_models: float = -math.inf  # in a tree of all models
+    is_whole: bool = False  # whether nothing was thinned, so that its counts are exact
 
 
 class _RunState(Struct):
@@ -77,6 +78,7 @@ class _RunState(Struct):
     total_cost: float  # nanoseconds of the steps that were taken, without weights
     log_profile: Float64s
     log_models: float
+    is_thinned: int
 
     least_free: int  # the cut-off
     deepest: int
@@ -154,6 +156,7 @@ class StratifiedSampler:
             log_nodes=float(np.logaddexp.reduce(profile)),
             log_seconds=log_seconds,
             log_models=state.log_models,
+            is_whole=not state.is_thinned,
             log_profile=profile,
             model=self.model,
             record=state.record.reshape(-1, _COLUMNS)[: state.steps],
@@ -226,6 +229,17 @@ def _record_edge(state: _RunState, parent: int, decision: int, cost: float) -> N
 
 
 @helper
+def _count_split_leaf(state: _RunState, depth: int, log_weight: float) -> None:
+    """Count the nodes below a leaf that is split to list its models. They form a complete tree.
+
+    Their steps take next to no time, beside the checking and printing of those models.
+    """
+    leaves, profile = state.node.leaves, state.log_profile
+    for level in range(1, leaves.free_count - leaves.most_free + 1):
+        profile[depth + level] = log_add(profile[depth + level], log_weight + level * math.log(2))
+
+
+@helper
 def _arrive(state: _RunState, outcome: int, depth: int, log_weight: float) -> None:
     """Count the node just entered, and if it branches, let it wait for its stratum's turn."""
     population, free, step = state.population, state.node.assignment.free, state.steps
@@ -236,6 +250,10 @@ def _arrive(state: _RunState, outcome: int, depth: int, log_weight: float) -> No
         state.record[row + BRANCHES] = OUTSIDE if is_outside else int(outcome >= 0)
         state.log_weights[step] = log_weight
     state.steps += 1
+    state.is_thinned |= log_weight > 0
+    if state.node.leaves.is_split and state.rows < 0:
+        _count_split_leaf(state, depth, log_weight)
+        outcome = SATISFIED
     state.satisfied = outcome == SATISFIED
     if state.satisfied and state.node.leaves.enumerates:
         log_models = log_weight + state.node.leaves.free_count * math.log(2)

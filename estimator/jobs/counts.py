@@ -26,6 +26,9 @@ def with_given_forecast(estimate: Estimate, formula: Formula) -> Estimate:
             shift = math.log10(formula.factor)
             models = Interval(**{name: at + shift for name, at in vars(plan.log10_models).items()})
         plan = replace(plan, log10_models=models)
+    if plan and (least := plan.log10_least_models) is not None:
+        least = least + math.log10(formula.factor) if formula.factor else None
+        plan = replace(plan, log10_least_models=least)
     notes = [
         f"{words.capitalize()}." for words in count_in_words(formula.projected, formula.factor)
     ]

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from estimator import units
 from estimator.cdcl.checker import Checker
 from estimator.cdcl.run import CdclRun
 from estimator.cubes.checking import try_at_start, with_startup
@@ -27,7 +26,7 @@ from estimator.selection.comparison import Comparison, conclude
 from estimator.selection.cubes import CubeSetting, OneCube
 from estimator.selection.cut_offs import HEURISTICS, CutOffSearch, cube_candidates, cube_setting
 from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.models import make_tried_plan, models_found, with_models
+from estimator.selection.models import make_tried_plan, models_notes, with_models
 from estimator.selection.plan import (
     Method,
     decided_status,
@@ -215,8 +214,8 @@ class _EstimateJob:
         notes = [*self._notes, *result.notes]
         if checked := [s.name for s in searches if s.checking and s.checking.factor]:
             notes.append(f"The table's time includes checking only for {', '.join(checked)}.")
-        if options.goal and not options.plans and (found := models_found(formula, self._sampled)):
-            notes.append(f"Models: {units.with_count_interval(**vars(found))}.")
+        if options.goal and not options.plans:
+            notes += models_notes(formula, self._sampled)
         result = replace(result, notes=tuple(notes))
         if not options.plans:
             return result

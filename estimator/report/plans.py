@@ -5,6 +5,7 @@ import os
 import shlex
 
 from estimator import units
+from estimator.report.models import model_sentences
 from estimator.results import Interval, Plan
 
 STATUS_WORDS = {"SAT": "satisfiable", "UNSAT": "unsatisfiable"}
@@ -55,14 +56,8 @@ def sentences(plan: Plan, cores: int) -> list[str]:
         lines.append(f"Wall time: {_wall_times(plan, seconds.estimate, cores)}.")
     elif plan.log10_least_seconds is not None:
         lines.append(f"CPU time: at least {units.duration(plan.log10_least_seconds)}.")
-    if plan.log10_models:
-        lines.append(f"Models: {units.with_count_interval(**vars(plan.log10_models))}.")
-    elif enumerates and plan.status != "UNSAT":
-        lines.append("Models: too rare for the samples to tell their number.")
-    if size := plan.log10_output_bytes:
-        log10 = size.estimate
-        about = units.size(10**log10) if log10 < 15 else f"{units.count(log10)} bytes"
-        lines.append(f"Output: about {about}.")
+    if enumerates:
+        lines += model_sentences(plan)
     if plan.largest_proof_bytes:
         lines.append(f"Largest proof: about {units.size(plan.largest_proof_bytes)} for each core.")
     if reason or not seconds:

@@ -42,6 +42,8 @@ class LeafRule(Struct):
     shown: Int32s  # the list of the shown variables
     shown_count: int
     dead: int  # shown[:dead] are in no live clause, here and at all nodes below
+    is_split: int  # whether this node is, or lies below, a satisfiable leaf that is split further
+    assigned: int  # shown[:assigned] have values, here and at all nodes below
     solve: Closure  # sets `satisfiable` and `hidden`
 
     # About the last leaf:
@@ -64,7 +66,7 @@ def make_leaf_rule(horn: HornTest, layout: LayoutBuilder, wanted: Enumeration) -
         free=aligned(len(shown) + 1, np.int32),
         hidden=aligned(len(wanted.shown), np.int8),
     )
-    layout.register(rule, "dead")
+    layout.register(rule, "dead", "is_split", "assigned", "free_count")
     return rule
 
 
@@ -76,6 +78,15 @@ def live_shown_literal(rule: LeafRule) -> int:
             return 2 * rule.shown[rule.dead]
         rule.dead += 1
     return NO_LITERAL
+
+
+@helper
+def split_leaf(rule: LeafRule) -> int:
+    """Return the literal that splits a satisfiable leaf: that of its first free shown variable."""
+    rule.is_split = True
+    while rule.assignment.value[2 * rule.shown[rule.assigned]] != FREE:
+        rule.assigned += 1
+    return 2 * rule.shown[rule.assigned]
 
 
 @helper
