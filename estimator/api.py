@@ -220,6 +220,7 @@ def models(
     conquer: Conquer | None = None,
     solver: CommandLine | None = None,
     scheduler: str | None = None,
+    timeout: float | None = None,
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
@@ -237,10 +238,15 @@ def models(
         engine: "auto" chooses by forecast. "hybrid", "chsat" and "slur" cannot list models.
         heuristic, heuristics, split_on: How to branch, as for `solve`.
         cubes, depth, free, conquer, solver, scheduler: How to split and conquer, as for `solve`.
+        timeout: Seconds from this call, the loop's own time included, after which the search ends.
         seed, jobs, strict: As for `solve`.
 
     Yields:
         Tuples of literals by ascending variable. Each has been checked against the input.
+
+    Raises:
+        EstimateError: The search ended early, so models may be missing. If the `timeout` is the
+            cause, the error is also a TimeoutError.
 
     >>> sorted(models([[1, 2], [-1, 3]], project=[1, 2]))
     [(-1, 2), (1, -2), (1, 2)]
@@ -248,7 +254,8 @@ def models(
     options = read_options(SolveOptions, locals() | {"all": True})
     from estimator.jobs.models import iterate_models
 
-    return iterate_models(*load_for(formula, options), options)
+    limit = Limit(options.timeout)
+    return iterate_models(*load_for(formula, options), options, limit)
 
 
 @_public

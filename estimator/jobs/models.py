@@ -19,12 +19,15 @@ from heuristics.native.arrays import Int32s
 _POLL = 0.05  # seconds
 
 
+class OutOfTime(EstimateError, TimeoutError):
+    """The time limit was reached before all models were listed."""
+
+
 def iterate_models(
-    formula: Formula, cubes: Cubes | None, options: SolveOptions
+    formula: Formula, cubes: Cubes | None, options: SolveOptions, limit: Limit
 ) -> Generator[tuple[int, ...], None, None]:
     # The queue carries blocks of models, and finally None or the search's exception.
     found: queue.Queue[Int32s | BaseException | None] = queue.Queue(2)
-    limit = Limit()
 
     def hand_over(item: Int32s | BaseException | None) -> None:
         while not limit.reached:
@@ -41,13 +44,26 @@ def iterate_models(
         except BaseException as error:
             hand_over(error)
 
+    def check_time() -> None:
+        if limit.reached:
+            raise OutOfTime(f"not all models were listed in {options.timeout:g} seconds")
+
+    def receive() -> Int32s | BaseException | None:
+        while True:
+            with contextlib.suppress(queue.Empty):
+                return found.get(timeout=_POLL)
+            check_time()
+
     thread = threading.Thread(target=search, daemon=True)
     thread.start()
     try:
-        while (item := found.get()) is not None:
+        while (item := receive()) is not None:
             if isinstance(item, BaseException):
                 raise item
-            yield from map(tuple, item.tolist())
+            for model in item.tolist():
+                if options.timeout is not None:
+                    check_time()
+                yield tuple(model)
     finally:
         limit.stop()
         if not (sys.is_finalizing() or thread is threading.current_thread()):
