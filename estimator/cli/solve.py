@@ -2,7 +2,9 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +17,13 @@ from estimator.report.answers import competition_lines
 from estimator.report.documents import result_json
 from estimator.results import RunStatus, Solution
 
+if TYPE_CHECKING:
+    from estimator.formats.models import ModelWriter
+
 
 def execute(arguments: argparse.Namespace, options: SolveOptions) -> int:
     solving = True
+    writers: list[ModelWriter] = []
 
     def show(solution: Solution, _: bool) -> int:
         nonlocal solving
@@ -29,12 +35,16 @@ def execute(arguments: argparse.Namespace, options: SolveOptions) -> int:
         sys.stdout.buffer.flush()
 
     try:
-        job = partial(run_solve, arguments.file, options, show=print_models)
+        job = partial(run_solve, arguments.file, options, show=print_models, opened=writers.append)
         return run_and_print(job, show, arguments.quiet)
     except KeyboardInterrupt:
         if not solving:  # A second `s` line must not follow the first.
             raise
     unknown = no_answer(options, "interrupted before the search could report")
+    for writer in writers:
+        writer.close()
+        if writer.known:
+            unknown = replace(unknown, status="SAT", models=writer.known)
     return print_answer(unknown, arguments.json)
 
 

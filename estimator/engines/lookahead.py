@@ -14,6 +14,10 @@ def solve_by_lookahead(job: Job) -> Answer:
         from estimator.engines.cube import solve_by_cubes
 
         return solve_by_cubes(replace(job, cubes=None))
+    if options.heuristic is None and options.goal:
+        from estimator.engines.enumeration import among_searches, enumerate_automatically
+
+        return enumerate_automatically(job, among_searches)
     if options.heuristic is None:
         return Selector(job, lookahead_candidates(job)).solve()
     return LookAheadCandidate(job.trees, options.heuristic, options.seed).run(job)

@@ -28,7 +28,10 @@ _STANDALONE_ENGINES = {
 def run(job: Job) -> Solution:
     engine = job.options.engine
     solve, stopwatch = pkgutil.resolve_name((_ENGINES | _STANDALONE_ENGINES)[engine]), Stopwatch()
-    answer = _run_standalone(job, solve) if engine in _STANDALONE_ENGINES else solve(job)
+    if engine in _STANDALONE_ENGINES:
+        answer = _run_standalone(job, solve)
+    else:
+        answer = _find_all_models(job, solve) if job.options.goal else solve(job)
     model = None
     if answer.status == "SAT" and answer.models is None:
         assert answer.model is not None
@@ -48,6 +51,19 @@ def run(job: Job) -> Solution:
         models=answer.models,
         complete=answer.complete or answer.status == "UNSAT",
     )
+
+
+def _find_all_models(job: Job, solve: Callable[[Job], Answer]) -> Answer:
+    """Return the engine's answer, with every model that has reached the writer counted in."""
+    assert job.models
+    if job.options.count:
+        from estimator.engines.components import count_by_components
+
+        answer = count_by_components(job, solve)
+    else:
+        answer = solve(job)
+    job.models.close()  # A thread that the engine left behind may still be waiting for a reader.
+    return answer.with_at_least(job.models.known)
 
 
 def solve_by_cdcl(job: Job) -> Answer:

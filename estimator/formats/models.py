@@ -1,8 +1,10 @@
 """Checking batches of models against the input, and formatting them as `v` lines."""
 
+import functools
 import threading
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +17,15 @@ _PIECE = 1 << 18  # variable values that are checked and formatted in one batch
 _TRIAL = 1 << 15  # variable values in the trial of `model_seconds`
 _WORD = 16  # bytes for the text of one literal, with its sign and a blank
 _END = -1  # closes a clause
+
+
+class Searched(NamedTuple):
+    """The assignments that a depth-first search has left behind, told by the path that it is on."""
+
+    path: Int32s  # literals of projected variables
+    # k -> whether it has finished those that first differ from the path at position k. The last
+    # entry is for those that follow the whole path.
+    finished: Int8s
 
 
 class ModelWriter:
@@ -32,22 +43,38 @@ class ModelWriter:
         self._clauses = np.where(written == 0, _END, formula.from_dimacs(written)).astype(np.int32)
         self._shown = np.flatnonzero(formula.among(formula.scope.shown)).astype(np.int32)
         self._names = formula.names[self._shown]
-        words = [b" %d" % lit for name in self._names.tolist() for lit in (name, -name)]
-        self._words = np.array([*words, b"v", b" 0\n"], f"S{_WORD}")
-        self._sizes = np.char.str_len(self._words).astype(np.int32)
         self._lock, self._is_open = threading.Lock(), True
+        self._lists, self._written = formula.scope.goal == "all", 0
+        self._skipped: list[Searched] = []
+
+    @property
+    def known(self) -> int:
+        """How many different models have been written. Searches that only count may repeat one."""
+        return self._written if self._lists else min(1, self._written)
 
     def write(self, rows: Int8s) -> None:
         step = max(64, _PIECE // (rows.shape[1] + 1))
         for start in range(0, len(rows), step):
-            piece = rows[start : start + step]
+            piece = self._new(rows[start : start + step])
             if (clause := self._falsified(piece)) >= 0:
                 raise AssertionError(f"{self._source}: a model falsifies clause {clause + 1}")
-            if self._take:
-                converted = self._lines(piece) if self._as_text else self._literals(piece)
-                with self._lock:
-                    if self._is_open:
-                        self._take(converted)
+            converted = self._converted(piece) if self._take else None
+            with self._lock:
+                if not self._is_open:
+                    return
+                if self._take and len(piece):
+                    self._take(converted)
+                self._written += len(piece)
+
+    def write_ahead(self, model: Int8s) -> None:
+        """Write a model that was met outside the search, and skip it when the search gets there."""
+        self.write(model[np.newaxis])
+        path = 2 * self._shown + (model[self._shown] == 0)
+        self.skip(Searched(path, np.append(np.zeros(len(path), np.int8), np.int8(1))))
+
+    def skip(self, searched: Searched) -> None:
+        """From now on, ignore the models that an earlier search has written."""
+        self._skipped.append(searched)
 
     def close(self) -> None:
         """Ignore later writes, which may come from a thread that was abandoned at a time limit."""
@@ -65,6 +92,26 @@ class ModelWriter:
             times.append(time.thread_time() - start)
         return min(times) / len(rows)
 
+    @functools.cached_property
+    def _words(self) -> np.ndarray:
+        words = [b" %d" % lit for name in self._names.tolist() for lit in (name, -name)]
+        return np.array([*words, b"v", b" 0\n"], f"S{_WORD}")
+
+    @functools.cached_property
+    def _sizes(self) -> Int32s:
+        return np.char.str_len(self._words).astype(np.int32)
+
+    def _new(self, rows: Int8s) -> Int8s:
+        for path, finished in self._skipped:
+            places = np.empty(len(rows), np.int32)
+            _find_first_differences(rows.ravel(), rows.shape[1], path, places)
+            if (is_old := finished[places]).any():
+                rows = rows[is_old == 0]
+        return rows
+
+    def _converted(self, rows: Int8s) -> memoryview | Int32s:
+        return self._lines(rows) if self._as_text else self._literals(rows)
+
     def _falsified(self, rows: Int8s) -> int:
         words = np.empty(rows.shape[1], np.int64)
         return _falsified_clause(rows.ravel(), len(rows), self._clauses, words)
@@ -77,8 +124,19 @@ class ModelWriter:
 
     def _lines(self, rows: Int8s) -> memoryview:
         text = np.empty(len(rows) * (int(self._sizes[1::2].sum()) + 1) + _WORD, np.uint8)
-        values, words = self._shown_values(rows).ravel(), self._words.ctypes.data
-        return text[: _format_models(values, len(rows), self._sizes, words, text.ctypes.data)].data
+        values, words = self._shown_values(rows).ravel(), self._words
+        size = _format_models(values, len(rows), self._sizes, words.ctypes.data, text.ctypes.data)
+        return text[:size].data
+
+
+@kernel
+def _find_first_differences(rows: Int8s, variables: int, path: Int32s, places: Int32s) -> None:
+    """Set each model's place to the number of the path's leading literals that it satisfies."""
+    for row in range(len(places)):
+        place = 0
+        while place < len(path) and rows[row * variables + (path[place] >> 1)] != path[place] & 1:
+            place += 1
+        places[row] = place
 
 
 @kernel

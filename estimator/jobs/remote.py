@@ -11,8 +11,8 @@ from estimator.cubes.tasks import remote_failure
 from estimator.errors import InputError
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
+from estimator.jobs.components import estimate_by_components
 from estimator.jobs.counts import with_given_forecast
-from estimator.jobs.estimate import estimate_formula
 from estimator.loading import load_for
 from estimator.options import EstimateOptions
 from estimator.results import Estimate, Failure
@@ -69,7 +69,7 @@ def _estimate(
     limit: Limit, formula: Formula, cubes: Cubes | None, options: EstimateOptions
 ) -> Estimate:
     alone = replace(options, jobs=1, scheduler=None)
-    result = estimate_formula(formula, cubes, alone, limit, SILENT, Stopwatch())
+    result = estimate_by_components(formula, cubes, alone, limit, SILENT, Stopwatch())
     if limit.reached:
         raise InterruptedError("the run or the worker has ended")
     return with_given_forecast(result, formula)

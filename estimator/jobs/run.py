@@ -5,6 +5,7 @@ Output files are opened before the work starts, so that a bad path costs nothing
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from estimator.cubes.settings import naming_first_arguments
 from estimator.errors import UsageError
@@ -30,6 +31,9 @@ from estimator.runtime.limit import CompilerBusy, Limit
 from estimator.runtime.progress import SILENT, Progress
 from estimator.runtime.threads import Stopwatch
 
+if TYPE_CHECKING:
+    from estimator.formats.models import ModelWriter
+
 Printer = Callable[[memoryview], object]
 
 
@@ -37,13 +41,14 @@ def run_estimate(
     source: Source, options: EstimateOptions, limit: Limit, progress: Progress = SILENT
 ) -> Estimate:
     from estimator.jobs.compile import compiling_ahead
-    from estimator.jobs.estimate import budget, estimate_formula
+    from estimator.jobs.components import estimate_by_components
+    from estimator.jobs.estimate import budget
 
     stopwatch, limit = Stopwatch(), limit.within(budget(options))
     with limit.bounding_compiler_waits():
         formula, cubes = load_for(source, options)
         with compiling_ahead(options.candidates if options.jobs > 1 else (), limit):
-            result = estimate_formula(formula, cubes, options, limit, progress, stopwatch)
+            result = estimate_by_components(formula, cubes, options, limit, progress, stopwatch)
     return with_given_forecast(result, formula)
 
 
@@ -53,12 +58,16 @@ def run_solve(
     limit: Limit,
     progress: Progress = SILENT,
     show: Printer | None = None,
+    opened: Callable[["ModelWriter"], object] = id,
 ) -> Solution:
-    """Solve a source. `show` receives the `v` lines of `--all`, unless they go to a file."""
+    """Solve a source. `show` receives the `v` lines of `--all`, unless they go to a file.
+
+    `opened` receives the writer of the models, for a caller that may have to abandon the run.
+    """
     limit = limit.within(options.timeout)
     try:
         with limit.bounding_compiler_waits():
-            return _solve(source, options, limit, progress, show)
+            return _solve(source, options, limit, progress, show, opened)
     except CompilerBusy as error:
         return no_answer(options, str(error))
 
@@ -78,7 +87,12 @@ def no_answer(options: SolveOptions, reason: str) -> Solution:
 
 
 def _solve(
-    source: Source, options: SolveOptions, limit: Limit, progress: Progress, show: Printer | None
+    source: Source,
+    options: SolveOptions,
+    limit: Limit,
+    progress: Progress,
+    show: Printer | None,
+    opened: Callable[["ModelWriter"], object],
 ) -> Solution:
     from estimator.engines.solve import run
     from estimator.search.job import new_job
@@ -107,6 +121,7 @@ def _solve(
             from estimator.formats.models import ModelWriter
 
             models = ModelWriter(formula, show if options.all else None)
+            opened(models)
             job = replace(job, models=models, model_file=model_file)
         if formula.additions and (options.proof or options.check):
             job.warn(f"the {'proof' if options.proof else 'check'} is for {formula.in_words}")

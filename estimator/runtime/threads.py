@@ -121,6 +121,38 @@ class Cores:
                 self._freed.notify_all()
 
 
+@contextlib.contextmanager
+def taking_turns(work: Callable[[Limit], bool], cores: Cores, limit: Limit) -> Iterator[None]:
+    """During the block, call `work` on another thread for as long as it returns True.
+
+    Each call holds a core for as long as it has waited for one, so `work` gets half a core or more.
+    An error in `work` stops `limit`, and is raised when the block ends.
+    """
+    own = limit.within()
+    errors: list[BaseException] = []
+
+    def take_turns() -> None:
+        is_wanted = True
+        try:
+            while is_wanted and not own.reached:
+                waiting = Stopwatch()
+                with cores.one(own):
+                    is_wanted = work(own.within(max(_POLL, waiting.seconds)))
+        except BaseException as error:
+            errors.append(error)
+            limit.stop()
+
+    thread = threading.Thread(target=take_turns, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        own.stop()
+        thread.join()
+    if errors:
+        raise errors[0]
+
+
 class Stopwatch:
     def __init__(self) -> None:
         self._start = clock()

@@ -1,7 +1,7 @@
 """What every engine returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from estimator.results import Engine, Status
 from heuristics.native.arrays import Int8s
@@ -21,6 +21,14 @@ class Answer:
     seconds: float = 0.0  # the time of the search alone, without the choosing
     models: int | None = None  # the number found in a search for all models, which has no `model`
     complete: bool = False  # whether that search has found all models
+
+    def with_at_least(self, models: int) -> "Answer":
+        """Return this answer of a search for all models, given that so many are known to exist."""
+        if models <= (self.models or 0):
+            return self
+        if self.complete:
+            raise AssertionError("a complete search has missed some of the known models")
+        return replace(self, status="SAT", models=models)
 
 
 def tallied(models: int, complete: bool) -> Answer:

@@ -17,8 +17,10 @@ _LIFETIME = 100_000  # leaves after which the solver is replaced, so that its me
 class HiddenSolver:
     """The solver of one thread. It is Glucose, which unlike CaDiCaL lets other threads run."""
 
-    def __init__(self, formula: Formula, limit: Limit) -> None:
-        self._formula, self._limit, self._calls = formula, limit, 0
+    def __init__(self, formula: Formula, limit: Limit, seconds: float | None = None) -> None:
+        """A call raises LimitReached at the limit, or when it has taken `seconds`."""
+        self._formula, self._limit, self._seconds = formula, limit, seconds
+        self._calls = 0
 
     @functools.cached_property
     def _solver(self) -> Any:
@@ -33,10 +35,11 @@ class HiddenSolver:
         if self._calls % _LIFETIME == 0:
             del self._solver
         solver, assumed, answer = self._solver, _signed(np.flatnonzero(value == TRUE)), None
+        limit = self._limit.within(self._seconds)
         while answer is None:
             solver.conf_budget(_CONFLICTS)
             answer = solver.solve_limited(assumed, expect_interrupt=True)
-            if answer is None and self._limit.reached:
+            if answer is None and limit.reached:
                 raise LimitReached
         if not answer:
             return None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.native.arrays import Int8s, Int32s, aligned
-from heuristics.native.jit import helper
+from heuristics.native.jit import helper, kernel
 from heuristics.native.structs import Struct
 from heuristics.node.clauses import Clauses
 from heuristics.node.snapshots import LayoutBuilder
@@ -58,6 +58,12 @@ def assign_units(assignment: Assignment) -> bool:
     for position in range(clauses.unit_count):
         consistent &= assign(assignment, clauses.units[position])
     return consistent
+
+
+@kernel
+def propagate_units(assignment: Assignment) -> bool:
+    """Assign the input's unit clauses and all that they imply; return False at a conflict."""
+    return assign_units(assignment) and propagate(assignment)
 
 
 @helper
