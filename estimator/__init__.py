@@ -11,7 +11,7 @@ from estimator.errors import EstimateError, InputError, OutputError, UsageError
 from estimator.runtime.environment import check_environment as _check_environment
 
 if TYPE_CHECKING:
-    from estimator.api import cube, estimate, horn, models, solve, status
+    from estimator.api import cube, estimate, horn, models, solve, status, symmetries
     from estimator.results import (
         Estimate,
         Forecast,
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         RunStatus,
         Solution,
         Split,
+        Symmetries,
     )
 
 __version__ = "0.3.0"
@@ -39,6 +40,7 @@ __all__ = [
     "RunStatus",
     "Solution",
     "Split",
+    "Symmetries",
     "UsageError",
     "cube",
     "estimate",
@@ -46,6 +48,7 @@ __all__ = [
     "models",
     "solve",
     "status",
+    "symmetries",
 ]
 
 

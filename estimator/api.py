@@ -9,10 +9,18 @@ from typing import ParamSpec, TypeAlias, TypeVar
 from estimator.errors import UsageError
 from estimator.formats.source import Source
 from estimator.formats.values import FILES
-from estimator.jobs.run import read_status, run_cube, run_estimate, run_horn, run_solve
+from estimator.jobs.run import (
+    read_status,
+    run_cube,
+    run_estimate,
+    run_horn,
+    run_solve,
+    run_symmetry,
+)
 from estimator.loading import load_for
 from estimator.options import (
     HORN_SECONDS,
+    SYMMETRY_SECONDS,
     Conquer,
     Criterion,
     CubeOptions,
@@ -23,9 +31,10 @@ from estimator.options import (
     Size,
     SolveOptions,
     StatusOptions,
+    SymmetryOptions,
     read_options,
 )
-from estimator.results import Engine, Estimate, HornResult, RunStatus, Solution, Split
+from estimator.results import Engine, Estimate, HornResult, RunStatus, Solution, Split, Symmetries
 from estimator.runtime.limit import Limit
 from estimator.runtime.verbose import logging_to_stderr
 
@@ -68,6 +77,7 @@ def estimate(
     count: bool = False,
     project: Variables | None = None,
     assume: Literals | None = None,
+    break_symmetry: bool = False,
     check: CommandLine | None = None,
     split_on: Variables | None = None,
     solver: CommandLine | None = None,
@@ -92,6 +102,7 @@ def estimate(
         count: Plan a run that counts all models, and forecast their number.
         project: With `all` or `count`, the variables that tell models apart.
         assume: Literals that must hold, such as `[3, -17]`.
+        break_symmetry: Work on the formula with symmetry-breaking clauses; see `symmetries`.
         check: A DRAT or LRAT checker's command. The plan then includes the time of checking.
         split_on: Branch on these variables while any is left, such as "1-153,200".
         solver: The command of your own solver of cubes.
@@ -126,6 +137,7 @@ def solve(
     project: Variables | None = None,
     output: Path | None = None,
     assume: Literals | None = None,
+    break_symmetry: bool = False,
     heuristic: str | None = "auto",
     heuristics: str | Iterable[str] | None = None,
     split_on: Variables | None = None,
@@ -162,6 +174,7 @@ def solve(
         project: With `all` or `count`, the variables that tell models apart.
         output: With `all`, the file for the models.
         assume: Literals that must hold, such as `[3, -17]`.
+        break_symmetry: Work on the formula with symmetry-breaking clauses; see `symmetries`.
         heuristic: The heuristic to branch by, such as "w3:gamma=5"; "auto" chooses by forecast.
         heuristics: The heuristics among which "auto" chooses.
         split_on: Branch on these variables while any is left, such as "1-153,200".
@@ -302,6 +315,7 @@ def cube(
     free: int | None = None,
     forecast: bool = False,
     assume: Literals | None = None,
+    break_symmetry: bool = False,
     time: float | None = None,
     solver: CommandLine | None = None,
     cube_file: Path | None = None,
@@ -325,6 +339,7 @@ def cube(
         free: Split until at most this many variables are free.
         forecast: Compare the ways to split, and make the cubes only if there is an `output`.
         assume: Literals that must hold, such as `[3, -17]`.
+        break_symmetry: Work on the formula with symmetry-breaking clauses; see `symmetries`.
         time: Seconds of sampling.
         solver: The command of your own solver, for the sampled cubes.
         cube_file: With `forecast`, forecast the cubes of this file, given as `a` lines.
@@ -371,3 +386,35 @@ def horn(
     (2, 0, True)
     """
     return run_horn(formula, read_options(HornOptions, locals()), Limit())
+
+
+@_public
+def symmetries(
+    formula: Source,
+    *,
+    output: Path | None = None,
+    assume: Literals | None = None,
+    timeout: float | None = SYMMETRY_SECONDS,
+    strict: bool = False,
+) -> Symmetries:
+    """Find the group of a formula, and clauses that break it. This needs the `symmetry` extra.
+
+    With the clauses, the formula is satisfiable exactly if it was before, but it may lose models.
+
+    Args:
+        formula: The path of a DIMACS file, a list of clauses, or a PySAT formula.
+        output: The DIMACS file for the formula with those clauses.
+        assume: Literals that must hold, such as `[3, -17]`. They are part of the formula.
+        timeout: Seconds after which the search gives up; None for no limit.
+        strict: As for `solve`.
+
+    Returns:
+        `Symmetries`, with the size of the group and the number of added clauses.
+
+    Raises:
+        EstimateError: igraph is missing, or the search has given up.
+
+    >>> round(10 ** symmetries([[1, 2, 3], [-1, -2, -3]]).log10_group_size)
+    12
+    """
+    return run_symmetry(formula, read_options(SymmetryOptions, locals()), Limit())

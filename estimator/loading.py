@@ -18,16 +18,26 @@ from estimator.formats.journal import digest, read_journal
 from estimator.formats.source import Source, read_source
 from estimator.formula import Formula
 from estimator.given import GivenFormula, highest_variable
-from estimator.options import ConquerOptions, ModelOptions, Options, SolveOptions, StatusOptions
+from estimator.options import (
+    ConquerOptions,
+    ModelOptions,
+    Options,
+    SolveOptions,
+    StatusOptions,
+    SymmetryOptions,
+)
+from estimator.runtime.limit import Limit
 from estimator.scope import ModelScope
+from estimator.symmetry.requested import as_recorded, as_requested
 
 
 def load_for(
-    source: Source, options: Options, journals: Sequence[str] = ()
+    source: Source, options: Options, journals: Sequence[str] = (), limit: Limit | None = None
 ) -> tuple[Formula, Cubes | None]:
     """Return the formula as solved, and another tool's cubes if there are any.
 
     The options say what is solved. For `status`, the `journals` say what their run has solved.
+    The `limit` bounds the search for symmetry.
     """
     if isinstance(options, ConquerOptions | StatusOptions):
         given, cubes = read_source(source, options.cube_file, strict=options.strict)
@@ -35,7 +45,11 @@ def load_for(
         given, cubes = read_source(source, grammar="cnf", strict=options.strict)
     try:
         if isinstance(options, ConquerOptions):
-            formula = _as_asked(given, cubes, options)
+            formula = as_requested(
+                _as_asked(given, cubes, options), cubes, options, limit or Limit()
+            )
+        elif isinstance(options, SymmetryOptions):
+            formula = _as_solved(given, cubes, ModelScope(options.assume))
         else:
             formula = _as_recorded(given, cubes, journals) or _as_solved(given, cubes, ModelScope())
     except MemoryError:
@@ -75,16 +89,16 @@ def _as_recorded(
     given: GivenFormula, cubes: Cubes | None, journals: Sequence[str]
 ) -> Formula | None:
     """Return the journals' formula. Refuse a mix, as one run's verdict could pass for all."""
-    found: dict[ModelScope, tuple[str, Formula]] = {}
+    found: dict[tuple[ModelScope, tuple[int, ...]], tuple[str, Formula]] = {}
     for path in journals:
         with contextlib.suppress(InputError, UsageError), read_journal(path) as reader:
-            if reader.digest and reader.scope not in found:
-                own = _as_solved(given, cubes, reader.scope)
+            if reader.digest and (reader.scope, reader.breaking) not in found:
+                own = as_recorded(_as_solved(given, cubes, reader.scope), reader)
                 if reader.digest == digest(own, cubes) or reader.is_about(own):
-                    found[reader.scope] = path, own
+                    found[reader.scope, reader.breaking] = path, own
     if len(found) > 1:
         (first, _), (second, _), *_ = found.values()
-        cause = "differ in --all, --count, --project or --assume"
+        cause = "differ in --all, --count, --project, --assume or their symmetry-breaking clauses"
         raise UsageError(f"{first} and {second} {cause}; ask for the status of each run apart")
     return next((formula for _, formula in found.values()), None)
 

@@ -36,6 +36,7 @@ CUBE_SOLVERS = {"cadical": "CaDiCaL", "stable": "CaDiCaL in stable mode", "ergo"
 
 MOST_CUBES = 5_000_000  # A split is held in memory.
 HORN_SECONDS = 60.0
+SYMMETRY_SECONDS = 600.0  # for a search that the user has asked for
 
 # The engines that take an option. Under auto, giving the option implies the first of them.
 _TREE = ("lookahead", "cube")
@@ -52,6 +53,13 @@ class Option(NamedTuple):
     help: str
     engines: tuple[str, ...] = ()  # of `solve`; empty for all
     alias: str | None = None  # a second flag
+
+
+def refusal_of_symmetry(obstacle: str) -> UsageError:
+    return UsageError(
+        f"--break-symmetry cannot go with {obstacle}: the added clauses drop models, and no proof "
+        "derives them; write them out with `estimate symmetry FILE -o OUT.cnf`, and work on OUT.cnf"
+    )
 
 
 def heuristic_named(name: str) -> Heuristic:
@@ -85,6 +93,9 @@ def _order(value: object) -> str | SubtreeOrder:
 _HEURISTIC = Kind("NAME", "a heuristic's name", _heuristic_or_auto)
 _HEURISTICS = Kind("A,B", "names of heuristics", heuristics_named)
 _ORDER = Kind("ORDER", f"one of {', '.join(ORDERS)}, or a saved order's file", _order)
+_Assume = Annotated[
+    tuple[int, ...], Option(values.LITERALS, 'work under these literals, as in "3 -17"')
+]
 _Direction = Annotated[
     str | None,
     Option(among(DIRECTIONS), "the left branch (default: less reduction)", _SEARCH),
@@ -117,12 +128,18 @@ class ConquerOptions(Options):
         Ranges,
         Option(values.VARIABLES, "branch on these variables, as in 1-153,200", _BRANCHING),
     ] = ()
-    assume: Annotated[
-        tuple[int, ...], Option(values.LITERALS, 'work under these literals, as in "3 -17"')
-    ] = ()
+    assume: _Assume = ()
+    break_symmetry: Annotated[bool, Option(FLAG, "add symmetry-breaking clauses first")] = False
 
     def __post_init__(self) -> None:
         self._check_program("solver", self.solver)
+        if self.break_symmetry and self.against_symmetry:
+            raise refusal_of_symmetry(self.against_symmetry)
+
+    @property
+    def against_symmetry(self) -> str | None:
+        """The flag, if any, that needs every model or the very clauses that were given."""
+        return "--cube-file" if self.cube_file is not None else None
 
     def restricted(self, heuristics: Iterable[Heuristic]) -> tuple[Heuristic, ...]:
         """Return the heuristics, restricted to the variables that the user has given."""
@@ -131,7 +148,8 @@ class ConquerOptions(Options):
     @property
     def scope_flags(self) -> tuple[str, ...]:
         """The flags that define the case and the goal, which a plan's command has to repeat."""
-        return ("--assume", " ".join(map(str, self.assume))) if self.assume else ()
+        flags = ("--assume", " ".join(map(str, self.assume))) if self.assume else ()
+        return (*flags, "--break-symmetry") if self.break_symmetry else flags
 
     def _check_program(self, name: str, command: tuple[str, ...]) -> None:
         """Refuse a missing program, unless only the workers of a cluster need it."""
@@ -165,6 +183,10 @@ class ModelOptions(ConquerOptions):
     @property
     def goal(self) -> str | None:
         return "all" if self.all else "count" if self.count else None
+
+    @property
+    def against_symmetry(self) -> str | None:
+        return f"--{self.goal}" if self.goal else super().against_symmetry
 
     @property
     def scope_flags(self) -> tuple[str, ...]:
@@ -203,6 +225,10 @@ class EstimateOptions(ModelOptions):
                 "a solver, a checker or a cube file is for the plan, and there is none with "
                 "--heuristics, --size knuth or --by mean-path"
             )
+
+    @property
+    def against_symmetry(self) -> str | None:
+        return "--check" if self.check else super().against_symmetry
 
     @property
     def _by_forecast(self) -> bool:
@@ -294,6 +320,11 @@ class CubeOptions(TreeOptions):
             raise UsageError("a cube file is split already; give it with --forecast, and no -o")
 
     @property
+    def against_symmetry(self) -> str | None:
+        # The cubes would be made for clauses that the file does not hold.
+        return "--cubes-only" if self.cubes_only else super().against_symmetry
+
+    @property
     def splits(self) -> bool:
         """Whether the cubes themselves are wanted."""
         return self.output is not None or not self.forecast
@@ -353,6 +384,12 @@ class SolveOptions(TreeOptions, ModelOptions):
         self._check_goal()
         self._check_records()
         self._choose_engine()
+
+    @property
+    def against_symmetry(self) -> str | None:
+        if self.proof is not None:
+            return "--proof"
+        return "--check" if self.check else super().against_symmetry
 
     def check_part(self, has_cubes: bool) -> None:
         """Refuse a part whose cubes could differ from those of the other parts."""
@@ -438,6 +475,17 @@ class HornOptions(Options):
     ] = HORN_SECONDS
     wcnf: Annotated[str | None, Option(FILE, "write the MaxSAT encoding")] = None
     renamed: Annotated[str | None, Option(FILE, "write the formula, with variables flipped")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SymmetryOptions(Options):
+    output: Annotated[
+        str | None, Option(FILE, "write the formula with the clauses that break it", alias="-o")
+    ] = None
+    assume: _Assume = ()
+    timeout: Annotated[float | None, Option(SECONDS, "give up after this many seconds")] = (
+        SYMMETRY_SECONDS
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

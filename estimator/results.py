@@ -148,6 +148,7 @@ class Plan(_Result):
         log10_models: With `all` or `count`, the number of models, if the samples can tell it.
         log10_least_models: Otherwise a lower bound on it, if a sample has met any model.
         log10_output_bytes: With `all`, the size of their list.
+        log10_group_size: If the plan breaks symmetry, the number of symmetries.
 
     >>> estimate("bench/adder-10.cnf", samples=100).plan.arguments[0]
     '--engine'
@@ -170,6 +171,7 @@ class Plan(_Result):
     log10_models: Interval | None = None
     log10_output_bytes: Interval | None = None
     log10_least_models: float | None = None
+    log10_group_size: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -236,6 +238,27 @@ class HornResult(_Result):
     lower_bound: int
     optimal: bool
     flipped: tuple[int, ...] = field(repr=False)
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Symmetries(_Result):
+    """The group of a formula, which `symmetries` returns, and has an example of.
+
+    Attributes:
+        path: The formula's name.
+        log10_group_size: The number of symmetries, once units are propagated.
+        generators: How many generators were found and checked.
+        fixed: The number of literals that are made true, each by a unit clause.
+        added_clauses: The number of those clauses and the lex-leader clauses.
+        warnings: Faults of the input.
+    """
+
+    path: str
+    log10_group_size: float
+    generators: int
+    fixed: int
+    added_clauses: int
     warnings: tuple[str, ...] = ()
 
 

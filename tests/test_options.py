@@ -19,8 +19,9 @@ FUNCTIONS = {
     "status": options.StatusOptions,
     "cube": options.CubeOptions,
     "horn": options.HornOptions,
+    "symmetries": options.SymmetryOptions,
 }
-WITHOUT_EFFECT = {"status": {"seed", "jobs"}}
+WITHOUT_EFFECT = {"status": {"seed", "jobs"}, "symmetries": {"seed", "jobs", "verbose"}}
 PART = {"part": "2/3", "journal": "j"}
 
 

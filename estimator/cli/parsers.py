@@ -31,6 +31,7 @@ COMMANDS = {
           estimate solve FILE              decide a formula
           estimate status FILE JOURNAL...  add up the journals of a long run
           estimate cube FILE               split a formula for cube-and-conquer
+          estimate symmetry FILE           find its symmetry, and break it
           estimate horn FILE               find its largest renamable-Horn part
           estimate jumps FILE...           learn where a family's models lie in the tree
           estimate compile                 fill the compile cache
@@ -80,6 +81,14 @@ COMMANDS = {
         estimate cube hard.cnf -o hard.icnf --heuristic w3 --cubes 5000
         estimate cube ramsey.cnf -o ramsey.icnf --split-on 1-153
         estimate cube hard.cnf --forecast --cube-file hard.cubes --solver kissat
+        """,
+    ),
+    "symmetry": Command(
+        options.SymmetryOptions,
+        "Find the size of a formula's group of symmetries, and the clauses that break it.",
+        """
+        estimate symmetry hard.cnf
+        estimate symmetry hard.cnf -o broken.cnf
         """,
     ),
     "horn": Command(
@@ -166,7 +175,7 @@ def _add_files_and_display(parser: argparse.ArgumentParser, name: str) -> None:
         add("files", nargs="+", metavar="FILE", help=text)
         add("--plot", metavar="FILE", help="draw the result as .png, .svg or .pdf")
     elif name != "compile":
-        formats = "DIMACS" if name == "horn" else "DIMACS or iCNF"
+        formats = "DIMACS" if name in ("horn", "symmetry") else "DIMACS or iCNF"
         add("file", metavar="FILE", help=f"{formats}, plain or compressed, or - for standard input")
     if name == "status":
         add("journals", nargs="+", metavar="JOURNAL", help="they may still be being written")

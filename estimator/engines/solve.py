@@ -9,6 +9,7 @@ from estimator.results import Solution
 from estimator.runtime.threads import Stopwatch
 from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
+from estimator.symmetry.addition import breaking_of
 
 # Imported on demand: a run loads the one engine that it uses.
 _ENGINES = {
@@ -36,6 +37,8 @@ def run(job: Job) -> Solution:
     if answer.status == "SAT" and answer.models is None:
         assert answer.model is not None
         model = tuple(job.formula.checked_model(answer.model).tolist())
+    if breaking := breaking_of(job.formula):
+        answer = replace(answer, reason=joined(f"with {breaking.summary}", answer.reason))
     chosen = answer.engine in ("lookahead", "cube")
     return Solution(
         status=answer.status,

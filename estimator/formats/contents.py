@@ -14,6 +14,7 @@ class Content(Enum):
 
     DIMACS = "a formula"
     RENAMED = "a renamed formula"
+    BROKEN = "a formula with symmetry-breaking clauses"
     CLAUSES = "a formula without a header"
     CUBES = "iCNF or cubes"
     WCNF = "a MaxSAT formula"
@@ -33,9 +34,11 @@ _STARTS = {
 _CLAUSE = re.compile(rb"([-+]?0*[1-9]\d*\s+)*0+(\s|$)")
 _FORMULA_NAME = re.compile(r".*\.(cnf|dimacs)(\.\w+)?", re.I | re.DOTALL)
 RENAMED_TITLE = "Renamed by `estimate horn`"
+BROKEN_TITLE = "Symmetry broken by `estimate symmetry`"
 _TITLES = {
     b"c Maximum renamable Horn": Content.WCNF,  # Without hard clauses, weights look like literals.
     f"c {RENAMED_TITLE}".encode(): Content.RENAMED,
+    f"c {BROKEN_TITLE}".encode(): Content.BROKEN,
 }
 
 

@@ -7,7 +7,7 @@ from typing import IO
 import numpy as np
 
 from estimator.formats.parser import parse
-from estimator.formats.rows import write_rows, zero_ended
+from estimator.formats.rows import write_comments, write_rows, zero_ended
 from estimator.formula import Formula
 from heuristics.native.arrays import Int32s
 
@@ -42,6 +42,8 @@ def read_cubes(path: str | os.PathLike[str], *, strict: bool = False) -> Cubes:
 def write_icnf(stream: IO[bytes], formula: Formula, cubes: Iterable[Iterable[int]]) -> None:
     """Write an iCNF file: the comments about counts, the clauses as solved, and the cubes."""
     stream.write(b"p inccnf\n")
+    if not formula.keeps_models:
+        write_comments(stream, [f"This is {formula.in_words}. It may have lost models."])
     for comment in formula.given.comments:
         stream.write(b"%s %s\n" % (comment.meaning.value, comment.text))
     write_rows(stream, formula.written)

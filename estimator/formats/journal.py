@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _SCOPED_FORMAT = 2  # for a header with a ModelScope, which a reader of format 1 must refuse
+_BROKEN_FORMAT = 3  # for a header with symmetry-breaking clauses, likewise
 
 _KIND = "cube-journal"
 _LONGEST_HEADER = 1 << 26  # bytes
@@ -106,7 +107,9 @@ class JournalReader:
     def __init__(self, path: str, file: IO[bytes]) -> None:
         self.path, self._file, self._line = path, file, 1
         header = file.readline(_LONGEST_HEADER)
-        self.scope = _scope_in(_document(header))
+        document = _document(header)
+        self.scope = _scope_in(document)
+        self.breaking = () if self.scope.goal else _breaking_in(document)
         self.digest = self._digest_in(header)  # None if the header is incomplete
         self.size = len(header) if self.digest else 0  # the bytes of the whole lines read so far
 
@@ -151,14 +154,14 @@ class JournalReader:
 
     def _digest_in(self, header: bytes) -> str | None:
         found = _document(header)
-        if header == _header(str(found.get("formula")), self.scope):
+        if header == _header(str(found.get("formula")), self.scope, self.breaking):
             return found["formula"]
         start = _header("", ModelScope()).partition(b"%d" % FORMAT)[0]
         if not header.endswith(b"\n") and start.startswith(header[: len(start)]):
             return None
         if found.get("kind") != _KIND:
             cause = "this is not a journal of `estimate solve`, and is left as it is"
-        elif found.get("format") != (FORMAT if self.scope == ModelScope() else _SCOPED_FORMAT):
+        elif found.get("format") != _format(self.scope, self.breaking):
             cause = "this version cannot read journals of that format; upgrade sat-estimate"
         else:
             cause = "the journal's header is damaged; name a new file"
@@ -225,7 +228,8 @@ def open_journal(path: str, formula: "Formula", cubes: "Cubes | None" = None) ->
     with reported(path):
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND | os.O_NONBLOCK, 0o666)
     with _ordinary_file(path, descriptor) as file, locked(path, descriptor):
-        journal = Journal(path, file, _header(digest(formula, cubes), formula.scope))
+        breaking = [n for a in formula.additions if not a.keeps_models for n in a.written.tolist()]
+        journal = Journal(path, file, _header(digest(formula, cubes), formula.scope, breaking))
         if journal.digest and journal.scope != formula.scope:
             raise InputError(
                 path, f"{other_kind(journal.scope)}; give those flags, or a new file", 1
@@ -265,12 +269,27 @@ def other_kind(scope: ModelScope) -> str:
     return f"this is the journal of another kind of run, begun {begun}"
 
 
-def _header(formula_digest: str, scope: ModelScope) -> bytes:
-    header = {"kind": _KIND, "format": FORMAT, "formula": formula_digest}
-    if scope == ModelScope():
-        return _line(header)
-    own = {"assume": scope.assumed, "goal": scope.goal, "project": ranges_text(scope.shown)}
-    return _line(header | {"format": _SCOPED_FORMAT} | own)
+def _header(formula_digest: str, scope: ModelScope, breaking: Sequence[int] = ()) -> bytes:
+    header = {"kind": _KIND, "format": _format(scope, breaking), "formula": formula_digest}
+    if scope != ModelScope():
+        header |= {"assume": scope.assumed, "goal": scope.goal, "project": ranges_text(scope.shown)}
+    if breaking:
+        header["breaking"] = breaking
+    return _line(header)
+
+
+def _format(scope: ModelScope, breaking: Sequence[int]) -> int:
+    if breaking:
+        return _BROKEN_FORMAT
+    return FORMAT if scope == ModelScope() else _SCOPED_FORMAT
+
+
+def _breaking_in(header: dict[str, Any]) -> tuple[int, ...]:
+    """Return the literals of the symmetry-breaking clauses, each clause ended by 0."""
+    match header.get("breaking"):
+        case [*literals, 0] if all(type(lit) is int and abs(lit) < 2**31 for lit in literals):
+            return (*literals, 0)
+    return ()
 
 
 def _scope_in(header: dict[str, Any]) -> ModelScope:

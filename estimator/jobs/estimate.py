@@ -13,6 +13,7 @@ from estimator.cubes.pool import Workers, open_workers
 from estimator.engines.enumeration import TRIAL_SHARE, try_cdcl
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
+from estimator.jobs.symmetry import with_group
 from estimator.options import EstimateOptions
 from estimator.results import Estimate
 from estimator.runtime.limit import Limit
@@ -69,7 +70,8 @@ def estimate_formula(
         job.choose(cubes, first)
         if options.tune:
             job.tune(limit)
-    return replace(job.result(seconds), seconds=stopwatch.seconds)
+    result = job.result(seconds)
+    return replace(result, plan=with_group(result.plan, formula), seconds=stopwatch.seconds)
 
 
 def budget(options: EstimateOptions) -> float:

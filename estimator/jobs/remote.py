@@ -38,7 +38,7 @@ def estimate_files(
             if has_room:
                 index, path = waiting.popleft()
                 try:
-                    loaded = load_for(path, replace(options, cube_file=None))
+                    loaded = load_for(path, replace(options, cube_file=None), limit=limit)
                     running[cluster.submit(_estimate, *loaded, options)] = index
                 except InputError as error:
                     finished[index] = Failure(path, str(error))

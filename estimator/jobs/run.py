@@ -16,6 +16,7 @@ from estimator.formats.model_file import open_model_file
 from estimator.formats.output import Outputs
 from estimator.formats.source import Source
 from estimator.jobs.counts import with_given_count, with_given_forecast
+from estimator.jobs.symmetry import with_group
 from estimator.literature.chsat.variants import find_variant
 from estimator.literature.hybrid.versions import find_version
 from estimator.loading import load_for
@@ -25,11 +26,13 @@ from estimator.options import (
     HornOptions,
     SolveOptions,
     StatusOptions,
+    SymmetryOptions,
 )
-from estimator.results import Estimate, HornResult, RunStatus, Solution, Split
+from estimator.results import Estimate, HornResult, RunStatus, Solution, Split, Symmetries
 from estimator.runtime.limit import CompilerBusy, Limit
 from estimator.runtime.progress import SILENT, Progress
 from estimator.runtime.threads import Stopwatch
+from estimator.symmetry.requested import SearchUnfinished, search
 
 if TYPE_CHECKING:
     from estimator.formats.models import ModelWriter
@@ -46,7 +49,7 @@ def run_estimate(
 
     stopwatch, limit = Stopwatch(), limit.within(budget(options))
     with limit.bounding_compiler_waits():
-        formula, cubes = load_for(source, options)
+        formula, cubes = load_for(source, options, limit=limit)
         with compiling_ahead(options.candidates if options.jobs > 1 else (), limit):
             result = estimate_by_components(formula, cubes, options, limit, progress, stopwatch)
     return with_given_forecast(result, formula)
@@ -68,7 +71,7 @@ def run_solve(
     try:
         with limit.bounding_compiler_waits():
             return _solve(source, options, limit, progress, show, opened)
-    except CompilerBusy as error:
+    except (CompilerBusy, SearchUnfinished) as error:
         return no_answer(options, str(error))
 
 
@@ -112,7 +115,7 @@ def _solve(
         show = stream.write if stream else show
         if options.all and options.journal and not show:
             raise UsageError("with a journal, name the `output` that is to hold the models")
-        formula, cubes = load_for(source, options)
+        formula, cubes = load_for(source, options, limit=limit)
         with naming_first_arguments(options.journal):
             options.check_part(has_cubes=cubes is not None and options.engine != "lookahead")
         writer = ProofWriter(proof, formula.names) if proof else None
@@ -151,13 +154,41 @@ def run_cube(
 
     with Outputs(source, options.cube_file) as outputs:
         output = outputs.open(options.output, Content.CUBES)
-        formula, cubes = load_for(source, options)
+        formula, cubes = load_for(source, options, limit=limit)
         split = split_formula(formula, cubes, options, limit, progress)
+        split = replace(split, plan=with_group(split.plan, formula))
         if split.cubes and options.cubes_only:
             outputs.complete(output, write_cubes, split.cubes)
         elif split.cubes:
             outputs.complete(output, write_icnf, formula, split.cubes)
         return outputs.checked(split)
+
+
+def run_symmetry(
+    source: Source, options: SymmetryOptions, limit: Limit, progress: Progress = SILENT
+) -> Symmetries:
+    from estimator.symmetry.export import write_broken
+
+    with Outputs(source) as outputs:
+        output = outputs.open(options.output, Content.BROKEN)
+        formula, _ = load_for(source, options)
+        progress.update("searching for symmetry")
+        try:
+            found = search(formula, limit.within(options.timeout))
+        except SearchUnfinished as error:
+            if limit.reached:
+                raise KeyboardInterrupt from None
+            raise SearchUnfinished(f"{formula.source}: {error}") from None
+        outputs.complete(output, write_broken, formula, found)
+        result = Symmetries(
+            path=formula.source,
+            log10_group_size=found.log10_size or 0.0,
+            generators=found.generators,
+            fixed=found.fixed,
+            added_clauses=found.clauses,
+            warnings=formula.warnings,
+        )
+        return outputs.checked(result)
 
 
 def run_horn(

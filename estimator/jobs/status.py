@@ -21,6 +21,7 @@ from estimator.formats.journal import digest, other_kind, read_journal
 from estimator.formula import Formula
 from estimator.results import RunStatus, SlowCube, Status
 from estimator.search.answer import joined, tallied
+from estimator.symmetry.addition import breaking_of
 
 _SLOWEST_SHOWN = 5
 _LARGEST_LOG = 690.0  # `math.exp` overflows a little above this.
@@ -66,6 +67,8 @@ def run_status(
         found = functools.reduce(operator.or_, (s.models for s in best.values()), Counter[int]())
         tally = tallied(found.total(), run.complete)
         run = replace(run, status=tally.status, models=tally.models)
+    if breaking := breaking_of(formula):
+        run = replace(run, reason=joined(f"with {breaking.summary}", run.reason))
     assumed = " ".join(map(str, formula.scope.assumed))
     return replace(run, reason=joined(assumed and f"assuming {assumed}", run.reason, rejections))
 

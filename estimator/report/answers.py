@@ -1,4 +1,4 @@
-"""The text of `estimate solve`, `estimate status` and `estimate horn`."""
+"""The text of `estimate solve`, `status`, `horn` and `symmetry`."""
 
 import math
 import textwrap
@@ -7,7 +7,7 @@ from estimator import units
 from estimator.jobs.counts import count_in_words
 from estimator.report.plans import with_interval
 from estimator.report.text import printable
-from estimator.results import HornResult, Interval, RunStatus, Solution
+from estimator.results import HornResult, Interval, RunStatus, Solution, Symmetries
 
 _STATUS = {"SAT": "SATISFIABLE", "UNSAT": "UNSATISFIABLE", "UNKNOWN": "UNKNOWN"}
 _WIDTH = 80  # columns
@@ -76,6 +76,23 @@ def _plus(log10_seconds: Interval, seconds: float) -> Interval:
 
 def _number(value: float) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:.4g}"
+
+
+def symmetry_lines(found: Symmetries) -> str:
+    if not found.log10_group_size:
+        return f"{printable(found.path)}: no symmetry\n"
+    size, generators = (
+        units.count(found.log10_group_size),
+        units.plural(found.generators, "generator"),
+    )
+    fixed = units.plural(found.fixed, "fixed literal")
+    lex_leader = units.plural(found.added_clauses - found.fixed, "lex-leader clause")
+    if not found.added_clauses:
+        return f"{printable(found.path)}: a group of size {size}, too large to list generators\n"
+    return (
+        f"{printable(found.path)}: a group of size {size}, from {generators}\n"
+        f"broken by {fixed} and {lex_leader}\n"
+    )
 
 
 def horn_lines(path: str, result: HornResult) -> str:

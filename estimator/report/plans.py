@@ -44,6 +44,8 @@ def sentences(plan: Plan, cores: int) -> list[str]:
     """Return the plan as lines of plain text, the heading first, without the command."""
     seconds, reason = plan.log10_seconds, plan.reason.rstrip(".")
     lines = [f"Plan: {', '.join(filter(None, (method(plan), _cut_off(plan))))}."]
+    if plan.log10_group_size:
+        lines.append(f"Symmetry: a group of size {units.count(plan.log10_group_size)} is broken.")
     has_time = seconds is not None or plan.log10_least_seconds is not None
     enumerates = bool({"--all", "--count"} & set(plan.arguments))
     by_cdcl = plan.engine == "cdcl" and plan.status != "UNKNOWN" and not enumerates
