@@ -92,10 +92,9 @@ def test_the_first_search_may_end_before_the_choice(endless_choice, no_head_star
 
 
 def test_the_winner_takes_over_from_the_first_search(monkeypatch):
-    monkeypatch.setattr(first_models, "_HEAD_START", 0.0)
-    monkeypatch.setattr(first_models.FirstSearch, "run", lambda _, turn: turn.stop())
-    squares = list(estimator.models(families.latin_squares(6), heuristics=["occ"], jobs=1))
-    assert len(squares) == len(set(squares)) == 9408
+    monkeypatch.setattr(first_models.FirstSearch, "can_go_on", False)  # after its first slice
+    boards = list(estimator.models(families.queens(10), heuristics=["jw"], jobs=1))
+    assert len(boards) == len(set(boards)) == 724
 
 
 @pytest.mark.parametrize("goal", ["all", "count"])
