@@ -139,6 +139,7 @@ class _TaskRun:
             outcome = False
         if isinstance(outcome, bytes):
             self.evidence.satisfied(outcome)
+            self._result.met_model = None if self._config.command else outcome
             seconds = max(time.monotonic() - start, _SHORTEST_SEARCH)
             self._enter(cube)
             return self._search(cube, max(doublings, 1), time.monotonic() + seconds)

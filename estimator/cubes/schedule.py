@@ -191,6 +191,7 @@ class Scheduler:
         except BadEntry as error:
             return self._retry(replace(result, failure=f"the answer is wrong: {error}"))
         self._queue.add_subcubes(subcubes)
+        self._job.note_model(result.met_model)
         self._results += 1
         self.timeouts += result.timeouts
         self.seconds += entry.seconds

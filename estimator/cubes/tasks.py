@@ -81,6 +81,7 @@ class CubeResult:
     rejected: bool = False  # whether the checker rejected the proof
     host: str = ""  # the address of the Dask worker; empty on this machine
     models: list[bytes] = field(default_factory=list)  # blocks of rows, with a bit for each value
+    met_model: bytes | None = None  # one that the built-in solver found; its cube may still be open
 
     @property
     def model_bytes(self) -> int:

@@ -43,8 +43,7 @@ def solve_by_cubes(job: Job) -> Answer:
             reason = selector.reason(choice)
             if choice.model is not None and not options.goal:
                 return replace(run.record_model(choice.model, reason), engine=options.engine)
-            if choice.model is not None and job.models and not options.journal:
-                job.models.write_ahead(choice.model)
+            job.note_model(choice.model)
             if searches:
                 options = replace(options, heuristic=choice.heuristic)
             elif isinstance(split := runnable(choice), CubeCandidate) and split.finished:

@@ -21,7 +21,6 @@ from estimator.search.answer import Answer, tallied
 from estimator.search.first_models import FirstSearch
 from estimator.search.job import Job, new_job
 from heuristics.names import parse
-from heuristics.native.arrays import Int8s
 
 if TYPE_CHECKING:  # The first models need not wait for these imports.
     from estimator.selection.plan import Method
@@ -51,7 +50,7 @@ def enumerate_automatically(job: Job, selecting: Selecting = among_all_methods) 
             with taking_turns(first.take_turn, job.cores, job.limit):
                 choice = selector.choose()
             sampled = next((c.model for c in selector.candidates if c.model is not None), None)
-            first.take(sampled)
+            job.note_model(sampled)
             # CDCL's time has no forecast, so it is simply tried where models are too rare to meet.
             are_rare = sampled is None and not search.answer.models
             trial = job.limit.within(_trial_seconds(job, choice) if are_rare else 0.0)
@@ -100,16 +99,12 @@ class _FirstModels(contextlib.ExitStack):
         has_use = self._job.options.all or not self._writer.known
         return self._needs_cdcl or (has_use and self._search.can_go_on)
 
-    def take(self, model: Int8s | None) -> None:
-        if model is not None and not self._writer.known:
-            self._writer.write_ahead(model)
-
     def try_cdcl(self, limit: Limit) -> None:
         if not (self._cdcl and self._needs_cdcl):
             return
         answer = self._cdcl.finish(limit)
         self._cdcl.pause()
-        self.take(answer.model)
+        self._job.note_model(answer.model)
         self.cdcl_has_model = answer.status == "SAT"
         if answer.status == "UNSAT":
             reason = f"{self._cdcl.name} found that there is no model"

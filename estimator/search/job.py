@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from estimator.formats.drat import ProofWriter
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
@@ -11,6 +13,7 @@ from estimator.runtime.limit import Limit
 from estimator.runtime.progress import SILENT, Progress
 from estimator.runtime.threads import Cores
 from estimator.search.trees import TreeFactory
+from heuristics.native.arrays import Int8s
 
 if TYPE_CHECKING:
     from estimator.formats.model_file import ModelFile
@@ -38,6 +41,16 @@ class Job:
         """Show the warning at once, and keep it for the result."""
         self.warnings.append(warning)
         self.progress.warn([warning])
+
+    def note_model(self, model: Int8s | bytes | None) -> None:
+        """In a search for all models, write one that was met on the side, if none is known yet.
+
+        A journal must account for every listed model, so a listing with one waits for its search.
+        """
+        if model is None or self.models is None or self.models.known:
+            return
+        if not (self.options.journal and self.options.all):
+            self.models.write_ahead(np.frombuffer(bytes(model), np.int8))
 
     @property
     def formula(self) -> Formula:

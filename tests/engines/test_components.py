@@ -1,6 +1,7 @@
 """Counting the components of the root one by one, and the plan for that."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -8,6 +9,8 @@ from hypothesis import strategies as st
 
 import estimator
 from benchmarks import families
+from estimator import Interval, Plan
+from estimator.jobs import components
 from estimator.search import first_models
 from tests.jobs.test_models import brute_force, saved
 from tests.oracles import formula_of
@@ -83,3 +86,19 @@ def test_the_plan_is_for_the_components(request, tmp_path, run, is_hard):
     assert models.low == models.high == pytest.approx(math.log10(4) + copies)
     assert plan.log10_seconds.estimate < 3
     assert f"c models: {4 * 10**copies}\n" in run("solve", path, *plan.arguments).out
+
+
+def test_one_component_with_only_a_lower_bound_leaves_the_whole_with_one():
+    def about(log10):
+        return Interval(estimate=log10, low=log10 - 1, high=log10 + 1)
+
+    vague = Plan(engine="cube", status="SAT", log10_seconds=None, settled=False, arguments=())
+    known = replace(vague, log10_seconds=about(2), log10_models=about(5))
+    vague = replace(vague, log10_least_seconds=1.0, log10_least_models=7.0)
+    plan = components._combined([known, vague], True, about(0), 3.0)
+    assert (plan.log10_seconds, plan.log10_models) == (None, None)
+    assert (10**plan.log10_least_seconds, plan.log10_least_models) == pytest.approx((20, 14))
+    plan = components._combined([known, known], True, about(2), 3.0)
+    assert (10**plan.log10_seconds.estimate, plan.log10_models.low) == pytest.approx((300, 11))
+    plan = components._combined([known], False, about(0), 3.0)
+    assert (plan.status, plan.log10_models, plan.log10_least_models) == ("UNKNOWN", None, None)

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import estimator
 from benchmarks import families
+from estimator.cubes.run import CubeRun
+from estimator.cubes.schedule import Scheduler
 from estimator.engines import solve
 from estimator.formats.models import ModelWriter
 from estimator.formats.values import VARIABLES
@@ -109,6 +111,24 @@ def test_a_model_from_cdcl_makes_a_stopped_run_satisfiable(
     solution = solve.run(job)
     assert (solution.status, solution.models, solution.complete) == ("SAT", 1, False)
     assert satisfies(found[0][0].tolist(), families.queens(8))
+
+
+def test_a_model_from_the_solver_of_cubes_counts_before_its_cube_is_done(monkeypatch):
+    """The run is stopped at the first result, as if that had been too slow to reach any leaf."""
+    job, take = job_for(formula_of(families.queens(6)), "count", engine="cdcl"), Scheduler._take
+    monkeypatch.setattr(CubeRun, "_record", _without_models(CubeRun._record))
+
+    def take_and_stop(scheduler, result):
+        take(scheduler, result)
+        job.limit.stop()
+
+    monkeypatch.setattr(Scheduler, "_take", take_and_stop)
+    solution = solve.run(job)
+    assert (solution.status, solution.models, solution.complete) == ("SAT", 1, False)
+
+
+def _without_models(record):
+    return lambda run, entry, models=(): [] if entry.models else record(run, entry)
 
 
 def test_cdcl_may_find_that_there_is_no_model(endless_choice, no_head_start):
