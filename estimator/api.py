@@ -83,6 +83,7 @@ def estimate(
     solver: CommandLine | None = None,
     cube_file: Path | None = None,
     scheduler: str | None = None,
+    encoding: str | None = None,
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
@@ -91,7 +92,7 @@ def estimate(
     """Forecast each heuristic's look-ahead search, choose one, and plan how to solve the formula.
 
     Args:
-        formula: The path of a DIMACS file, a list of clauses, or a PySAT formula.
+        formula: The path of a DIMACS or KNF file, a list of clauses, or a PySAT formula.
         heuristics: Compare only these, such as `["jw", "w3:gamma=5"]`, and make no plan.
         samples: Random paths for each heuristic. Given alone, it makes the sizes repeatable.
         time: Seconds to spend. The default is up to 90, or as long as the `samples` take.
@@ -108,6 +109,7 @@ def estimate(
         solver: The command of your own solver of cubes.
         cube_file: Plan with the cubes of this file, given as `a` lines.
         scheduler: The address of a Dask cluster to sample on.
+        encoding: PySAT's encoding for cardinality constraints, such as "seqcounter".
         seed: The seed of all random choices.
         jobs: Cores to use; by default all.
         strict: Raise InputError in place of a warning about the input.
@@ -157,7 +159,9 @@ def solve(
     check: CommandLine | None = None,
     scheduler: str | None = None,
     proof: Path | None = None,
+    encoded: Path | None = None,
     timeout: float | None = None,
+    encoding: str | None = None,
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
@@ -166,7 +170,7 @@ def solve(
     """Decide a formula, or count or list its models. Every model is checked against the input.
 
     Args:
-        formula: The path of a DIMACS file, a list of clauses, or a PySAT formula.
+        formula: The path of a DIMACS or KNF file, a list of clauses, or a PySAT formula.
         engine: "auto" runs CDCL at once, and beside it look-ahead or cubes by their forecasts.
             An argument that belongs to one engine implies that engine.
         all: Find all models, and write them to `output`. To iterate over them, use `models`.
@@ -195,7 +199,9 @@ def solve(
         check: A DRAT or LRAT checker's command. Each cube's proof is checked and then deleted.
         scheduler: The address of a Dask cluster to work on.
         proof: The file for a DRAT proof. It is written only if the formula is unsatisfiable.
+        encoded: The file for the DIMACS formula that a proof or a check is for.
         timeout: Seconds after which the status is "UNKNOWN".
+        encoding: PySAT's encoding for cardinality constraints, such as "seqcounter".
         seed: The seed of all random choices.
         jobs: Cores to use; by default all.
         strict: Raise InputError in place of a warning about the input.
@@ -234,6 +240,7 @@ def models(
     solver: CommandLine | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
+    encoding: str | None = None,
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
@@ -244,7 +251,7 @@ def models(
     closed or dropped, as it is on leaving a `for` loop over the call.
 
     Args:
-        formula: The path of a DIMACS file, a list of clauses, or a PySAT formula.
+        formula: The path of a DIMACS or KNF file, a list of clauses, or a PySAT formula.
         project: The variables that tell models apart. The default is those of the file's
             `c p show` or `c ind` lines, or else all.
         assume: Literals that must hold, such as `[3, -17]`.
@@ -252,7 +259,7 @@ def models(
         heuristic, heuristics, split_on: How to branch, as for `solve`.
         cubes, depth, free, conquer, solver, scheduler: How to split and conquer, as for `solve`.
         timeout: Seconds from this call, the loop's own time included, after which the search ends.
-        seed, jobs, strict: As for `solve`.
+        encoding, seed, jobs, strict: As for `solve`.
 
     Yields:
         Tuples of literals by ascending variable. Each has been checked against the input.
@@ -322,6 +329,7 @@ def cube(
     scheduler: str | None = None,
     output: Path | None = None,
     cubes_only: bool = False,
+    encoding: str | None = None,
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
@@ -330,7 +338,7 @@ def cube(
     """Split a formula into cubes that cover all assignments, or forecast the ways to do so.
 
     Args:
-        formula: The path of a DIMACS file, a list of clauses, or a PySAT formula.
+        formula: The path of a DIMACS or KNF file, a list of clauses, or a PySAT formula.
         heuristic: The heuristic to split by; "auto" chooses by conquering sampled cubes.
         heuristics: The heuristics among which "auto" chooses.
         split_on: Split on these variables only, such as "1-153,200".
@@ -346,7 +354,7 @@ def cube(
         scheduler: The address of a Dask cluster to sample on.
         output: The iCNF file to write.
         cubes_only: Write the `a` lines without the formula.
-        seed, jobs, strict, verbose: As for `solve`.
+        encoding, seed, jobs, strict, verbose: As for `solve`.
 
     Returns:
         A `Split`, with the `cubes` and the `forecasts` that they were chosen by.
@@ -364,6 +372,7 @@ def horn(
     timeout: float | None = HORN_SECONDS,
     wcnf: Path | None = None,
     renamed: Path | None = None,
+    encoding: str | None = None,
     seed: int = 0,
     jobs: int | None = None,
     strict: bool = False,
@@ -372,11 +381,11 @@ def horn(
     """Find the renaming that leaves the fewest clauses outside Horn form.
 
     Args:
-        formula: The path of a DIMACS file, a list of clauses, or a PySAT formula.
+        formula: The path of a DIMACS or KNF file, a list of clauses, or a PySAT formula.
         timeout: Seconds after which the best renaming so far is returned; None for no limit.
         wcnf: The file for the MaxSAT encoding of the problem.
         renamed: The file for the formula with its variables flipped.
-        seed, jobs, strict, verbose: As for `solve`.
+        encoding, seed, jobs, strict, verbose: As for `solve`.
 
     Returns:
         A `HornResult`, with the variables to flip, and whether the renaming is proven optimal.
@@ -395,6 +404,7 @@ def symmetries(
     output: Path | None = None,
     assume: Literals | None = None,
     timeout: float | None = SYMMETRY_SECONDS,
+    encoding: str | None = None,
     strict: bool = False,
 ) -> Symmetries:
     """Find the group of a formula, and clauses that break it. This needs the `symmetry` extra.
@@ -402,11 +412,11 @@ def symmetries(
     With the clauses, the formula is satisfiable exactly if it was before, but it may lose models.
 
     Args:
-        formula: The path of a DIMACS file, a list of clauses, or a PySAT formula.
+        formula: The path of a DIMACS or KNF file, a list of clauses, or a PySAT formula.
         output: The DIMACS file for the formula with those clauses.
         assume: Literals that must hold, such as `[3, -17]`. They are part of the formula.
         timeout: Seconds after which the search gives up; None for no limit.
-        strict: As for `solve`.
+        encoding, strict: As for `solve`.
 
     Returns:
         `Symmetries`, with the size of the group and the number of added clauses.

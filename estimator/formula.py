@@ -7,11 +7,13 @@ follows the variables that occur. Variable `var` has the literals `2 * var` (pos
 `2 * var + 1` (negative); `lit ^ 1` negates and `lit >> 1` gives the variable back.
 """
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from estimator.cardinality.clauses import default_encoding, encoded
 from estimator.given import GivenFormula, Meaning, count_clauses
 from estimator.scope import ModelScope
 from heuristics.names import Ranges
@@ -45,24 +47,37 @@ class Formula:
     literals: Int32s  # clause c is literals[starts[c] : starts[c + 1]]
     starts: Int32s
     scope: ModelScope = field(default_factory=ModelScope)
+    encoding: str | None = None  # of the given cardinality constraints, if there are any
     factor: int = 1  # in a count, how many of the user's models each one found stands for
 
     @classmethod
     def of(
-        cls, given: GivenFormula, scope: ModelScope | None = None, named: Int32s | None = None
+        cls,
+        given: GivenFormula,
+        scope: ModelScope | None = None,
+        named: Int32s | None = None,
+        encoding: str | None = None,
     ) -> "Formula":
         """Return the formula to solve for the models in `scope`.
 
-        Projected variables get an internal number even if no clause has them. So do those of
-        `named`, the literals of cubes.
+        Projected and counted variables get an internal number even if no clause has them. So do
+        those of `named`, the literals of cubes.
         """
         scope, additions = scope or ModelScope(), []
+        numbered = [np.arange(low, high + 1, dtype=np.int32) for low, high in scope.shown]
+        if named is not None:
+            numbered.append(named)
+        encoding = (encoding or default_encoding(given)) if given.constraints else None
+        if encoding:
+            clauses = encoded(given, encoding)
+            words = f"its cardinality constraints encoded by {encoding}"
+            additions.append(Addition(in_words=words, written=clauses, keeps_models=True))
+            numbered.append(given.counted_literals)
         if scope.assumed:
             units = np.array([(lit, 0) for lit in scope.assumed], np.int32).ravel()
             words = "a unit clause for each assumption"
             additions.append(Addition(in_words=words, written=units, keeps_models=True))
-        shown = [np.arange(low, high + 1, dtype=np.int32) for low, high in scope.shown]
-        return cls._numbered(given, additions, scope, shown if named is None else [*shown, named])
+        return replace(cls._numbered(given, additions, scope, numbered), encoding=encoding)
 
     @classmethod
     def from_written(
@@ -93,7 +108,7 @@ class Formula:
         whole = self._numbered(self.given, (*self.additions, addition), self.scope, [self.names])
         if self.scope.goal:
             whole.require_all_models(f"--{self.scope.goal}")
-        return replace(whole, factor=self.factor)
+        return replace(whole, encoding=self.encoding, factor=self.factor)
 
     def with_warnings(self, *warnings: str) -> "Formula":
         return replace(self, given=self.given.with_warnings(*warnings))
@@ -162,6 +177,22 @@ class Formula:
         model[true[true <= self.given.variables] - 1] *= -1
         self.given.check(model, self.scope.assumed)
         return model
+
+    def check_constraints(self, rows: Int8s) -> None:
+        """Check many models at once against the given cardinality constraints. Each is a row."""
+        if self.given.constraints:
+            literals, ends, bounds = self._constraints
+            true = np.zeros((len(rows), len(literals) + 1), np.int32)
+            np.cumsum(rows[:, literals >> 1] != (literals & 1), axis=1, out=true[:, 1:])
+            if (fails := (np.diff(true[:, ends]) < bounds).any(axis=0)).any():
+                raise self.given.falsified(f"cardinality constraint {fails.argmax() + 1}")
+
+    @functools.cached_property
+    def _constraints(self) -> tuple[Int32s, Int64s, Int64s]:
+        constraints = self.given.constraints
+        ends = np.cumsum([0, *(len(each.literals) for each in constraints)])
+        bounds = np.array([each.bound for each in constraints], np.int64)
+        return self.from_dimacs(self.given.counted_literals), ends, bounds
 
 
 def _joined(first: Int32s, *others: Int32s) -> Int32s:

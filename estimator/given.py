@@ -18,6 +18,12 @@ class AtLeast(NamedTuple):
     literals: tuple[int, ...]  # in DIMACS
     line: int | None = None  # in a file
 
+    @classmethod
+    def from_upper_bound(
+        cls, most: int, literals: tuple[int, ...], line: int | None = None
+    ) -> "AtLeast":
+        return cls(len(literals) - most, tuple(-lit for lit in literals), line)
+
 
 class Meaning(Enum):
     """What a comment can say about a count. The values are the usual spellings."""
@@ -47,10 +53,18 @@ class GivenFormula:
     def of(
         cls, source: str, written: Int32s, declared: int = 0, constraints: Iterable[AtLeast] = ()
     ) -> "GivenFormula":
-        constraints = tuple(constraints)
-        counted = max((abs(lit) for each in constraints for lit in each.literals), default=0)
-        variables = max(int(declared), highest_variable(written), counted)
-        return cls(source, variables, written, constraints)
+        constraints = tuple(  # Any bound beyond these means the same, and may not fit in an array.
+            each._replace(bound=min(max(each.bound, 0), len(each.literals) + 1))
+            for each in constraints
+        )
+        given = cls(source, int(declared), written, constraints)
+        used = max(highest_variable(written), highest_variable(given.counted_literals))
+        return replace(given, variables=max(given.variables, used))
+
+    @property
+    def counted_literals(self) -> Int32s:
+        """The literals of all cardinality constraints, one after the other."""
+        return np.array([lit for each in self.constraints for lit in each.literals], np.int32)
 
     @property
     def clauses(self) -> int:

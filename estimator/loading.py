@@ -4,9 +4,9 @@ import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 
+from estimator import limits
 from estimator.cubes.cover import covers
 from estimator.errors import InputError, UsageError
-from estimator.formats import limits
 from estimator.formats.comments import (
     factor_applies,
     factor_by_file,
@@ -20,6 +20,7 @@ from estimator.formula import Formula
 from estimator.given import GivenFormula, highest_variable
 from estimator.options import (
     ConquerOptions,
+    InputOptions,
     ModelOptions,
     Options,
     SolveOptions,
@@ -49,7 +50,9 @@ def load_for(
                 _as_asked(given, cubes, options), cubes, options, limit or Limit()
             )
         elif isinstance(options, SymmetryOptions):
-            formula = _as_solved(given, cubes, ModelScope(options.assume))
+            formula = _as_solved(given, cubes, ModelScope(options.assume), options.encoding)
+        elif isinstance(options, InputOptions):
+            formula = _as_solved(given, cubes, ModelScope(), options.encoding)
         else:
             formula = _as_recorded(given, cubes, journals) or _as_solved(given, cubes, ModelScope())
     except MemoryError:
@@ -62,20 +65,23 @@ def load_for(
     return formula, cubes
 
 
-def _as_solved(given: GivenFormula, cubes: Cubes | None, scope: ModelScope) -> Formula:
+def _as_solved(
+    given: GivenFormula, cubes: Cubes | None, scope: ModelScope, encoding: str | None = None
+) -> Formula:
     """Return the formula to solve, or raise UsageError if the scope does not fit."""
-    if cubes and not scope.goal:  # One model shows its cube, but a count must not depend on cubes.
+    # One model shows its cube. But a count must not depend on cubes, nor an encoding's numbering.
+    if cubes and not (scope.goal or given.constraints):
         given = replace(given, variables=max(given.variables, highest_variable(cubes.written)))
     _check_range("assume", max(map(abs, scope.assumed), default=0), given)
     _check_range("project", scope.shown[-1][1] if scope.shown else 0, given)
-    return Formula.of(given, scope, cubes.written if cubes else None)
+    return Formula.of(given, scope, cubes.written if cubes else None, encoding)
 
 
 def _as_asked(given: GivenFormula, cubes: Cubes | None, options: ConquerOptions) -> Formula:
     scope = ModelScope(options.assume)
     if isinstance(options, ModelOptions) and options.goal:
         scope = ModelScope(options.assume, options.goal, options.project or shown_by_file(given))
-    formula = _as_solved(given, cubes, scope)
+    formula = _as_solved(given, cubes, scope, _encoding_for(given, options))
     ignores_cubes = isinstance(options, SolveOptions) and options.engine in ("lookahead", "cdcl")
     if cubes and scope.goal and not ignores_cubes:
         _check_cubes(formula, cubes, scope.goal)
@@ -85,20 +91,34 @@ def _as_asked(given: GivenFormula, cubes: Cubes | None, options: ConquerOptions)
     return formula
 
 
+def _encoding_for(given: GivenFormula, options: ConquerOptions) -> str | None:
+    """Return the encoding that the user has named, or that the run to resume was begun with."""
+    recorded = None
+    if given.constraints and isinstance(options, SolveOptions) and options.journal:
+        with contextlib.suppress(InputError), read_journal(options.journal) as reader:
+            recorded = reader.encoding
+        if recorded and options.encoding not in (None, recorded):
+            begun = f"{options.journal} was begun with --encoding {recorded}"
+            raise UsageError(f"{begun}; give that, or a new file")
+    return options.encoding or recorded
+
+
 def _as_recorded(
     given: GivenFormula, cubes: Cubes | None, journals: Sequence[str]
 ) -> Formula | None:
     """Return the journals' formula. Refuse a mix, as one run's verdict could pass for all."""
-    found: dict[tuple[ModelScope, tuple[int, ...]], tuple[str, Formula]] = {}
+    found: dict[object, tuple[str, Formula]] = {}
     for path in journals:
         with contextlib.suppress(InputError, UsageError), read_journal(path) as reader:
-            if reader.digest and (reader.scope, reader.breaking) not in found:
-                own = as_recorded(_as_solved(given, cubes, reader.scope), reader)
+            kind = reader.scope, reader.encoding, reader.breaking
+            if reader.digest and kind not in found:
+                own = as_recorded(_as_solved(given, cubes, reader.scope, reader.encoding), reader)
                 if reader.digest == digest(own, cubes) or reader.is_about(own):
-                    found[reader.scope, reader.breaking] = path, own
+                    found[kind] = path, own
     if len(found) > 1:
         (first, _), (second, _), *_ = found.values()
-        cause = "differ in --all, --count, --project, --assume or their symmetry-breaking clauses"
+        flags = "--all, --count, --project, --assume, --encoding"
+        cause = f"differ in {flags} or their symmetry-breaking clauses"
         raise UsageError(f"{first} and {second} {cause}; ask for the status of each run apart")
     return next((formula for _, formula in found.values()), None)
 

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Annotated, Any, Literal, NamedTuple, TypeAlias, TypeVar, get_args, get_origin
 
+from estimator.cardinality.encodings import ENCODINGS
 from estimator.errors import UsageError
 from estimator.formats import values
 from estimator.formats.orders import DEEPEST, SubtreeOrder, read_order
@@ -92,6 +93,7 @@ def _order(value: object) -> str | SubtreeOrder:
 
 _HEURISTIC = Kind("NAME", "a heuristic's name", _heuristic_or_auto)
 _HEURISTICS = Kind("A,B", "names of heuristics", heuristics_named)
+_ENCODING = among(tuple(ENCODINGS))._replace(metavar="NAME")
 _ORDER = Kind("ORDER", f"one of {', '.join(ORDERS)}, or a saved order's file", _order)
 _Assume = Annotated[
     tuple[int, ...], Option(values.LITERALS, 'work under these literals, as in "3 -17"')
@@ -113,7 +115,17 @@ class Options:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConquerOptions(Options):
+class InputOptions(Options):
+    """What the commands have in common that decide how a formula is encoded."""
+
+    encoding: Annotated[
+        str | None,
+        Option(_ENCODING, f"of cardinality constraints: {', '.join(ENCODINGS)}"),
+    ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConquerOptions(InputOptions):
     """What the commands that solve cubes, or samples of them, have in common."""
 
     solver: Annotated[
@@ -148,7 +160,11 @@ class ConquerOptions(Options):
     @property
     def scope_flags(self) -> tuple[str, ...]:
         """The flags that define the case and the goal, which a plan's command has to repeat."""
-        flags = ("--assume", " ".join(map(str, self.assume))) if self.assume else ()
+        flags: tuple[str, ...] = ()
+        if self.assume:
+            flags += ("--assume", " ".join(map(str, self.assume)))
+        if self.encoding:
+            flags += ("--encoding", self.encoding)
         return (*flags, "--break-symmetry") if self.break_symmetry else flags
 
     def _check_program(self, name: str, command: tuple[str, ...]) -> None:
@@ -336,6 +352,9 @@ class SolveOptions(TreeOptions, ModelOptions):
         Engine, Option(among(ENGINES), "auto tries CDCL while it forecasts the others")
     ] = "auto"
     proof: Annotated[str | None, Option(FILE, "write a DRAT proof, if unsatisfiable")] = None
+    encoded: Annotated[
+        str | None, Option(FILE, "write the DIMACS formula that a proof or a check is for")
+    ] = None
     output: Annotated[str | None, Option(FILE, "with --all, write the models here", alias="-o")] = (
         None
     )
@@ -469,7 +488,7 @@ class StatusOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class HornOptions(Options):
+class HornOptions(InputOptions):
     timeout: Annotated[
         float | None, Option(SECONDS, "report the best renaming after this many seconds")
     ] = HORN_SECONDS
@@ -478,7 +497,7 @@ class HornOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SymmetryOptions(Options):
+class SymmetryOptions(InputOptions):
     output: Annotated[
         str | None, Option(FILE, "write the formula with the clauses that break it", alias="-o")
     ] = None
@@ -489,7 +508,7 @@ class SymmetryOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class JumpsOptions(Options):
+class JumpsOptions(InputOptions):
     depth: Annotated[int, Option(whole("D", 1, DEEPEST), f"of the subtrees, up to {DEEPEST}")] = 8
     heuristic: Annotated[
         Heuristic, Option(_HEURISTIC._replace(convert=heuristic_named), "default: w3")

@@ -20,8 +20,9 @@ PROJECT = Path(__file__).resolve().parents[1]
 # A file or folder imports only from itself and from those before it.
 HEURISTICS = "table names native node probing rules step cursor tree"
 ESTIMATOR = (
-    "errors units results runtime scope given formula formats options symmetry maxsat search "
-    "cdcl cubes loading forecast selection literature engines jobs api __init__ report cli __main__"
+    "errors units results runtime scope limits given cardinality formula formats options "
+    "symmetry maxsat search cdcl cubes loading forecast selection literature engines jobs api "
+    "__init__ report cli __main__"
 )
 ORDER = [
     "heuristics.__init__",

@@ -171,11 +171,11 @@ def _add_files_and_display(parser: argparse.ArgumentParser, name: str) -> None:
     """Add the file operands and the display flags, which the Python interface does not have."""
     add = parser.add_argument
     if name in ("compare", "jumps"):
-        text = "DIMACS, plain or compressed; a folder; or - for standard input"
+        text = "DIMACS or KNF, plain or compressed; a folder; or - for standard input"
         add("files", nargs="+", metavar="FILE", help=text)
         add("--plot", metavar="FILE", help="draw the result as .png, .svg or .pdf")
     elif name != "compile":
-        formats = "DIMACS" if name in ("horn", "symmetry") else "DIMACS or iCNF"
+        formats = "DIMACS or KNF" if name in ("horn", "symmetry") else "DIMACS, KNF or iCNF"
         add("file", metavar="FILE", help=f"{formats}, plain or compressed, or - for standard input")
     if name == "status":
         add("journals", nargs="+", metavar="JOURNAL", help="they may still be being written")

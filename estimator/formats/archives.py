@@ -9,8 +9,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
+from estimator import limits
 from estimator.errors import InputError
-from estimator.formats import limits
 
 BLOCK = 1 << 20  # bytes
 

@@ -7,11 +7,14 @@ The reader of the clauses finds where comments begin. Their numbers are read onl
 import decimal
 import re
 from collections.abc import Iterable, Iterator
+from typing import IO
 
 import numpy as np
 
+from estimator import limits
 from estimator.errors import InputError
-from estimator.formats import limits
+from estimator.formats.rows import write_rows
+from estimator.formula import Formula
 from estimator.given import Comment, GivenFormula, Meaning
 from heuristics.names import Ranges
 from heuristics.native.arrays import Int32s
@@ -140,3 +143,13 @@ def ignored_comments(given: GivenFormula, goal: str, shown: Ranges) -> Iterator[
     for meaning, cause in causes.items():
         if lines := given.comments_of(meaning):
             yield InputError(given.source, cause, lines[0].line)
+
+
+def write_meanings(stream: IO[bytes], formula: Formula) -> None:
+    """Write the comments with which the formula as solved has the count of the given one."""
+    given = formula.given
+    for comment in given.comments:
+        stream.write(b"%s %s\n" % (comment.meaning.value, comment.text))
+    if formula.variables > given.variables and not given.comments_of(Meaning.PROJECTION):
+        shown = np.append(np.arange(1, given.variables + 1, dtype=np.int32), np.int32(0))
+        write_rows(stream, shown, Meaning.PROJECTION.value + b" ")

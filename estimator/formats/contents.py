@@ -15,6 +15,7 @@ class Content(Enum):
     DIMACS = "a formula"
     RENAMED = "a renamed formula"
     BROKEN = "a formula with symmetry-breaking clauses"
+    ENCODED = "an encoded formula"
     CLAUSES = "a formula without a header"
     CUBES = "iCNF or cubes"
     WCNF = "a MaxSAT formula"
@@ -26,17 +27,19 @@ class Content(Enum):
 _HEAD = 1 << 16  # bytes that decide a file's kind, not counting comments
 _COMMENT = re.compile(rb"^[ \t]*c.*|(?<=0)[ \t]*c.*", re.I | re.MULTILINE)
 _STARTS = {
-    Content.DIMACS: rb"p\s*cnf\s",
+    Content.DIMACS: rb"p\s*(cnf\+?|knf)\s|k\s+\d+\s",
     Content.CUBES: rb"p\s*inccnf|a\s+-?\d+(\s|$)",
     Content.WCNF: rb"p\s*wcnf\s|h\s+-?\d+\s",
     Content.JOURNAL: rb'\{[^\n]*"kind": ?"[\w-]*journal"',
 }
 _CLAUSE = re.compile(rb"([-+]?0*[1-9]\d*\s+)*0+(\s|$)")
-_FORMULA_NAME = re.compile(r".*\.(cnf|dimacs)(\.\w+)?", re.I | re.DOTALL)
+_FORMULA_NAME = re.compile(r".*\.(cnf|knf|dimacs)(\.\w+)?", re.I | re.DOTALL)
+ENCODED_TITLE = "Encoded by `estimate solve`"
 RENAMED_TITLE = "Renamed by `estimate horn`"
 BROKEN_TITLE = "Symmetry broken by `estimate symmetry`"
 _TITLES = {
     b"c Maximum renamable Horn": Content.WCNF,  # Without hard clauses, weights look like literals.
+    f"c {ENCODED_TITLE}".encode(): Content.ENCODED,
     f"c {RENAMED_TITLE}".encode(): Content.RENAMED,
     f"c {BROKEN_TITLE}".encode(): Content.BROKEN,
 }

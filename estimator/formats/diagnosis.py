@@ -2,16 +2,16 @@
 
 import re
 
-from estimator.formats.limits import MAX_VARIABLE, variable_too_high
+from estimator.limits import MAX_VARIABLE, variable_too_high
 
 WCNF = "this is WCNF (weighted MaxSAT), not DIMACS CNF"
 ICNF = "this is iCNF (clauses and cubes), and here only DIMACS CNF is read"
 ICNF_AS_CUBES = "this is a whole iCNF file, with clauses; give it as FILE, not as the cube file"
 FORMULA_AS_CUBES = "this is a formula; a cube file has only lines `a LITERALS 0`"
 CLAUSE_AS_CUBE = "a cube must start with `a`; a cube file has only lines `a LITERALS 0`"
+BAD_CONSTRAINT = "a cardinality constraint is `k BOUND LITERALS 0`, or `LITERALS <= BOUND` alone"
 
 _GRAPH = "this is a graph file, not DIMACS CNF"
-_CARDINALITY = "cardinality constraints are not supported; encode them as clauses"
 _OLD_PROJECTION = "write this projection with the header `p cnf`, and `c p show` in place of `vp`"
 _XOR = "XOR constraints are not supported; encode them as clauses"
 _SHOWN_BYTES = 40
@@ -19,7 +19,7 @@ _SHOWN_BYTES = 40
 _OTHER_HEADERS = {
     rb"p\s+wcnf": WCNF,
     rb"p\s+(edges?|col|tw|sp|max|min|graph)\b": _GRAPH,
-    rb"p\s+(knf|cnf\+)": _CARDINALITY,
+    rb"p\s*knf": "the header must be `p knf VARIABLES CONSTRAINTS`, which counts the clauses too",
     rb"p\s+pw?cnf": _OLD_PROJECTION,
     rb"p\s+(xnf|xor)": _XOR,
     rb"p\s+(dnf|gcnf|sat[ex]*)\b": "this is another DIMACS format, not CNF",
@@ -30,9 +30,8 @@ _OTHER_LINES = {
     rb"e\s+\d+\s+[1-9]\d*\s*$": _GRAPH,
     rb"[ae]\s+\d[\d\s]*$": "this is a QDIMACS quantifier, or a cube without the header `p inccnf`",
     rb"a\s+-?\d": "a cube needs `p inccnf` and the clauses above it; bare cubes go to --cube-file",
-    rb"k\s+\d": _CARDINALITY,
     rb"vp\s+\d": _OLD_PROJECTION,
-    rb"w\s+-?\d": "this is a weight, and weighted counting is not supported",
+    rb"w\s+-?\d": "weights are not supported, neither in counts nor in constraints",
     rb"d\s+-?\d": "this is a DRAT proof, not DIMACS CNF",
     rb"s\s+(un)?satisfiable|v\s+-?\d": "this is a solver's output, not DIMACS CNF",
     rb"a[ai]g\s+\d": "this is an AIGER circuit, not DIMACS CNF",
@@ -62,8 +61,8 @@ def bad_word(rest_of_line: bytes) -> str:
         return f"binary data where text should be: {_quoted(word)}"
     if (number := re.fullmatch(rb"[-+]?0*(\d+)", word)) and int(number[1][:20]) > MAX_VARIABLE:
         return variable_too_high(_shortened(number[1]))
-    if word in (b"<=", b">="):
-        return _CARDINALITY
+    if word in (b"=", b"==", b"<", b">"):
+        return BAD_CONSTRAINT
     if re.match(rb"-?\d+[,;]", word):
         return f"{_quoted(word)} is not a literal; separate literals by spaces"
     if word.startswith((b"#", b"//", b";")):

@@ -5,7 +5,10 @@ from typing import IO
 
 import numpy as np
 
+from estimator.formats.comments import write_meanings
+from estimator.formats.contents import ENCODED_TITLE
 from estimator.formats.rows import CHUNK, write_comments, write_rows
+from estimator.formula import Formula
 from heuristics.native.arrays import Int32s
 
 
@@ -16,6 +19,13 @@ def write_dimacs(
     write_comments(stream, comments)
     stream.write(b"p cnf %d %d\n" % (variables, len(written) - np.count_nonzero(written)))
     write_rows(stream, written)
+
+
+def write_as_solved(stream: IO[bytes], formula: Formula) -> None:
+    """Write the formula that a proof is for, with all that the job has added to the given one."""
+    write_comments(stream, [ENCODED_TITLE, f"This is {formula.in_words}."])
+    write_meanings(stream, formula)
+    write_dimacs(stream, formula.written, formula.variables)
 
 
 def write_model(stream: IO[bytes], model: Int32s) -> None:

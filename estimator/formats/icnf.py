@@ -6,6 +6,7 @@ from typing import IO
 
 import numpy as np
 
+from estimator.formats.comments import write_meanings
 from estimator.formats.parser import parse
 from estimator.formats.rows import write_comments, write_rows, zero_ended
 from estimator.formula import Formula
@@ -44,8 +45,7 @@ def write_icnf(stream: IO[bytes], formula: Formula, cubes: Iterable[Iterable[int
     stream.write(b"p inccnf\n")
     if not formula.keeps_models:
         write_comments(stream, [f"This is {formula.in_words}. It may have lost models."])
-    for comment in formula.given.comments:
-        stream.write(b"%s %s\n" % (comment.meaning.value, comment.text))
+    write_meanings(stream, formula)
     write_rows(stream, formula.written)
     write_cubes(stream, cubes)
 

@@ -15,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING, Any
 
+from estimator.cardinality.encodings import ENCODINGS
 from estimator.errors import InputError, OutputError, UsageError
 from estimator.formats.lock import locked
 from estimator.formats.output import reported
@@ -110,6 +111,7 @@ class JournalReader:
         document = _document(header)
         self.scope = _scope_in(document)
         self.breaking = () if self.scope.goal else _breaking_in(document)
+        self.encoding = next((name for name in ENCODINGS if name == document.get("encoding")), None)
         self.digest = self._digest_in(header)  # None if the header is incomplete
         self.size = len(header) if self.digest else 0  # the bytes of the whole lines read so far
 
@@ -154,7 +156,7 @@ class JournalReader:
 
     def _digest_in(self, header: bytes) -> str | None:
         found = _document(header)
-        if header == _header(str(found.get("formula")), self.scope, self.breaking):
+        if header == _header(str(found.get("formula")), self.scope, self.breaking, self.encoding):
             return found["formula"]
         start = _header("", ModelScope()).partition(b"%d" % FORMAT)[0]
         if not header.endswith(b"\n") and start.startswith(header[: len(start)]):
@@ -229,7 +231,8 @@ def open_journal(path: str, formula: "Formula", cubes: "Cubes | None" = None) ->
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND | os.O_NONBLOCK, 0o666)
     with _ordinary_file(path, descriptor) as file, locked(path, descriptor):
         breaking = [n for a in formula.additions if not a.keeps_models for n in a.written.tolist()]
-        journal = Journal(path, file, _header(digest(formula, cubes), formula.scope, breaking))
+        header = _header(digest(formula, cubes), formula.scope, breaking, formula.encoding)
+        journal = Journal(path, file, header)
         if journal.digest and journal.scope != formula.scope:
             raise InputError(
                 path, f"{other_kind(journal.scope)}; give those flags, or a new file", 1
@@ -269,10 +272,17 @@ def other_kind(scope: ModelScope) -> str:
     return f"this is the journal of another kind of run, begun {begun}"
 
 
-def _header(formula_digest: str, scope: ModelScope, breaking: Sequence[int] = ()) -> bytes:
+def _header(
+    formula_digest: str,
+    scope: ModelScope,
+    breaking: Sequence[int] = (),
+    encoding: str | None = None,
+) -> bytes:
     header = {"kind": _KIND, "format": _format(scope, breaking), "formula": formula_digest}
     if scope != ModelScope():
         header |= {"assume": scope.assumed, "goal": scope.goal, "project": ranges_text(scope.shown)}
+    if encoding:
+        header["encoding"] = encoding
     if breaking:
         header["breaking"] = breaking
     return _line(header)

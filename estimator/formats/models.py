@@ -39,7 +39,7 @@ class ModelWriter:
         self, formula: Formula, take: Callable[..., object] | None = None, as_text: bool = True
     ) -> None:
         self._source, self._take, self._as_text = formula.source, take, as_text
-        written = formula.written
+        written, self._check_constraints = formula.written, formula.check_constraints
         self._clauses = np.where(written == 0, _END, formula.from_dimacs(written)).astype(np.int32)
         self._shown = np.flatnonzero(formula.among(formula.scope.shown)).astype(np.int32)
         self._names = formula.names[self._shown]
@@ -58,6 +58,7 @@ class ModelWriter:
             piece = self._new(rows[start : start + step])
             if (clause := self._falsified(piece)) >= 0:
                 raise AssertionError(f"{self._source}: a model falsifies clause {clause + 1}")
+            self._check_constraints(piece)
             converted = self._converted(piece) if self._take else None
             with self._lock:
                 if not self._is_open:

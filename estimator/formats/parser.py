@@ -1,4 +1,4 @@
-"""The grammar that DIMACS and iCNF share: header, clauses, cubes and the end of the file.
+"""The grammar that DIMACS, KNF and iCNF share: header, clauses, constraints, cubes and the end.
 
 Input with one sensible reading is accepted, with a warning if it breaks the format. A fault that
 could change the answer is an error.
@@ -16,20 +16,25 @@ from typing import IO, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from estimator import limits
 from estimator.errors import InputError
-from estimator.formats import diagnosis, limits, usual
+from estimator.formats import diagnosis, usual
 from estimator.formats.archives import unpacked_blocks
 from estimator.formats.comments import CommentReader
+from estimator.formats.knf import NotedBound, separated
 from estimator.formats.text import plain_pieces
 from estimator.given import GivenFormula
 from heuristics.native.arrays import Int32s
 
 _HEADER = re.compile(
     rb"""p\s*(?:inccnf
-        | cnf \s+ (?P<variables>\d{1,99}) \s+ (?P<clauses>\d{1,99}) (?P<more>\s+\d+)?
+        | (?P<format>cnf\+?|knf)
+          \s+ (?P<variables>\d{1,99}) \s+ (?P<clauses>\d{1,99}) (?P<more>\s+\d+)?
     )(?=\s+c(?:\s|$)|\s*$)""",
     re.IGNORECASE | re.VERBOSE,
 )
+_LEADING_BOUND = re.compile(rb"k\s*([-+]?\d{1,99})(?=\s|$)", re.I)
+_CLOSING_BOUND = re.compile(rb"([<>])=\s*([-+]?\d{1,99})(?=\s|$|c)")
 _CTRL_Z = b"\x1a"
 # In iCNF a cube is solved against the clauses above it only, and here all cubes share one formula.
 _CLAUSE_AFTER_CUBE = "a clause follows a cube; put all clauses before the first `a` line"
@@ -42,6 +47,7 @@ class _Header(NamedTuple):
     line: int
     variables: int | None  # iCNF declares neither number
     clauses: int | None
+    allows_constraints: bool = False
 
 
 def parse(
@@ -103,6 +109,7 @@ class _Parser:
         self._numbers = array.array("i")  # It grows in place; joining arrays would need a copy.
         self._header: _Header | None = None
         self._comments = CommentReader()
+        self._bounds: list[NotedBound] = []
         self._ending = b""
         self._zero_in_comment = 0  # the first line on which a comment may hide a clause's end
         self._warnings: list[str] = []
@@ -147,9 +154,10 @@ class _Parser:
             clauses = self._scanner.clauses
             split = int(np.flatnonzero(numbers == 0)[clauses - 1]) + 1 if clauses else 0
         declared = (self._header and self._header.variables) or 0
-        written, cubes = numbers[:split], numbers[split:]
-        given = GivenFormula.of(source, written, declared).with_warnings(*self._warnings)
-        return replace(given, comments=self._comments.finish()), cubes
+        written, constraints = separated(numbers[:split], self._bounds)
+        given = GivenFormula.of(source, written, declared, constraints)
+        comments, warnings = self._comments.finish(), tuple(self._warnings)
+        return replace(given, comments=comments, warnings=warnings), numbers[split:]
 
     def _take_word(self, rest_of_line: bytes, position: int) -> int:
         """Handle a word that stopped the scanner, and return how many bytes to skip."""
@@ -160,13 +168,56 @@ class _Parser:
         if self._ending or word == _CTRL_Z or (word == b"%" and not scanner.line_has_word):
             self._take_ending(word)
             return len(word)
-        if re.match(rb"p(\s|$|cnf)", rest_of_line, re.I) and not scanner.open_line:
+        if re.match(rb"p(\s|$|[ck]nf)", rest_of_line, re.I) and not scanner.open_line:
             return self._take_header(rest_of_line)
+        if re.match(rb"k(\s|$|[-+]?\d)", rest_of_line, re.I):
+            return self._begin_constraint(rest_of_line)
+        if word.startswith((b"<=", b">=")):
+            return self._end_constraint(rest_of_line)
         literal = re.match(rb"[-+]?(\d{1,18})(c|$)", word)
         if literal and 0 < int(literal[1]) <= limits.MAX_VARIABLE:
             self._take_unexpected_literal(int(literal[1]))
             return 0
         raise self._error(self._diagnose(word, rest_of_line))
+
+    def _begin_constraint(self, text: bytes) -> int:
+        """Take KNF's `k` and the bound. The literals follow, up to a 0."""
+        scanner, match = self._scanner, _LEADING_BOUND.match(text)
+        if scanner.open_line:
+            raise self._error(f"a constraint begins before a 0 has ended line {scanner.open_line}")
+        # In `k 0` the 0 may be meant to end the constraint, which would then swallow a clause.
+        if match is None or (int(match[1]) == 0 and len(text.lower().split(b"c")[0].split()) <= 2):
+            raise self._error(diagnosis.BAD_CONSTRAINT)
+        self._note_bound(int(match[1]), is_upper=False)
+        scanner.open_line = scanner.number_line = scanner.line
+        scanner.line_has_word = 1
+        return match.end()
+
+    def _end_constraint(self, text: bytes) -> int:
+        """Take PySAT's `<=` or `>=` and the bound, which end a row of literals in place of a 0."""
+        scanner, match = self._scanner, _CLOSING_BOUND.match(text)
+        if match is None or (self._bounds and self._bounds[-1].row == scanner.clauses):
+            raise self._error(diagnosis.BAD_CONSTRAINT)
+        if scanner.open_line not in (0, scanner.line):
+            raise self._error("the line does not end in 0", scanner.open_line)
+        # A 0 before the operator would leave no literals, and one after it be an empty clause.
+        if (scanner.line_has_word and not scanner.open_line) or re.match(
+            rb"\s*[^\scC\x1a]", text[match.end() :]
+        ):
+            raise self._error(diagnosis.BAD_CONSTRAINT)
+        self._note_bound(int(match[2]), is_upper=match[1] == b"<")
+        scanner.numbers[scanner.size] = 0
+        scanner.size, scanner.clauses = scanner.size + 1, scanner.clauses + 1
+        scanner.open_line, scanner.number_line, scanner.line_has_word = 0, scanner.line, 1
+        return match.end()
+
+    def _note_bound(self, value: int, is_upper: bool) -> None:
+        scanner, header = self._scanner, self._header
+        if scanner.accepts_cubes:
+            raise self._error("iCNF and cube files cannot hold cardinality constraints")
+        if header and not (header.allows_constraints or self._bounds):
+            self._warn("a cardinality constraint needs the header `p knf`", scanner.line)
+        self._bounds.append(NotedBound(scanner.clauses, value, is_upper, scanner.line))
 
     def _take_comment(self, comment: bytes, position: int) -> None:
         """Begin a comment. As in Kissat, it may start within a clause, with no space around `c`."""
@@ -212,7 +263,7 @@ class _Parser:
             raise self._error(limits.variable_too_high(variables))
         if clauses > limits.MAX_NUMBERS:
             raise self._error(limits.TOO_MANY_NUMBERS)
-        self._header = _Header(scanner.line, variables, clauses)
+        self._header = _Header(scanner.line, variables, clauses, match["format"].lower() != b"cnf")
         scanner.max_variable = variables
         if match["more"]:  # The model counting competition put the projection's size there.
             self._warn("the header has a third number, which is ignored", scanner.line)

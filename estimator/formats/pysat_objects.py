@@ -9,8 +9,6 @@ import itertools
 from collections.abc import Callable, Iterable
 from typing import Any
 
-_SOFT_OR_CARDINALITY = "soft clauses and cardinality constraints are not supported"
-
 # A function that returns a user's clause as a list, or raises ValueError if it is invalid.
 ClauseCheck = Callable[[Any], list[int]]
 
@@ -29,12 +27,19 @@ def clauses_of(source: Any, checked: ClauseCheck) -> tuple[Iterable[Any], int]:
     return encoder.clauses, encoder.variables
 
 
+def at_most_constraints(source: Any) -> list[Any]:
+    """Return the native constraints of a `CNFPlus`, each as its literals and their upper bound."""
+    from pysat.formula import CNFPlus
+
+    return source.atmosts if isinstance(source, CNFPlus) else []
+
+
 def _kind(formula: Any) -> str:
     """Return the name of the formula's `FormulaType`. Raise ValueError if it is unsupported."""
     from pysat.formula import WCNF, Formula
 
-    if isinstance(formula, WCNF) or getattr(formula, "atmosts", None):
-        raise ValueError(_SOFT_OR_CARDINALITY)
+    if isinstance(formula, WCNF):
+        raise ValueError("soft clauses are not supported")
     if not isinstance(formula, Formula):
         cause = f"an object of type {type(formula).__name__} is not a formula"
         if hasattr(formula, "cnf"):
@@ -75,6 +80,8 @@ def _bottom_up(roots: list[Any], operands: Callable[[Any], list[Any]]) -> list[A
 
 
 def _plain(cnf: Any, checked: ClauseCheck) -> list[list[int]]:
+    if at_most_constraints(cnf):
+        raise ValueError("native constraints are not supported within a Boolean formula")
     return [[int(lit) for lit in checked(clause)] for clause in cnf.clauses]
 
 

@@ -9,16 +9,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from estimator import limits
 from estimator.errors import InputError
-from estimator.formats import limits
 from estimator.formats.icnf import Cubes, read_cubes
 from estimator.formats.parser import Grammar, parse
-from estimator.formats.pysat_objects import clauses_of, is_pysat_object
+from estimator.formats.pysat_objects import at_most_constraints, clauses_of, is_pysat_object
 from estimator.formula import Formula
-from estimator.given import GivenFormula
+from estimator.given import AtLeast, GivenFormula
 
 _CLAUSES = "<clauses>"
-_FORMULA_FILE = re.compile(r"[^.].*\.(cnf|dimacs)(\.(gz|bz2|xz|lzma))?", re.I | re.DOTALL)
+_FORMULA_FILE = re.compile(r"[^.].*\.(cnf|knf|dimacs)(\.(gz|bz2|xz|lzma))?", re.I | re.DOTALL)
 
 # To a type checker, PySAT's formulas are iterables of clauses.
 Source: TypeAlias = str | os.PathLike[str] | Iterable[Iterable[int]] | Formula
@@ -92,10 +92,25 @@ def _from_pysat(source: Any) -> GivenFormula:
         clauses, declared = clauses_of(source, _checked)
     except ValueError as error:
         raise InputError(_CLAUSES, str(error)) from None
-    return _from_clauses(clauses, declared)
+    constraints = []
+    for number, at_most in enumerate(at_most_constraints(source), 1):
+        try:
+            constraints.append(_checked_constraint(at_most))
+        except ValueError as error:
+            raise InputError(_CLAUSES, f"cardinality constraint {number}: {error}") from None
+    return _from_clauses(clauses, declared, constraints)
 
 
-def _from_clauses(clauses: Any, declared: int) -> GivenFormula:
+def _checked_constraint(at_most: Any) -> AtLeast:
+    match at_most:
+        case [literals, int() | np.integer() as bound] if not isinstance(bound, bool):
+            return AtLeast.from_upper_bound(int(bound), tuple(map(int, _checked(literals))))
+        case [_, _, _]:
+            raise ValueError("weights are not supported; encode it with `PBEnc`")
+    raise ValueError(f"{reprlib.repr(at_most)} is not a pair of literals and a whole bound")
+
+
+def _from_clauses(clauses: Any, declared: int, constraints: Iterable[AtLeast] = ()) -> GivenFormula:
     if not _is_list_like(clauses):
         expected = "expected a path, a list of clauses or a PySAT formula"
         raise InputError(_CLAUSES, f"{expected}, not {type(clauses).__name__}")
@@ -110,7 +125,7 @@ def _from_clauses(clauses: Any, declared: int) -> GivenFormula:
         numbers.append(0)
         if len(numbers) > limits.MAX_NUMBERS:
             raise InputError(_CLAUSES, limits.TOO_MANY_NUMBERS)
-    return GivenFormula.of(_CLAUSES, np.frombuffer(numbers, np.int32), declared)
+    return GivenFormula.of(_CLAUSES, np.frombuffer(numbers, np.int32), declared, constraints)
 
 
 def _checked(clause: Any) -> list[int]:

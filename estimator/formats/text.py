@@ -9,6 +9,7 @@ from estimator.formats.archives import peek
 
 # A piece ends at a line end unless the line has more bytes than this, so no header is split.
 _LONGEST_CARRY = 4096
+_OPERATOR = re.compile(rb"[<>]=\s*$")  # of a cardinality constraint; it stays with its bound
 
 # A byte-order mark, or else the zero bytes of a first character that is ASCII.
 _WIDE_ENCODINGS = {
@@ -72,4 +73,6 @@ def _last_boundary(text: bytes) -> int:
     if line_start or start == 0:
         return line_start
     # A word that fills the whole window is a comment or an error, wherever it is cut.
-    return max(text.rfind(blank, start) for blank in b" \t\v\f") + 1 or len(text)
+    cut = max(text.rfind(blank, start) for blank in b" \t\v\f") + 1 or len(text)
+    operator = _OPERATOR.search(text, start, cut)
+    return operator.start() if operator else cut

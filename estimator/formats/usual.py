@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimator.formats import limits
+from estimator import limits
 from heuristics.native.arrays import Int32s
 
 LARGEST = 24 << 20  # bytes

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from estimator.cubes.settings import naming_first_arguments
 from estimator.errors import UsageError
 from estimator.formats.contents import Content
+from estimator.formats.dimacs import write_as_solved
 from estimator.formats.drat import ProofWriter
 from estimator.formats.icnf import write_cubes, write_icnf
 from estimator.formats.model_file import open_model_file
@@ -105,6 +106,7 @@ def _solve(
     with Outputs(source, options.cube_file) as outputs:
         outputs.reserve(options.journal)
         proof = outputs.open(options.proof, Content.PROOF)
+        encoded = outputs.open(options.encoded, Content.ENCODED)
         listing = model_file = None
         if options.journal and options.output not in (None, "-"):
             outputs.reserve(options.output)
@@ -118,6 +120,7 @@ def _solve(
         formula, cubes = load_for(source, options, limit=limit)
         with naming_first_arguments(options.journal):
             options.check_part(has_cubes=cubes is not None and options.engine != "lookahead")
+        outputs.complete(encoded, write_as_solved, formula)
         writer = ProofWriter(proof, formula.names) if proof else None
         job = new_job(formula, options, limit, writer, progress, cubes)
         if options.goal:
@@ -127,7 +130,10 @@ def _solve(
             opened(models)
             job = replace(job, models=models, model_file=model_file)
         if formula.additions and (options.proof or options.check):
-            job.warn(f"the {'proof' if options.proof else 'check'} is for {formula.in_words}")
+            advice = "" if options.encoded else "; --encoded FILE writes that formula"
+            job.warn(
+                f"the {'proof' if options.proof else 'check'} is for {formula.in_words}{advice}"
+            )
         try:
             solution = with_given_count(run(job), formula)
         finally:
@@ -203,6 +209,8 @@ def run_horn(
         renamed = outputs.open(options.renamed, Content.RENAMED)
         progress.update("renaming")
         formula, _ = load_for(source, options)
+        if formula.additions:
+            formula = formula.with_warnings(f"the renaming is for {formula.in_words}")
         outputs.complete(wcnf, write_encoding, formula)
         renaming = best_renaming(formula, limit, options.seed, options.jobs)
         outputs.complete(renamed, write_renamed, formula, renaming.flipped)

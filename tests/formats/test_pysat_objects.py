@@ -166,7 +166,6 @@ class Partial:
     [
         (pysat.WCNF, "not supported"),
         (pysat.WCNFPlus, "not supported"),
-        (lambda: CardEnc.atmost([1, 2], 1, encoding=EncType.native), "not supported"),
         (lambda: Atom(1) & CardEnc.atmost([1, 2, 3], 1, encoding=EncType.native), "not supported"),
         (lambda: ITotalizer([1, 2, 3]), "give its `cnf`"),
         (lambda: ISeqCounter([1, 2, 3]), "give its `cnf`"),

@@ -14,8 +14,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from estimator import limits
 from estimator.errors import InputError
-from estimator.formats import archives, limits, usual
+from estimator.formats import archives, usual
 from estimator.loading import load_for
 from estimator.options import Options, SolveOptions
 from tests.oracles import clauses_of, dimacs_of, random_clauses, satisfiable, small_formulas
@@ -160,7 +161,7 @@ REFUSED = {
     "WCNF": ["p wcnf 1 1 5\n5 1 0\n", "1 -1 0\nh 1 0\n"],
     "QDIMACS": ["p cnf 2 1\ne 1 0\n1 2 0\n", "p cnf 2 1\na 1 2 0\n"],
     "graph": ["p edge 2 1\ne 1 2\n", "p col 2 1\n", "e 1 2\n"],
-    "cardinality": ["p knf 2 1\n", "p cnf 2 1\n1 2 <= 1\n"],
+    "cardinality": ["p knf 2 1\nk 0\n", "p cnf+ 2 1\n1 2 = 1\n"],
     "iCNF": ["p inccnf\n1 0\n"],
 }
 

@@ -33,6 +33,7 @@ def test_a_pysat_formula_keeps_its_unused_variables_and_is_not_read_in_part():
     formula.nv = 7
     assert load(formula).variables == 7
     formula.append([[1, 2], 1], is_atmost=True)
+    formula.append([[1, 2], 1, [3, 4]], is_atmost=True)
     for source in (formula, WCNF()):
         with pytest.raises(InputError, match="not supported"):
             load(source)

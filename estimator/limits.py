@@ -4,6 +4,8 @@
 MAX_VARIABLE = 100_000_000
 # This counts literals and the zeros that end clauses. Positions among them must fit in 32 bits.
 MAX_NUMBERS = 2_000_000_000
+# PySAT returns an encoding as Python lists, at about 150 bytes a clause.
+MAX_ENCODED_CLAUSES = 20_000_000
 MAX_TEXT_BYTES = 32 << 30
 
 # An archive is refused once its text exceeds both this size and MAX_EXPANSION times its own.

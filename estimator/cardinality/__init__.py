@@ -1,0 +1,1 @@
+"""Encoding cardinality constraints as clauses."""
