@@ -136,7 +136,7 @@ class Plan(_Result):
     Attributes:
         engine: CDCL alone, look-ahead, or cube-and-conquer.
         status: "SAT" or "UNSAT" if planning decided the formula.
-        log10_seconds: The CPU time in all; None if there is no forecast.
+        log10_seconds: The CPU time in all; None unless real solving has confirmed a forecast.
         settled: Whether more sampling is unlikely to change the plan.
         arguments: The words after `estimate solve FILE` that run the plan.
         heuristic, split_on, cut_off, log10_cubes: How it branches and splits, where that applies.
@@ -144,11 +144,13 @@ class Plan(_Result):
         cdcl_seconds: How long CDCL was tried on the whole formula.
         forecasts: The ways to split and conquer that were sampled, the best first.
         largest_proof_bytes: With `check`, the disk space to expect for each core.
-        log10_least_seconds: Without a forecast, a lower bound on the CPU time.
+        log10_least_seconds: Otherwise a lower bound on it, if the samples give one.
         log10_models: With `all` or `count`, the number of models, if the samples can tell it.
         log10_least_models: Otherwise a lower bound on it, if a sample has met any model.
         log10_output_bytes: With `all`, the size of their list.
         log10_group_size: If the plan breaks symmetry, the number of symmetries.
+        checked: Whether the plan is for a run with `check`.
+        goal: "all" or "count", if the plan is for all models.
 
     >>> estimate("bench/adder-10.cnf", samples=100).plan.arguments[0]
     '--engine'
@@ -172,6 +174,8 @@ class Plan(_Result):
     log10_output_bytes: Interval | None = None
     log10_least_models: float | None = None
     log10_group_size: float | None = None
+    checked: bool = False
+    goal: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,7 +20,7 @@ PROJECT = Path(__file__).resolve().parents[1]
 # A file or folder imports only from itself and from those before it.
 HEURISTICS = "table names native node probing rules step cursor tree"
 ESTIMATOR = (
-    "errors units results runtime scope limits given cardinality formula formats options "
+    "errors units results runtime scope limits given cardinality formula formats options recipe "
     "symmetry maxsat search cdcl cubes loading forecast selection literature engines jobs api "
     "__init__ report cli __main__"
 )

@@ -14,6 +14,7 @@ from estimator.formula import Formula
 from estimator.runtime.limit import Limit
 from estimator.runtime.processes import WorkerLost
 from estimator.runtime.progress import SILENT, Progress
+from estimator.runtime.threads import Cores
 from estimator.search.answer import Answer
 
 _POLL = 0.05
@@ -54,6 +55,17 @@ class CdclRun:
         if not (self.answer or self.failure):
             self._running_since = self._running_since or time.monotonic()
             self._signal(whole.RESUME)
+
+    def share(self, cores: Cores, others: int, total: int) -> None:
+        """Allow other work `others` of the `total` cores, and search whenever one is left idle.
+
+        The only core is an exception, as another thread may be at work without having asked for it.
+        """
+        cores.count = total if self.answer or self.failure else others
+        if cores.busy >= total or others == total == 1:
+            self.pause()
+        else:
+            self.resume()
 
     def wait(self, seconds: float) -> Answer | None:
         """Wait at most `seconds` for the answer, and return it, or None if there is none yet."""

@@ -73,6 +73,9 @@ class Cluster:
             )
             return asyncio.run_coroutine_threadsafe(self._result(task, others), self._loop)
 
+    def abandon_tasks(self) -> None:
+        """Do nothing: Dask cannot interrupt a task."""
+
     @property
     def _loop(self) -> asyncio.AbstractEventLoop:
         return self._client.loop.asyncio_loop

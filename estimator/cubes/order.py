@@ -1,17 +1,20 @@
 """Which open cube comes next, and which cubes belong to which part of a job array.
 
-Cubes are drawn at random, in proportion to their shares of the work. So the finished cubes are a
-sample of all, and large ones come early. When a cube is split, one of its subcubes comes next, so
-every draw ends in a refutation.
+Most cubes are drawn at random in proportion to their shares of the work, so that large ones come
+early. When a cube is split, one of its subcubes comes next, so few cubes are open at a time.
+
+A *sample* is drawn from the stratum that has had the least time, whatever its share. It finds a
+cube with few free variables and most of the work, which the other order would leave to the end.
 """
 
 import hashlib
 import heapq
 import random
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 
 from estimator.cubes.store import REST, CubeStore, OpenCube
+from estimator.cubes.strata import Stratum
 
 _MOST_OPEN = 200_000  # With more cubes waiting, all subcubes of a split come next, not just one.
 
@@ -23,6 +26,10 @@ class CubeQueue:
         self.waiting = set(store.open) - {REST}  # The scheduler queues the rest last.
         self._heap = [self._ranked(cube) for cube in store.open.values() if cube.number != REST]
         heapq.heapify(self._heap)
+        self._strata: defaultdict[Stratum, set[int]] = defaultdict(set)  # the waiting cubes
+        self._sampled: defaultdict[Stratum, float] = defaultdict(float)  # the seconds granted
+        for number in self.waiting:
+            self._strata[store.open[number].stratum].add(number)
 
     def add_subcubes(self, subcubes: Sequence[OpenCube]) -> None:
         ranked = sorted(map(self._ranked, subcubes))
@@ -30,31 +37,47 @@ class CubeQueue:
         self.put_back(self._store.open[number] for _, number in ranked[:urgent])
         for item in ranked[urgent:]:
             heapq.heappush(self._heap, item)
-            self.waiting.add(item[1])
+            self._add(self._store.open[item[1]])
 
     def put_back(self, cubes: Iterable[OpenCube]) -> None:
         """Queue the cubes at the front, in the given order."""
         for cube in reversed(list(cubes)):
             self._urgent.appendleft(cube)
-            self.waiting.add(cube.number)
+            self._add(cube)
 
     def restore(self, cube: OpenCube) -> None:
         """Queue the cube again, at a newly drawn random place."""
         heapq.heappush(self._heap, self._ranked(cube))
-        self.waiting.add(cube.number)
+        self._add(cube)
 
     def take(self) -> OpenCube:
         """Remove and return the next cube. The queue must not be empty."""
         while True:
             number = self._urgent.popleft().number if self._urgent else heapq.heappop(self._heap)[1]
             if number in self.waiting:
-                self.waiting.remove(number)
-                return self._store.open[number]
+                return self._remove(self._store.open[number])
 
-    def neighbour(self, cube: OpenCube) -> OpenCube | None:
-        """Return the cube that follows `cube` in the same split, if that one is waiting."""
+    def take_sample(self) -> OpenCube:
+        """Remove and return a random cube of the stratum whose samples have had the least time."""
+        stratum = min(self._strata, key=lambda each: (self._sampled[each], each))
+        self._sampled[stratum] += 2**stratum.doublings
+        return self._remove(self._store.open[self._random.choice(list(self._strata[stratum]))])
+
+    def take_neighbour(self, cube: OpenCube) -> OpenCube | None:
+        """Remove and return the cube that follows `cube` in the same split, if it is waiting."""
         following = self._store.open[cube.number + 1] if cube.number + 1 in self.waiting else None
-        return following if following and following.parent is cube.parent else None
+        return self._remove(following) if following and following.parent is cube.parent else None
+
+    def _add(self, cube: OpenCube) -> None:
+        self.waiting.add(cube.number)
+        self._strata[cube.stratum].add(cube.number)
+
+    def _remove(self, cube: OpenCube) -> OpenCube:
+        self.waiting.remove(cube.number)
+        self._strata[cube.stratum].remove(cube.number)
+        if not self._strata[cube.stratum]:
+            del self._strata[cube.stratum]
+        return cube
 
     def _ranked(self, cube: OpenCube) -> tuple[float, int]:
         share, above = cube.share, cube.parent.cube

@@ -88,6 +88,9 @@ class Workers(Protocol):
     ) -> Future[Any]:
         """Call `function(pool, *arguments)` on a free core; if possible, on no host in `avoid`."""
 
+    def abandon_tasks(self) -> None:
+        """Free the cores whose results are no longer wanted, as far as that is possible."""
+
 
 class LocalWorkers:
     """Workers on this machine. All their processes end with the `with` block."""
@@ -95,7 +98,7 @@ class LocalWorkers:
     remote = False
 
     def __init__(self, formula: Formula, seed: int, size: int) -> None:
-        self.size, self._pool = size, ProcessPool(formula, seed)
+        self.size, self._seed, self._pool = size, seed, ProcessPool(formula, seed)
         self._threads = ThreadPoolExecutor(size)
 
     def __enter__(self) -> Self:
@@ -109,6 +112,10 @@ class LocalWorkers:
         self, function: Callable[..., Any], *arguments: Any, avoid: Collection[str] = ()
     ) -> Future[Any]:
         return self._threads.submit(function, self._pool, *arguments)
+
+    def abandon_tasks(self) -> None:
+        self._pool.close()
+        self._pool = ProcessPool(self._pool.formula, self._seed)
 
 
 def open_workers(

@@ -1,75 +1,52 @@
 """The settings in a journal's first split, with which a resumed run continues as it began."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from estimator.errors import InputError, UsageError
 from estimator.formats.journal import Entry, OtherCubes, read_journal
-from estimator.formats.values import VARIABLES, ranges_text
-from estimator.options import CUBE_SOLVERS, CutOff
-from heuristics.names import Ranges
+from estimator.options import CutOff
+from estimator.recipe import Recipe
+from heuristics.names import parse
 
 
 class RunSettings(NamedTuple):
+    recipe: Recipe = Recipe("cube")
     clauses: str | None = None  # the digest of the formula without any cubes
-    cut_off: CutOff | None = None  # by depth or free variables; None if the cubes are the leaves
-    lookahead: bool = False
-    cube_timeout: float | None = None
     part: tuple[int, int] | None = None
-    split_on: Ranges = ()
-    conquer: str | None = None  # a built-in CDCL solver
-    cube_count: int | None = None  # the N of `--cubes N`
-    check: bool = False
+    checked: bool = False
+    first_cubes: int = 0  # the size of the first split
 
     @classmethod
-    def of(cls, document: Mapping[str, Any]) -> "RunSettings":
+    def of(cls, first_split: Entry) -> "RunSettings":
         """Read a journal's settings. An invalid one is ignored, as no answer depends on them."""
-        cut_off = part = timeout = None
-        match document:
-            case {"free": int(free)}:
-                cut_off = CutOff(free=free)
-            case {"depth": int(depth)}:
-                cut_off = CutOff(depth=depth)
+        document, name, part = first_split.settings or {}, first_split.heuristic, None
         match document.get("part"):
             case [int(number), int(parts)] if 1 <= number <= parts <= 1 << 24:
                 part = number, parts
-        if isinstance(seconds := document.get("cube_timeout"), int | float) and seconds > 0:
-            timeout = seconds
-        split_on: Ranges = ()
-        with contextlib.suppress(UsageError):
-            split_on = VARIABLES.read("split on", document.get("split_on"))
-        conquer = next((name for name in CUBE_SOLVERS if name == document.get("conquer")), None)
-        lookahead = bool(document.get("lookahead"))
-        known = document.get("clauses"), cut_off, lookahead, timeout, part, split_on, conquer
-        count = count if isinstance(count := document.get("cube_count"), int) else None
-        return cls(*known, count, bool(document.get("check")))
+        recipe = Recipe.from_document(document, parse(name) if name else None)
+        checked = bool(document.get("check"))
+        return cls(recipe, document.get("clauses"), part, checked, len(first_split.into))
 
     def document(self) -> dict[str, Any]:
-        fields = self._asdict() | {"split_on": ranges_text(self.split_on) or None}
-        fields |= vars(fields.pop("cut_off") or CutOff())
-        return {
-            key: value for key, value in fields.items() if value is not None and value is not False
-        }
+        own = {"clauses": self.clauses, "part": self.part, "check": self.checked}
+        return {key: value for key, value in own.items() if value} | self.recipe.document()
 
-
-def begun_with(first_split: Entry) -> str:
-    """Return "begun with", followed by the arguments that decided the run's cubes."""
-    settings = RunSettings.of(first_split.settings or {})
-    words = [] if first_split.heuristic else ["another tool's cubes"]
-    if first_split.heuristic:
-        words.append(f"--heuristic {first_split.heuristic}")
-        if settings.split_on:
-            words.append(f"--split-on {ranges_text(settings.split_on)}")
-        cut_off = {key: n for key, n in vars(settings.cut_off or CutOff()).items() if n is not None}
-        if not cut_off and (settings.cube_count or not settings.lookahead):
-            cut_off["cubes"] = settings.cube_count or len(first_split.into)
-        words += [f"--{key} {number}" for key, number in cut_off.items()]
-        if settings.lookahead:
-            words.append("--conquer lookahead" if cut_off else "--engine lookahead")
-    if settings.part:
-        words.append("--part {}/{}".format(*settings.part))
-    return f"begun with {' '.join(words)}"
+    @property
+    def begun_with(self) -> str:
+        """The words "begun with", followed by the arguments that decided the run's cubes."""
+        recipe, words = self.recipe, ["another tool's cubes"]
+        if not (recipe.cut_off or recipe.searches):  # A journal need not record `cube_count`.
+            recipe = replace(recipe, cut_off=CutOff(cubes=self.first_cubes))
+        if recipe.heuristic:
+            words = list(recipe.splitting_flags)
+        if recipe.heuristic and recipe.searches:
+            words.append("--conquer lookahead" if recipe.cut_off else "--engine lookahead")
+        if self.part:
+            words.append("--part {}/{}".format(*self.part))
+        return f"begun with {' '.join(words)}"
 
 
 @contextlib.contextmanager
@@ -78,12 +55,13 @@ def naming_first_arguments(journal: str | None) -> Iterator[None]:
     try:
         yield
     except (UsageError, OtherCubes) as error:
-        first_split = None
+        settings = None
         with contextlib.suppress(InputError, ValueError), read_journal(journal or "") as reader:
-            first_split = next((e for e in reader.entries() if e.event == "split"), None)
-        if first_split is None:
+            splits = (entry for entry in reader.entries() if entry.event == "split")
+            settings = next(map(RunSettings.of, splits), None)
+        if settings is None:
             raise
-        advice = f"{journal} was {begun_with(first_split)}"
+        advice = f"{journal} was {settings.begun_with}"
         if isinstance(error, OtherCubes):
             raise OtherCubes(error.source, f"{error.cause}; {advice}", error.line) from None
         raise UsageError(f"{error}; {advice}") from None

@@ -1,7 +1,7 @@
-"""The cubes of a run: which are open, and how long those will take, judging by the closed ones.
+"""The cubes of a run: which are open, and what the tasks on the others have found.
 
 Cubes are numbered as they arise. A cube is closed when it is refuted, or when it is split and all
-its subcubes are closed. Closed subtrees are kept only as sums, so memory grows with the open cubes.
+its subcubes are closed. Closed subtrees are not kept, so memory grows with the open cubes.
 
 What another tool's cubes leave uncovered, the rest, is one more cube. The rest has no literals. It
 and its subcubes are solved with a clause against each of the given cubes.
@@ -15,13 +15,13 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from estimator.cdcl.problem import Cube
 from estimator.cubes.cover import covers
-from estimator.cubes.settings import begun_with
+from estimator.cubes.settings import RunSettings
+from estimator.cubes.strata import Stratum, TaskSample, TaskSamples, TimeLeft
 from estimator.formats.journal import Entry, JournalReader, digest
 from estimator.formats.model_file import Listed
 from estimator.formula import Formula
@@ -43,32 +43,21 @@ class OpenCube:
     literals: Cube
     parent: "SplitCube"
     share: float  # a guess at its share of its parent's work
+    stratum: Stratum
     doublings: int = 0  # how often its time limit is doubled
-    seconds: float | None = None  # the CPU time that it took, once it is closed
+    closed: bool = False
 
 
 @dataclass(slots=True, eq=False)
 class SplitCube:
-    """A cube with open subcubes. `rate` is the forecast seconds for each unit of their shares."""
+    """A cube with open subcubes."""
 
     cube: OpenCube | None  # None for the whole formula
     subcubes: list[Cube]
-    seconds: float  # the CPU time of the task that split it
-    conquered: bool  # whether that task was meant to solve it
     checked: bool  # whether a checker has accepted all that is closed in it
     in_rest: bool = False
     unchecked_above: bool = False  # whether its entry, or that of an ancestor, is unchecked
     open: int = 0
-    total_share: float = 0.0  # the summed shares of the subcubes that were open at first
-    closed_share: float = 0.0
-    closed_seconds: float = 0.0
-    rate: float | None = None
-
-
-class ClosedCube(NamedTuple):
-    share: float
-    seconds: float
-    checked: bool
 
 
 @dataclass
@@ -80,14 +69,14 @@ class CubeStore:
     open: dict[int, OpenCube] = field(default_factory=dict)
     count: int = 0
     root: SplitCube | None = None
-    settings: dict[str, Any] = field(default_factory=dict)  # of the run that began the journal
-    begun_with: str = ""
+    settings: RunSettings = field(default_factory=RunSettings)  # of the run that began the journal
     heuristic: str | None = None
     covered: bool = False  # whether the first split covers all assignments, or the rest is refuted
     true: Collection[int] | None = None  # the variables that a model makes true
-    closed: dict[int, ClosedCube] = field(default_factory=dict)  # cubes of the first split
+    closed: dict[int, bool] = field(default_factory=dict)  # cube of the first split -> checked
     cover_checked: bool = False
     seconds: float = 0.0
+    samples: TaskSamples = field(default_factory=TaskSamples)
     leaves: int = 0  # the number of refuted leaves
     solvers: defaultdict[str, int] = field(default_factory=lambda: defaultdict(int))  # leaves each
     slowest: list[tuple[float, Cube]] = field(default_factory=list)  # a heap of (seconds, cube)
@@ -97,7 +86,6 @@ class CubeStore:
     models: Counter[int] = field(default_factory=Counter)  # cube of the first split -> count
     listed: Listed = field(default_factory=Listed)  # according to the replayed journal
     _unchecked_solvers: Counter[str] = field(default_factory=Counter)  # unchecked leaves by solver
-    _unchecked_seconds: float = 0.0
     _splits: dict[SplitCube, None] = field(default_factory=dict)  # open ones, parents first
     _above_rest: SplitCube | None = None  # the parent of the rest, if there is a rest
     _rest_checksum: int = 0
@@ -105,6 +93,11 @@ class CubeStore:
     @property
     def first_split(self) -> list[Cube]:
         return self.root.subcubes if self.root else []
+
+    @property
+    def is_refuted(self) -> bool:
+        """Whether all cubes of the first split are closed, and so is whatever they leave out."""
+        return self.covered and len(self.closed) == len(self.first_split)
 
     def replay(self, reader: JournalReader) -> None:
         """Apply all entries of a journal. Raise InputError at one that does not fit."""
@@ -144,7 +137,7 @@ class CubeStore:
         else:
             del self.open[cube.number]
             self._close(cube, entry.seconds, entry.checked)
-        self._count(cube, entry)
+        self._count(cube, entry, opened)
         if cube and entry.models:
             while cube.parent.cube:
                 cube = cube.parent.cube
@@ -153,56 +146,12 @@ class CubeStore:
 
     def keep_only(self, numbers: Collection[int]) -> None:
         """Keep only these cubes of the first split open, and leave the others to other parts."""
-        assert self.root is not None
-        for number in range(len(self.root.subcubes)):
-            if number not in numbers and (cube := self.open.pop(number, None)):
-                self.root.total_share -= cube.share
-        if REST not in numbers:
-            self.open.pop(REST, None)
+        for number in {*range(len(self.first_split)), REST}.difference(numbers):
+            self.open.pop(number, None)
 
-    def forecast(self) -> dict[int, tuple[float, float, float]]:
-        """Set each split's rate, and return the begun but unclosed cubes of the first split.
-
-        The result maps a cube's number to its share, its forecast seconds and its seconds so far.
-        Subcubes are taken in random order, so those that are closed or have a forecast are a sample
-        of their split. Without such a sample, a cube that was worked on is taken to need as long
-        again.
-        """
-        sums = {s: [s.closed_share, s.closed_seconds, s.closed_seconds] for s in self._splits}
-        begun = {}
-        for split in reversed(self._splits):
-            share, seconds, spent = sums[split]
-            if share:
-                split.rate = seconds / share
-            elif split.conquered:
-                split.rate = split.seconds / split.total_share
-            if split.cube is None:
-                continue
-            above, spent = sums[split.cube.parent], spent + split.seconds
-            above[2] += spent
-            if split.rate is not None:
-                total = max(spent, split.seconds + split.rate * split.total_share)
-                above[0] += split.cube.share
-                above[1] += total
-                if split.cube.parent is self.root:
-                    begun[split.cube.number] = split.cube.share, total, spent
-        return begun
-
-    @property
-    def seconds_left(self) -> float | None:
-        """The CPU seconds that the open cubes still need, as of the last call of `forecast`."""
-        root = self.root
-        if root is None or root.rate is None:
-            return None
-        rest = (self._above_rest and self._above_rest.rate) or 0.0
-        return max(0.0, root.seconds + root.rate * root.total_share + rest - self.seconds)
-
-    def expected_seconds(self, cube: OpenCube) -> float | None:
-        """Return the cube's forecast, from the rate of the nearest split above it that has one."""
-        share, split = cube.share, cube.parent
-        while split.rate is None and split.cube:
-            share, split = share * split.cube.share, split.cube.parent
-        return None if split.rate is None else share * split.rate
+    def time_left(self) -> TimeLeft | None:
+        """Return the forecast for the open cubes. The rest has none until it is begun."""
+        return self.samples.time_left(c.stratum for n, c in self.open.items() if n != REST)
 
     def _cube_of(self, entry: Entry) -> OpenCube | None:
         if entry.cube is not None:
@@ -220,7 +169,7 @@ class CubeStore:
             return self.root is not None and self._above_rest is None
         return entry.event in ("satisfied", "rejected", "reopened" if self.root else "split")
 
-    def _count(self, cube: OpenCube | None, entry: Entry) -> None:
+    def _count(self, cube: OpenCube | None, entry: Entry, opened: list[OpenCube]) -> None:
         """Add an entry's time and leaves to the sums, and note whether it was checked."""
         leaves = entry.leaves or int(entry.cube is not None and entry.event == "refuted")
         solver = entry.solver or ("look-ahead" if entry.event == "split" else UNNAMED_SOLVER)
@@ -233,15 +182,15 @@ class CubeStore:
             self.rejected.pop(entry.cube, None)
         if not cube or entry.event not in ("refuted", "split"):
             return
+        left_open = tuple(subcube.stratum for subcube in opened)
+        self.samples.add(cube.stratum, TaskSample(entry.seconds, left_open))
         if cube.parent.unchecked_above or not entry.checked:
             self._unchecked_solvers[solver] += leaves
-            self._unchecked_seconds += entry.seconds
             if not cube.parent.unchecked_above:
                 self.unchecked.append(cube)
 
     def _reopen(self) -> None:
         """Take back every unchecked entry, and all entries below it."""
-        assert self.root is not None
         self.open = {n: cube for n, cube in self.open.items() if not cube.parent.unchecked_above}
         self._splits = {split: None for split in self._splits if not split.unchecked_above}
         for cube in self.unchecked:
@@ -251,22 +200,20 @@ class CubeStore:
             split.checked = True
         self.leaves -= self._unchecked_solvers.total()
         self.solvers = defaultdict(int, Counter(self.solvers) - self._unchecked_solvers)
-        self.root.seconds += self._unchecked_seconds  # That time is spent, but enters no rate.
-        self.unchecked, self._unchecked_solvers, self._unchecked_seconds = [], Counter(), 0.0
+        self.unchecked, self._unchecked_solvers = [], Counter()
+        self.samples = TaskSamples()  # Checked tasks take longer.
         self.was_checked = True
 
     def _undo_close(self, cube: OpenCube) -> None:
         """Undo the closing of the cube, and of the cubes above it that were closed with it."""
         closed: list[SplitCube] = []
         above: OpenCube | None = cube
-        while above and above.seconds is not None:
+        while above and above.closed:
             closed.append(split := above.parent)
             split.open += 1
-            split.closed_share = round(split.closed_share - above.share, 12)
-            split.closed_seconds = max(0.0, split.closed_seconds - above.seconds)
             self.closed.pop(above.number, None)
             self.covered &= above.number != REST
-            above.seconds, above = None, split.cube
+            above.closed, above = False, split.cube
         self._splits |= dict.fromkeys(reversed(closed))
 
     def _checksum(self, cube: OpenCube | None) -> int:
@@ -284,22 +231,24 @@ class CubeStore:
     def _split(self, cube: OpenCube | None, entry: Entry) -> list[OpenCube]:
         subcubes = list(map(tuple, entry.into))
         self._validate(cube, subcubes, entry)
-        conquered = entry.solver != ""
-        split = SplitCube(cube, subcubes, entry.seconds, conquered, entry.checked)
+        split = SplitCube(cube, subcubes, entry.checked)
         shares: Iterable[float] = entry.shares or itertools.repeat(1 / max(1, len(subcubes)))
         doublings = entry.doublings or itertools.repeat(0)
-        numbers = range(self.count, self.count + len(subcubes))
-        opened = list(map(OpenCube, numbers, subcubes, itertools.repeat(split), shares, doublings))
-        if refuted := set(entry.refuted):
-            opened = [subcube for index, subcube in enumerate(opened) if index not in refuted]
-        split.open, split.total_share = len(opened), sum(subcube.share for subcube in opened)
+        above, refuted = cube.stratum if cube else Stratum(0, 0), set(entry.refuted)
+        opened = [
+            OpenCube(self.count + index, literals, split, share, above.below(share, more), more)
+            for index, (literals, share, more) in enumerate(
+                zip(subcubes, shares, doublings, strict=False)
+            )
+            if index not in refuted
+        ]
+        split.open = len(opened)
         self.open.update({subcube.number: subcube for subcube in opened})
         self.count += len(subcubes)
         self.heuristic = self.heuristic or entry.heuristic
         self._splits[split] = None
         if cube is None:
-            self.root, self.settings = split, entry.settings or {}
-            self.begun_with = begun_with(entry)
+            self.root, self.settings = split, RunSettings.of(entry)
             self.covered, self.cover_checked = covers(subcubes), entry.checked
             if not self.covered:
                 self._open_rest()
@@ -308,13 +257,15 @@ class CubeStore:
             split.unchecked_above = cube.parent.unchecked_above or not entry.checked
             del self.open[cube.number]
             if not opened:
-                self._close(cube, self._finish(split), entry.checked)
+                self._finish(split)
+                self._close(cube, entry.seconds, entry.checked)
         return opened
 
     def _open_rest(self) -> None:
-        above = SplitCube(None, [()], 0.0, False, True, in_rest=True, open=1, total_share=1.0)
+        above = SplitCube(None, [()], True, in_rest=True, open=1)
         self._above_rest, self._splits[above] = above, None
-        self.open[REST], self._rest_checksum = OpenCube(REST, (), above, 1.0), self._checksum(None)
+        self.open[REST] = OpenCube(REST, (), above, 1.0, Stratum(0, 0))
+        self._rest_checksum = self._checksum(None)
 
     def _validate(self, cube: OpenCube | None, subcubes: list[Cube], entry: Entry) -> None:
         try:
@@ -337,24 +288,22 @@ class CubeStore:
             push = heapq.heappushpop if is_full else heapq.heappush
             push(self.slowest, (seconds, cube.literals))
         while True:
-            split, cube.seconds = cube.parent, seconds
+            split, cube.closed = cube.parent, True
             split.open -= 1
-            split.closed_share += cube.share
-            split.closed_seconds += seconds
             split.checked &= checked
             if cube.number == REST:
                 self.covered, self.cover_checked = True, checked
             elif split.cube is None:
-                self.closed[cube.number] = ClosedCube(cube.share, seconds, checked)
+                self.closed[cube.number] = checked
             if split.cube is None or split.open:
                 return
-            cube, seconds, checked = split.cube, self._finish(split), split.checked
+            self._finish(split)
+            cube, checked = split.cube, split.checked
 
-    def _finish(self, split: SplitCube) -> float:
+    def _finish(self, split: SplitCube) -> None:
         del self._splits[split]
         if self.on_closed:
             self.on_closed(split.subcubes)
-        return split.seconds + split.closed_seconds
 
     def _take_model(self, true: Collection[int]) -> None:
         try:

@@ -6,16 +6,14 @@ from collections.abc import Iterable, Mapping
 from estimator.cubes.retries import Retries
 from estimator.cubes.schedule import Scheduler
 from estimator.cubes.store import REST, CubeStore
-from estimator.cubes.tasks import SolverConfig
 from estimator.search.answer import joined
 from estimator.units import plural
 
 _NAMED_IN_FULL = 3  # how many given-up or rejected cubes a message describes in full
 
 
-def statistics(
-    store: CubeStore, scheduler: Scheduler, config: SolverConfig, resumed: int
-) -> dict[str, int | float]:
+def statistics(store: CubeStore, scheduler: Scheduler, resumed: int) -> dict[str, int | float]:
+    config = scheduler.config
     two_levels = config.cut_off and not config.lookahead
     return {
         "cubes": store.leaves + len(store.open) if two_levels else len(store.first_split),
@@ -60,8 +58,7 @@ def solvers_in_words(solvers: Mapping[str, int]) -> str:
 
 
 def checks_in_words(store: CubeStore) -> str:
-    is_whole = store.covered and len(store.closed) == len(store.first_split)
-    cover_checked = store.cover_checked or not is_whole
-    if cover_checked and all(cube.checked for cube in store.closed.values()):
+    cover_checked = store.cover_checked or not store.is_refuted
+    if cover_checked and all(store.closed.values()):
         return "the checker has accepted every refutation"
     return "some refutations are from a run without --check, and were not checked"

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from estimator.cdcl.checker import Checker
 from estimator.cdcl.incremental import gives_hints
 from estimator.cdcl.problem import Cube
 from estimator.formats.journal import Entry
 from estimator.options import CUBE_SOLVERS, CutOff
+from estimator.recipe import Recipe
 from heuristics.names import Heuristic
 
 RESPLIT_SUBCUBES = 8  # subcubes of a cube that reaches its time limit; each gets twice the limit
@@ -28,6 +29,20 @@ class SolverConfig:
     proves: bool = False
     checker: Checker | None = None
     outside: tuple[Cube, ...] = ()  # cubes to exclude, when solving what they leave uncovered
+
+    @classmethod
+    def of(cls, recipe: Recipe, checker: Checker | None, has_proof: bool = False) -> Self:
+        """`checker` stands for the recipe's `check`, once its program has been tried."""
+        cut_off = recipe.cut_off
+        return cls(
+            recipe.branching,
+            None if cut_off is None or cut_off.cubes else cut_off,
+            lookahead=recipe.searches,
+            built_in=recipe.conquer if recipe.conquer in CUBE_SOLVERS else cls.built_in,
+            command=recipe.solver,
+            proves=has_proof or checker is not None,
+            checker=checker,
+        )
 
     @property
     def solver(self) -> str:

@@ -6,50 +6,36 @@ winner then searches the whole tree, and the writer skips the models that it has
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from estimator.cdcl.run import CdclRun
-from estimator.engines.methods import among_all_methods
-from estimator.formats.models import ModelWriter
-from estimator.formula import Formula
-from estimator.options import CutOff, SolveOptions
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import taking_turns
 from estimator.search.answer import Answer, tallied
 from estimator.search.first_models import FirstSearch
-from estimator.search.job import Job, new_job
-from heuristics.names import parse
+from estimator.search.job import Job
 
 if TYPE_CHECKING:  # The first models need not wait for these imports.
-    from estimator.selection.plan import Method
-    from estimator.selection.solving import Selector
+    from estimator.selection.method import Method
 
-TRIAL_SHARE = 0.2  # CDCL's try gets this share of the best forecast, or of the time for a plan.
-
-Selecting = Callable[[Job], contextlib.AbstractContextManager["Selector"]]
+_TRIAL_SHARE = 0.2  # CDCL's try gets this share of the best forecast.
 
 
-@contextlib.contextmanager
-def among_searches(job: Job) -> Iterator["Selector"]:
-    from estimator.selection.solving import Selector, lookahead_candidates
-
-    yield Selector(job, lookahead_candidates(job))
-
-
-def enumerate_automatically(job: Job, selecting: Selecting = among_all_methods) -> Answer:
+def enumerate_automatically(job: Job, with_cubes: bool = True) -> Answer:
     assert job.models
     search = FirstSearch(job)
     search.take_head_start(job.limit)
     if search.complete or job.limit.reached:
         return replace(search.answer, reason="it was tried first")
+    from estimator.selection.solving import WatchedRun, solving_session
+
     job = replace(job, limit=job.limit.within())
-    with selecting(job) as selector:
+    with solving_session(job, with_cubes) as session:
         with _FirstModels(job, search) as first:
             with taking_turns(first.take_turn, job.cores, job.limit):
-                choice = selector.choose()
-            sampled = next((c.model for c in selector.candidates if c.model is not None), None)
+                choice = session.choose(job.limit, job.cores)
+            sampled = session.model
             job.note_model(sampled)
             # CDCL's time has no forecast, so it is simply tried where models are too rare to meet.
             are_rare = sampled is None and not search.answer.models
@@ -58,19 +44,20 @@ def enumerate_automatically(job: Job, selecting: Selecting = among_all_methods) 
         if first.answer:
             return first.answer
         if first.cdcl_has_model and not trial.reached:
-            tried = try_cdcl(job.formula, trial)
+            # No model is listed in the try, so that another engine can follow and list all.
+            tried = enumerate_by_cdcl(session.setting.trial_job(trial, cores=1))
             if tried.complete:
                 return enumerate_by_cdcl(job) if job.options.all else tried
-        return selector.solve(choice).with_at_least(search.answer.models or 0)
+        return WatchedRun(session, job).solve(choice).with_at_least(search.answer.models or 0)
 
 
 def _trial_seconds(job: Job, choice: "Method") -> float:
     from estimator.forecast.intervals import bounded_exp
+    from estimator.selection.budgets import LONGEST_WITH_CUBES
     from estimator.selection.cubes import SETUP
-    from estimator.selection.solving import LONGEST_WITH_CUBES
 
     wall = bounded_exp(choice.cost.log) / job.options.jobs if choice.cost else math.inf
-    seconds = min(TRIAL_SHARE * wall, LONGEST_WITH_CUBES, job.limit.remaining / 2)
+    seconds = min(_TRIAL_SHARE * wall, LONGEST_WITH_CUBES, job.limit.remaining / 2)
     return seconds if seconds > SETUP else 0.0
 
 
@@ -122,14 +109,7 @@ class _FirstModels(contextlib.ExitStack):
 
 
 def enumerate_by_cdcl(job: Job) -> Answer:
-    """Conquer the whole formula as one cube."""
-    from estimator.engines.cube import solve_by_cubes
+    from estimator.cubes.run import CubeRun
+    from estimator.selection.cdcl_alone import conquer_whole
 
-    options = replace(job.options, engine="cube", heuristic=parse("jw"), cut_off=CutOff(cubes=1))
-    return replace(solve_by_cubes(replace(job, options=options, cubes=None)), engine="cdcl")
-
-
-def try_cdcl(formula: Formula, limit: Limit) -> Answer:
-    """Count the models on one core. None is listed, so another engine can follow and list all."""
-    options = SolveOptions(count=True, jobs=1)
-    return enumerate_by_cdcl(new_job(formula, options, limit, models=ModelWriter(formula)))
+    return conquer_whole(CubeRun(replace(job, cubes=None)))

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from estimator.search.answer import Answer
 from estimator.search.job import Job
-from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.solving import Selector, lookahead_candidates
+from estimator.selection.solving import WatchedRun, solving_session
 
 
 def solve_by_lookahead(job: Job) -> Answer:
@@ -15,9 +14,10 @@ def solve_by_lookahead(job: Job) -> Answer:
 
         return solve_by_cubes(replace(job, cubes=None))
     if options.heuristic is None and options.goal:
-        from estimator.engines.enumeration import among_searches, enumerate_automatically
+        from estimator.engines.enumeration import enumerate_automatically
 
-        return enumerate_automatically(job, among_searches)
-    if options.heuristic is None:
-        return Selector(job, lookahead_candidates(job)).solve()
-    return LookAheadCandidate(job.trees, options.heuristic, options.seed).run(job)
+        return enumerate_automatically(job, with_cubes=False)
+    with solving_session(job, with_cubes=False) as session:
+        if options.heuristic:
+            return session.searches[0].run(job)
+        return WatchedRun(session, job).solve()

@@ -15,7 +15,6 @@ from typing import IO, TYPE_CHECKING
 
 from estimator import units
 from estimator.cdcl.run import CdclRun
-from estimator.engines.methods import among_all_methods
 from estimator.formats.drat import ProofWriter
 from estimator.formats.output import reported
 from estimator.runtime.limit import clock
@@ -25,7 +24,7 @@ from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
 
 if TYPE_CHECKING:
-    from estimator.selection.solving import Selector
+    from estimator.selection.solving import WatchedRun
 
 _POLL = 0.02  # seconds between checks of CDCL and of the other engines
 _HEAD_START = 0.25  # seconds of CDCL alone, so that an easy formula loads no compiled code
@@ -114,13 +113,7 @@ def _share_cores(job: Job, cdcl: CdclRun, others: "_Others") -> None:
             job.limit.stop()
         paused = now - start - (cdcl.seconds - before)
         count = others_cores(jobs, cdcl.seconds, paused, others.seconds_left, deadline - now)
-        job.cores.count = jobs if cdcl.failure else count
-        # CDCL also takes a core that the other engines are allowed but leave idle. The only core
-        # is an exception, as one of their threads may be at work without having asked for it.
-        if job.cores.busy == jobs or count == jobs == 1:
-            cdcl.pause()
-        else:
-            cdcl.resume()
+        cdcl.share(job.cores, count, jobs)
         job.progress.update(*others.latest)
 
 
@@ -135,7 +128,7 @@ class _Others(threading.Thread, Progress):
         self.shown = job.progress.shown
         self.latest: tuple[str, float | None, str] = ("searching with CDCL", None, "")
         self._job = replace(job, limit=job.limit.within(), progress=self)
-        self._selector: Selector | None = None
+        self._run: WatchedRun | None = None
         self.answer: Answer | None = None
         self.error: BaseException | None = None
         self._out_of_memory = False
@@ -147,23 +140,25 @@ class _Others(threading.Thread, Progress):
 
     @property
     def seconds_left(self) -> float:
-        return self._selector.seconds_left if self._selector else math.inf
+        return self._run.seconds_left if self._run else math.inf
 
     @property
     def outlook(self) -> str:
         if self._out_of_memory:
             return "the other engines ran out of memory"
-        best = self._selector and self._selector.best
+        best = self._run and self._run.session.best
         if not (best and best.cost):
             return "no forecast was ready"
-        cost = units.duration(best.cost.log / math.log(10))
-        return f"the best forecast was {cost}, for the {best.engine} engine"
+        least = units.duration(best.cost.low / math.log(10))
+        return f"the best forecast was at least {least}, for the {best.recipe.engine} engine"
 
     def run(self) -> None:
         try:
-            with among_all_methods(self._job) as selector:
-                self._selector = selector
-                self.answer = selector.solve()
+            from estimator.selection.solving import WatchedRun, solving_session
+
+            with solving_session(self._job, with_cubes=True) as session:
+                self._run = WatchedRun(session, self._job)
+                self.answer = self._run.solve()
         except MemoryError:
             self._out_of_memory = True
         except BaseException as error:
@@ -176,8 +171,8 @@ class _Others(threading.Thread, Progress):
         """
         self._job.limit.stop()
         stopwatch, before = Stopwatch(), None
-        grace = _GRACE if self._selector else 0.0  # Without a selector, the thread only imports.
+        grace = _GRACE if self._run else 0.0  # Without a run, the thread only imports.
         while self.is_alive() and stopwatch.seconds < grace and before != (before := clock()):
             self.join(_POLL)
-        if self._job.proof and self._selector and self._selector.running:
+        if self._job.proof and self._run and self._run.running:
             self.join()

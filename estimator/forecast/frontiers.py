@@ -5,6 +5,7 @@ stratified run holds weighted nodes for all frontiers at once. A node's *level* 
 the cut-off uses: its depth, or minus its number of free variables, so that levels grow downwards.
 """
 
+import abc
 import bisect
 import itertools
 import math
@@ -47,6 +48,8 @@ class Frontier(NamedTuple):
 class CubeSource(Protocol):
     """The cubes of one split, as the forecast of their cost needs them."""
 
+    cut_off: CutOff | None  # None for another tool's cubes
+
     @property
     def log_leaves(self) -> float:
         """The log of the number of cubes, including those that look-ahead refutes."""
@@ -59,6 +62,35 @@ class CubeSource(Protocol):
 
     def refine(self, leaves: int, limit: Limit, seconds: float) -> None:
         """Improve the count of the subtrees of about `leaves` cubes."""
+
+
+class Profile(abc.ABC):
+    """How a tree's split grows with its level. The leaves are at level 0 at the latest."""
+
+    levels: range
+
+    @abc.abstractmethod
+    def log_nodes(self, level: int) -> float:
+        """Return the log of the nodes in the split at `level`. Half of them are its leaves."""
+
+    @abc.abstractmethod
+    def log_seconds(self, level: int) -> float:
+        """Return the log of the seconds that splitting down to `level` takes."""
+
+    def level_with(self, log_nodes: float, deepest: int) -> int:
+        """Return the level, down to `deepest`, whose split is nearest to `log_nodes` in size."""
+        levels = range(self.levels[0], deepest + 1)
+        index = bisect.bisect_left(levels, log_nodes, key=self.log_nodes)
+        return min(
+            levels[max(0, index - 1) : index + 1],
+            key=lambda at: abs(self.log_nodes(at) - log_nodes),
+        )
+
+    def deepest_below(self, log_nodes: float, deepest: int) -> int | None:
+        """Return the last level, down to `deepest`, whose split is smaller than `log_nodes`."""
+        levels = range(self.levels[0], deepest + 1)
+        index = bisect.bisect_left(levels, log_nodes, key=self.log_nodes)
+        return levels[index - 1] if index else None
 
 
 class _RecordedRun:
@@ -91,7 +123,7 @@ class _RecordedRun:
         return decisions[::-1]
 
 
-class Frontiers:
+class Frontiers(Profile):
     """The stratified runs on one tree, which all its cut-offs share. Each ends at some level."""
 
     def __init__(self, formula: Formula, maker: RunMaker, by_depth: bool = False) -> None:
@@ -101,10 +133,15 @@ class Frontiers:
         self._runs: list[_RecordedRun] = []
         self._indices = itertools.count(1 << 32)  # distinct from those of `TreeSizeEstimator`
         self._known: dict[int, Frontier] = {}
+        self._known_nodes: dict[int, float] = {}
         self._lock = threading.Lock()
 
     def cut_off(self, level: int) -> CutOff:
         return CutOff(depth=level) if self._by_depth else CutOff(free=-level)
+
+    def level(self, cut_off: CutOff) -> int:
+        """Return the cut-off's level. A number of cubes may lie anywhere above the leaves."""
+        return (cut_off.depth or 0) if self._by_depth else -(cut_off.free or 0)
 
     def reaches(self, level: int) -> bool:
         return bool(self._down_to(level))
@@ -118,31 +155,21 @@ class Frontiers:
         if run := self.maker.run(next(self._indices), effort, limit, seconds, self.cut_off(level)):
             with self._lock:
                 self._runs = [*self._runs, _RecordedRun(run, self._by_depth, level)]
-                self._known = {}
+                self._known, self._known_nodes = {}, {}
 
     def log_nodes(self, level: int) -> float:
-        """Return the log of the nodes in the split at `level`. Half of them are its leaves."""
-        return self._pooled(level, 0)
+        known = self._known_nodes
+        if level not in known:
+            known[level] = self._pooled(level, 0)
+        return known[level]
 
-    def level_with(self, log_nodes: float, deepest: int) -> int:
-        """Return the level, down to `deepest`, whose split is nearest to `log_nodes` in size."""
-        levels = range(self.levels[0], deepest + 1)
-        index = bisect.bisect_left(levels, log_nodes, key=self.log_nodes)
-        return min(
-            levels[max(0, index - 1) : index + 1],
-            key=lambda at: abs(self.log_nodes(at) - log_nodes),
-        )
-
-    def deepest_below(self, log_nodes: float, deepest: int) -> int | None:
-        """Return the last level, down to `deepest`, whose split is smaller than `log_nodes`."""
-        levels = range(self.levels[0], deepest + 1)
-        index = bisect.bisect_left(levels, log_nodes, key=self.log_nodes)
-        return levels[index - 1] if index else None
+    def log_seconds(self, level: int) -> float:
+        return self._pooled(level, 1)
 
     def frontier(self, level: int) -> Frontier:
         known = self._known
         if level not in known:
-            known[level] = Frontier(self._count(level), self._pooled(level, 1))
+            known[level] = Frontier(self._count(level), self.log_seconds(level))
         return known[level]
 
     def draw(self, level: int, count: int, random: np.random.Generator) -> list[Cube]:
@@ -199,6 +226,7 @@ class TreeCubes:
 
     def __init__(self, frontiers: Frontiers, level: int) -> None:
         self._frontiers, self._levels = frontiers, {1: level}
+        self.cut_off: CutOff | None = frontiers.cut_off(level)
 
     @property
     def log_leaves(self) -> float:
@@ -223,6 +251,8 @@ class TreeCubes:
 
 class GivenCubes:
     """Another tool's cubes. They have no subtrees, so consecutive cubes are drawn instead."""
+
+    cut_off: CutOff | None = None
 
     def __init__(self, cubes: Sequence[Cube]) -> None:
         self._cubes, self.log_leaves = cubes, math.log(max(1, len(cubes)))

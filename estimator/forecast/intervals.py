@@ -48,6 +48,11 @@ class Mean:
         """Return this mean with a further, independent error added."""
         return replace(self, error=math.hypot(self.error, error))
 
+    def reaching(self, log: float) -> "Mean":
+        """Return this mean with an error that is large enough for `high` to reach `log`."""
+        needed = (math.sqrt(Z**2 + 4 * max(log - self.log, 0.0)) - Z) / 2
+        return replace(self, error=max(self.error, needed))
+
     def interval(self, least: float = -math.inf, most: float = math.inf) -> Interval:
         """Return the interval in base 10, clamped to bounds that are given as natural logs."""
         log, low, high = (

@@ -3,11 +3,17 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
+from estimator import units
+from estimator.cubes.pool import Workers
+from estimator.cubes.run import CubeRun
+from estimator.cubes.schedule import Scheduler
 from estimator.cubes.store import CubeStore
-from estimator.forecast.intervals import Mean, mean_of_costs
+from estimator.cubes.strata import TaskSamples, TimeLeft
+from estimator.forecast.intervals import Mean
+from estimator.recipe import Recipe
+from estimator.search.answer import Answer
 
 _LEFT_WHEN_OVERDUE = (0.2, 4.0)  # bounds on the work left, as multiples of the search so far
 _PACE_ERROR = 0.15  # Later cubes may run on other machines, and in batches of another size.
@@ -32,22 +38,41 @@ def log_nodes_left(forecast: Mean | None, nodes: int, refuted_share: float) -> f
 
 
 def run_seconds_left(stores: Sequence[CubeStore]) -> Mean | None:
-    """Return the CPU seconds left in a run by cubes, or None if too few cubes have been timed.
+    """Return the CPU seconds left in a run by cubes, or None if too few tasks have come back.
 
-    The stores must have the same first split. Its begun cubes are a sample of all its cubes.
+    The stores are the run's parts, which have the same first split.
     """
-    if not stores or stores[0].root is None:
-        return None
-    begun: dict[int, tuple[float, float, float]] = {}  # share, forecast seconds, seconds spent
-    for store in sorted(stores, key=lambda store: store.leaves):
-        begun |= store.forecast()
+    samples, count = TaskSamples(), len(stores[0].first_split)
+    untouched = set(range(count)).intersection(*(store.open for store in stores))
+    strata = [stores[0].open[number].stratum for number in untouched]
     for store in stores:
-        begun |= {n: (share, seconds, seconds) for n, (share, seconds, _) in store.closed.items()}
-    timed = np.array([row for row in begun.values() if row[1] > 0]).reshape(-1, 3)
-    if len(timed) < 2:
-        return None
-    shares, totals, spent = timed.T
-    rate = mean_of_costs(np.log(totals / shares), shares)
-    untouched = max(0.0, stores[0].root.total_share - sum(row[0] for row in begun.values()))
-    left = math.exp(rate.log) * untouched + float((totals - spent).sum())
-    return Mean(math.log(left), rate.error).widened(_PACE_ERROR) if left > 1e-6 else None
+        samples.add_all(store.samples)
+        strata += [cube.stratum for number, cube in store.open.items() if number >= count]
+    left = samples.time_left(strata)
+    return mean_left(left) if left else None
+
+
+def mean_left(left: TimeLeft) -> Mean:
+    return Mean(math.log(left.seconds), left.error).widened(_PACE_ERROR)
+
+
+def conquer_with_progress(run: CubeRun, recipe: Recipe, workers: Workers) -> Answer:
+    """Finish the run, and meanwhile report its progress and the wall time left."""
+
+    def show(scheduler: Scheduler) -> None:
+        store, left = run.store, scheduler.time_left
+        detail, share = f"{store.leaves:,} cubes refuted", None
+        if models := store.models.total():
+            detail = f"{units.count(math.log10(models))} models"
+        if left:
+            mean = mean_left(left)
+            wall = Mean(mean.log - math.log(workers.size), mean.error).interval()
+            if mean.rough:
+                detail += f", at least {units.duration(wall.low)} left"
+            else:
+                interval = units.duration_range(wall.low, wall.high)
+                detail += f", {units.duration(wall.estimate)} left ({interval})"
+                share = store.seconds / (store.seconds + left.seconds)
+        run.job.progress.update("conquering", share, detail)
+
+    return run.finish(recipe, workers, show)

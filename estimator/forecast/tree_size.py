@@ -64,11 +64,6 @@ class TreeSizeEstimator:
         self.nodes = mean_of_runs([run.log_nodes for run in counted], efforts)
         self.runs = runs
 
-    def same_tree(self, other: "TreeSizeEstimator") -> bool:
-        """Return whether most runs equal those of `other`, as they do for one seed and tree."""
-        own, others = ({run.log_nodes for run in size.runs} for size in (self, other))
-        return 2 * len(own & others) > min(len(own), len(others))
-
     def log_profile(self) -> Float64s:
         """Return the logarithm of the number of nodes at each depth."""
         runs = significant(self.runs)

@@ -18,6 +18,7 @@ from estimator.engines.solve import run
 from estimator.forecast.paths import sample_paths
 from estimator.forecast.strata import StratifiedSampler
 from estimator.formats.drat import ProofWriter
+from estimator.formats.models import ModelWriter
 from estimator.formats.rows import write_rows
 from estimator.formats.source import load
 from estimator.formula import Formula
@@ -55,7 +56,8 @@ def compile_all(limit: Limit, progress: Progress) -> None:
     steps += [(listed, SolveOptions(heuristic=parse("occ"), all=True, jobs=1))]
     for done, (source, options) in enumerate(steps):
         progress.update("compiling", done / len(steps))
-        job = new_job(source, options, limit, ProofWriter(io.BytesIO(), source.names))
+        lemmas = ProofWriter(io.BytesIO(), source.names)
+        job = new_job(source, options, limit, lemmas, models=ModelWriter(source))
         run(job)
         if options.heuristic:
             tree = job.trees.tree(options.heuristic)

@@ -7,32 +7,22 @@ from estimator import units
 from estimator.cdcl.problem import Cube
 from estimator.cubes.pool import open_workers
 from estimator.cubes.splitter import Splitter
-from estimator.engines.cube import BLIND_CUT_OFF
 from estimator.errors import UsageError
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
-from estimator.options import MOST_CUBES, CubeOptions, CutOff, SolveOptions
+from estimator.options import MOST_CUBES, CubeOptions, CutOff
+from estimator.recipe import Recipe
 from estimator.results import Plan, Split
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import Progress
-from estimator.runtime.threads import Stopwatch
-from estimator.search.job import new_job
+from estimator.runtime.threads import Cores, Stopwatch
 from estimator.search.trees import TreeFactory
-from estimator.selection.cubes import CubeCandidate
-from estimator.selection.cut_offs import cube_candidates, cube_setting, first_heuristic
-from estimator.selection.plan import (
-    Method,
-    decided_status,
-    make_plan,
-    no_split_forecast,
-    runnable,
-    splits_of,
-)
-from estimator.selection.planning import LONGEST, STAGE_SHARE, USUAL_SECONDS, Planner
+from estimator.selection.budgets import LONGEST, LONGEST_WITH_CUBES, STAGE_SHARE, USUAL_SECONDS
+from estimator.selection.cut_offs import BLIND_CUT_OFF, blind_recipe
+from estimator.selection.method import Method, Setting
+from estimator.selection.plan import make_plan
 from estimator.selection.policy import leader
-from estimator.selection.sampling import sampling_threads
-from estimator.selection.solving import LONGEST_WITH_CUBES, Selector
-from heuristics.names import Heuristic
+from estimator.selection.session import Session
 
 # The logarithm of the most cubes that a chosen split may have, with room for too low a forecast.
 _MOST_LISTED = math.log(MOST_CUBES / 5)
@@ -45,9 +35,10 @@ def split_formula(
     if given and options.splits:
         raise UsageError(f"{formula.source} is split already; give it with --forecast, and no -o")
     stopwatch, trees = Stopwatch(), TreeFactory(formula, options.seed, limit)
-    heuristic, cut_off, plan = first_heuristic(options), options.cut_off, None
-    if options.forecast or options.time is not None or not (options.heuristic and cut_off):
-        heuristic, cut_off, plan = _choose(trees, given, options, limit, progress)
+    recipe, plan = replace(Recipe.common(options), cut_off=options.cut_off), None
+    if options.forecast or options.time is not None or not (options.heuristic and options.cut_off):
+        recipe, plan = _choose(trees, recipe, given, options, limit, progress)
+    heuristic, cut_off = recipe.heuristic or options.heuristic or recipe.branching, recipe.cut_off
     selection_seconds, status = stopwatch.seconds, plan.status if plan else "UNKNOWN"
     cubes: tuple[Cube, ...] = ()
     if options.splits and cut_off and not limit.reached:
@@ -64,7 +55,7 @@ def split_formula(
     return Split(
         path=formula.source,
         heuristic=heuristic.name,
-        cut_off=str(cut_off or "the given cubes"),
+        cut_off=recipe.cubes_in_words,
         reason=_reason(plan, cut_off),
         cubes=cubes,
         forecasts=plan.forecasts if plan else (),
@@ -77,50 +68,59 @@ def split_formula(
 
 
 def _choose(
-    trees: TreeFactory, given: Cubes | None, options: CubeOptions, limit: Limit, progress: Progress
-) -> tuple[Heuristic, CutOff | None, Plan]:
-    """Return the heuristic, the cut-off (None for given cubes) and the plan of the best split.
+    trees: TreeFactory,
+    given: Recipe,
+    cubes: Cubes | None,
+    options: CubeOptions,
+    limit: Limit,
+    progress: Progress,
+) -> tuple[Recipe, Plan]:
+    """Return how to split, and the plan of the best split.
 
     With `--forecast` or `--time` the budget is that of a plan, and otherwise that of `solve`.
     """
-    formula, plans = trees.formula, options.forecast or options.time is not None
-    usual = LONGEST if plans else LONGEST_WITH_CUBES
-    seconds, cdcl = usual if options.time is None else options.time, None
-    with open_workers(formula, options.seed, options.jobs, options.scheduler, limit) as workers:
-        setting, threads = cube_setting(trees, workers, options, seconds), sampling_threads(workers)
-        methods: list[Method] = [
-            *cube_candidates(setting, given, options.candidates, options.cut_off)
-        ]
+    plans = options.forecast or options.time is not None
+    seconds = (LONGEST if plans else LONGEST_WITH_CUBES) if options.time is None else options.time
+    with (
+        open_workers(
+            trees.formula, options.seed, options.jobs, options.scheduler, limit
+        ) as workers,
+        Session(
+            Setting(trees, workers, given, cubes=cubes), progress, options.time is not None
+        ) as session,
+    ):
+        field = session.add_cubes(seconds, options.candidates)
         if plans:
-            whole, timed = None if given else formula, options.time is not None
-            stopwatch = Stopwatch()
-            with Planner(whole, threads, limit.within(seconds), timed, progress) as planner:
-                policy, cdcl = planner.choose(methods), planner.cdcl
-                left = STAGE_SHARE * USUAL_SECONDS - stopwatch.seconds
-                if planner.has_answer and left > 0:  # CDCL was quick, but the table needs rows.
-                    policy = planner.compare(policy.candidates, left)
-            winner, methods, sampled = policy.winner, policy.candidates, policy.sampled
+            winner = _plan(session, field, limit.within(seconds))
         else:
-            job = new_job(formula, SolveOptions(jobs=options.jobs), limit, progress=progress)
-            winner, sampled = Selector(job, methods, threads).choose(), methods
-    best = runnable(winner)
-    heuristic = best.heuristic if best else first_heuristic(options)
-    if options.splits and not options.cut_off and not _can_be_listed(best):
-        winner = best = leader(split for split in splits_of(methods) if _can_be_listed(split))
-        heuristic = best.heuristic if best else heuristic
-    plan = make_plan(winner, methods, cdcl, decided_status(formula, sampled, cdcl), seconds)
+            winner = session.choose(limit, Cores(options.jobs))
+    blind = blind_recipe(given, [winner.recipe.branching] if winner else options.candidates)
+    if options.splits and not (options.cut_off or (winner and _can_be_listed(winner))):
+        winner = leader(s for each in field for s in each.splits if _can_be_listed(s))
+    plan = make_plan(session, winner, seconds)
     plan = replace(plan, arguments=plan.arguments + options.scope_flags)
-    if cdcl:
-        plan = replace(plan, forecasts=(no_split_forecast(cdcl), *plan.forecasts))
-    if options.cut_off or given:
-        return heuristic, None if given else options.cut_off, plan
-    if cdcl and cdcl.answer:
-        return heuristic, CutOff(cubes=1), plan
-    return heuristic, best.cut_off if isinstance(best, CubeCandidate) else BLIND_CUT_OFF, plan
+    if session.cdcl.beside:
+        plan = replace(plan, forecasts=(session.cdcl.cube_forecast, *plan.forecasts))
+    recipe = winner.recipe if winner else field[0].recipe if cubes else blind
+    if session.cdcl.exact and not options.cut_off:
+        recipe = replace(recipe, cut_off=CutOff(cubes=1))
+    return recipe, plan
 
 
-def _can_be_listed(split: object) -> bool:
-    return isinstance(split, CubeCandidate) and split.finished and split.log_cubes < _MOST_LISTED
+def _plan(session: Session, field: list[Method], limit: Limit) -> Method | None:
+    stopwatch = Stopwatch()
+    if not session.setting.cubes:
+        session.start_cdcl(limit.remaining)
+    session.plan(field, limit)
+    left = STAGE_SHARE * USUAL_SECONDS - stopwatch.seconds
+    if session.is_decided() and left > 0:  # CDCL was quick, but the table needs rows.
+        session.compare(field, limit.within(left))
+    return session.winner
+
+
+def _can_be_listed(split: Method) -> bool:
+    log_cubes = split.findings.log_cubes
+    return log_cubes is not None and log_cubes < _MOST_LISTED and split.finished
 
 
 def _reason(plan: Plan | None, cut_off: CutOff | None) -> str:
@@ -134,8 +134,6 @@ def _reason(plan: Plan | None, cut_off: CutOff | None) -> str:
         return "the default, as the splits with a forecast are too large to list"
     if plan.engine == "cdcl" and cut_off is not BLIND_CUT_OFF:
         return plan.reason
-    return (
-        "the lowest of forecasts that rest on too little"
-        if plan.engine == "cube"
-        else "the default, as no forecast is at hand"
-    )
+    if plan.log10_least_seconds is not None:
+        return f"lowest forecast, at least {units.duration(plan.log10_least_seconds)} of CPU time"
+    return "the default, as no forecast is at hand"

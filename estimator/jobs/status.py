@@ -11,7 +11,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from estimator.cdcl.problem import Cube
-from estimator.cubes.settings import RunSettings
 from estimator.cubes.store import CubeStore, model_values
 from estimator.cubes.summary import rejections_in_words, solvers_in_words
 from estimator.errors import InputError
@@ -46,8 +45,8 @@ def run_status(
     best = max(_by_first_split(stores), key=lambda group: _progress([*group.values()]), default={})
     warnings = [*formula.warnings, *map(str, faults)]
     warnings += [
-        f"{path} ({store.begun_with}): its cubes differ from those of {name} ({first.begun_with}), "
-        "so it is left out"
+        f"{path} ({store.settings.begun_with}): its cubes differ from those of {name} "
+        f"({first.settings.begun_with}), so it is left out"
         for name, first in itertools.islice(best.items(), 1)
         for path, store in stores.items()
         if store.root and path not in best
@@ -118,7 +117,7 @@ def _share_closed(stores: Sequence[CubeStore]) -> float:
 
 
 def _is_checked(stores: Sequence[CubeStore]) -> bool:
-    checked = {n for store in stores for n, cube in store.closed.items() if cube.checked}
+    checked = {n for store in stores for n, is_checked in store.closed.items() if is_checked}
     cover_checked = any(store.covered and store.cover_checked for store in stores)
     return cover_checked and len(checked) == len(stores[0].first_split)
 
@@ -142,7 +141,7 @@ def _added_up(
     elif len(closed) == count:
         done = _share_closed(stores)
         reason = "all cubes are refuted, but what they leave uncovered is undecided"
-    elif left := run_seconds_left(stores):
+    elif left := run_seconds_left(distinct):
         done = spent / (spent + math.exp(min(left.log, _LARGEST_LOG)))
     else:
         done = _share_closed(stores)
@@ -171,7 +170,7 @@ def _slowest(stores: Sequence[CubeStore]) -> tuple[SlowCube, ...]:
 
 def _without_repeats(stores: Sequence[CubeStore]) -> list[CubeStore]:
     """Return one journal for each part: among copies, the one with the most refuted leaves."""
-    by_part = {RunSettings.of(s.settings).part: s for s in sorted(stores, key=lambda s: s.leaves)}
+    by_part = {s.settings.part: s for s in sorted(stores, key=lambda s: s.leaves)}
     return list(by_part.values())
 
 
@@ -186,6 +185,6 @@ def _open_cubes(stores: Sequence[CubeStore], count: int, closed: set[int]) -> in
 
 
 def _missing_parts(stores: Sequence[CubeStore]) -> tuple[str, ...]:
-    found = {part for store in stores if (part := RunSettings.of(store.settings).part)}
+    found = {part for store in stores if (part := store.settings.part)}
     counts = sorted({parts for _, parts in found})
     return tuple(f"{k}/{n}" for n in counts for k in range(1, n + 1) if (k, n) not in found)

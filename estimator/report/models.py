@@ -22,7 +22,7 @@ def model_sentences(plan: Plan) -> list[str]:
         log10 = size.estimate
         about = units.size(10**log10) if log10 < 15 else f"{units.count(log10)} bytes"
         lines.append(f"Output: about {about}.")
-    if "--count" in plan.arguments and _suits_a_counter(plan):
+    if plan.goal == "count" and _suits_a_counter(plan):
         lines.append("A model counter, such as Ganak or ApproxMC, may need far less time.")
     return lines
 

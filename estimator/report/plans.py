@@ -47,37 +47,40 @@ def sentences(plan: Plan, cores: int) -> list[str]:
     if plan.log10_group_size:
         lines.append(f"Symmetry: a group of size {units.count(plan.log10_group_size)} is broken.")
     has_time = seconds is not None or plan.log10_least_seconds is not None
-    enumerates = bool({"--all", "--count"} & set(plan.arguments))
-    by_cdcl = plan.engine == "cdcl" and plan.status != "UNKNOWN" and not enumerates
+    by_cdcl = plan.engine == "cdcl" and plan.status != "UNKNOWN" and not plan.goal
     if by_cdcl:
         time = units.duration(seconds.estimate) if seconds else units.elapsed(plan.cdcl_seconds)
         return [*lines, f"CDCL found the formula {STATUS_WORDS[plan.status]} in {time}."]
     if seconds:
-        checking = ", with proofs and their checking" * ("--check" in plan.arguments)
+        checking = ", with proofs and their checking" if plan.checked else ""
         lines.append(f"CPU time: {with_interval(seconds)}{checking}.")
         lines.append(f"Wall time: {_wall_times(plan, seconds.estimate, cores)}.")
     elif plan.log10_least_seconds is not None:
         lines.append(f"CPU time: at least {units.duration(plan.log10_least_seconds)}.")
-    if enumerates:
+    if plan.goal:
         lines += model_sentences(plan)
     if plan.largest_proof_bytes:
         lines.append(f"Largest proof: about {units.size(plan.largest_proof_bytes)} for each core.")
     if reason or not seconds:
         lead = "Why" if has_time else "CPU time unknown"
         lines.append(f"{lead}: {reason or 'no forecast rests on enough samples'}.")
-    if plan.status != "UNKNOWN" and not (enumerates and plan.status == "SAT"):
+    if plan.status != "UNKNOWN" and not (plan.goal and plan.status == "SAT"):
         return [*lines, f"Planning found the formula {STATUS_WORDS[plan.status]}."]
     if seconds and not plan.settled:
         lines.append("More sampling, with --time, could change this plan.")
-    if enumerates:
-        return lines
+    return lines if plan.goal else [*lines, _other_ways(plan)]
+
+
+def _other_ways(plan: Plan) -> str:
     tried = "CDCL alone was not tried."
     if plan.cdcl_seconds:
         tried = f"CDCL alone was tried for {units.elapsed(plan.cdcl_seconds)}, with no answer."
-    bound = " The plan is an upper bound, which CDCL or a split designed by hand may beat."
-    if not seconds:
-        bound = " A split designed by hand may need far less." * has_time
-    return [*lines, tried + bound]
+    needed = plan.log10_seconds.estimate if plan.log10_seconds else plan.log10_least_seconds
+    if needed is None:
+        return tried
+    if math.log10(max(plan.cdcl_seconds, 1e-6)) < needed:
+        tried += " Adding --engine cdcl to `estimate solve FILE` tries it for longer."
+    return f"A cheaper way may exist, such as a split designed by hand. {tried}"
 
 
 def _cut_off(plan: Plan) -> str:

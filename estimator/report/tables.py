@@ -164,7 +164,7 @@ def _listed(names: Sequence[str]) -> str:
 def _short_plan(plan: Plan) -> str:
     """Return a short run's plan as one sentence; "" if it is long, checked or for all models."""
     seconds = plan.log10_seconds
-    is_plain = not {"--all", "--count", "--check"} & set(plan.arguments)
+    is_plain = not (plan.goal or plan.checked)
     if plan.log10_group_size or not (
         seconds and is_plain and seconds.estimate <= math.log10(_SHORT_PLAN)
     ):

@@ -1,7 +1,6 @@
 """The interface between the policy and a candidate, which is one way to solve a formula."""
 
 import abc
-from typing import Self
 
 from estimator.forecast.intervals import Mean
 from estimator.runtime.limit import Limit
@@ -14,10 +13,6 @@ class Candidate(abc.ABC):
     @abc.abstractmethod
     def sample(self, limit: Limit, effort: float) -> None:
         """Sample for at most about `effort` seconds. Several threads may call this at once."""
-
-    @abc.abstractmethod
-    def afresh(self) -> Self:
-        """Return the candidate to sample in the final: usually a copy without the samples."""
 
     @property
     @abc.abstractmethod
@@ -41,15 +36,10 @@ class Candidate(abc.ABC):
 
     @property
     def exact(self) -> bool:
-        """Whether sampling has run the whole search, so that nothing is left to learn."""
+        """Whether sampling has done the whole work, so that nothing is left to learn."""
         return False
 
     @property
     def wants_turn(self) -> bool:
         """Whether another sample is of any use. Once this is false, it stays false."""
         return not self.exact
-
-
-def fresh_seed(seed: int) -> int:
-    """Return a seed whose samples are independent of those drawn with `seed`."""
-    return seed + (1 << 32)

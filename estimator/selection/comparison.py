@@ -4,20 +4,21 @@ import functools
 import math
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from estimator import units
 from estimator.forecast.paths import sample_paths
-from estimator.formula import Formula
 from estimator.options import EstimateOptions
 from estimator.results import Estimate, Forecast, Status
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import Progress
 from estimator.runtime.threads import Stopwatch, run_each
-from estimator.selection.choice import Choice
+from estimator.selection.choice import by_mean_path, by_time
 from estimator.selection.lookahead import FEWEST_RUNS, PATH_SHARE, LookAheadCandidate
+from estimator.selection.models import models_notes
 from estimator.selection.policy import is_beaten
+from estimator.selection.session import Session
 
 _USUAL_PATHS = 10_000  # paths for each heuristic, unless `--samples` is given
 _STEPS = 1000  # A tree is sized with this many steps, times the square root of `--samples`.
@@ -31,6 +32,16 @@ class Comparison:
     candidates: Sequence[LookAheadCandidate]
     options: EstimateOptions
     progress: Progress
+
+    def sample(self, limit: Limit) -> None:
+        """Sample paths. With no time limit or with `--size knuth`, the sizes are then final."""
+        is_fixed, by_paths = limit.remaining == math.inf, self.options.size == "knuth"
+        self.sample_paths(limit)
+        if is_fixed and not by_paths:
+            self._size_by_effort(limit)
+        if is_fixed or by_paths:
+            for candidate in self.candidates:
+                candidate.freeze()
 
     def sample_paths(self, limit: Limit) -> None:
         """Sample paths, cheap heuristics first, so that even a huge formula yields some result."""
@@ -62,7 +73,7 @@ class Comparison:
         left = f", {units.elapsed(stopwatch.seconds * (1 / share - 1))} left" if share else ""
         self.progress.update("sampling paths", share, name + left)
 
-    def size_by_effort(self, limit: Limit) -> None:
+    def _size_by_effort(self, limit: Limit) -> None:
         """Size each tree with a fixed number of steps, so that the sizes are reproducible."""
         slowest_first = sorted(self.candidates, key=lambda c: -c.heuristic.step_cost)
         jobs, progress = self.options.jobs, self.progress
@@ -86,17 +97,26 @@ class Comparison:
 
 
 def conclude(
-    formula: Formula,
-    candidates: Sequence[LookAheadCandidate],
-    choice: Choice,
-    status: Status,
-    has_plan: bool,
+    session: Session,
+    table: Sequence[LookAheadCandidate],
+    options: EstimateOptions,
+    notes: Sequence[str],
 ) -> Estimate:
     """Return the comparison's result, with a forecast for each heuristic and notes for the user."""
+    formula, status = session.formula, session.status
+    # A look-ahead plan is the table's choice too, so that the two never disagree.
+    planned = next(filter(session.has_chosen, table), None)
+    choice = by_mean_path(table) if options.by == "mean-path" else by_time(table, planned)
     best = choice.candidate
-    forecasts = tuple(
-        c.forecast(bool(best and not c.frozen and is_beaten(c, best))) for c in candidates
-    )
+    forecasts = tuple(c.forecast(bool(best and not c.frozen and is_beaten(c, best))) for c in table)
+    notes = [*notes, *_notes(forecasts, status, options.plans, bool(options.goal))]
+    if correction := next(filter(None, (each.correction for each in session.finalists)), ""):
+        notes.append(correction)
+        forecasts = tuple(replace(f, settled=f.exact) for f in forecasts)
+    if checked := [c.name for c in table if c.checking and c.checking.factor]:
+        notes.append(f"The table's time includes checking only for {', '.join(checked)}.")
+    if options.goal and not options.plans:
+        notes += models_notes(session)
     return Estimate(
         path=formula.source,
         variables=formula.given.variables,
@@ -106,7 +126,7 @@ def conclude(
         reason=choice.reason,
         tied=choice.tied,
         status=status,
-        notes=_notes(forecasts, status, has_plan, bool(formula.scope.goal)),
+        notes=tuple(notes),
         warnings=formula.warnings,
     )
 

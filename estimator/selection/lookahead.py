@@ -5,13 +5,10 @@ import math
 import sys
 import threading
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
 
 from estimator import units
-from estimator.cdcl.checker import Checker
-from estimator.cubes.pool import Workers
 from estimator.cubes.schedule import longest_checked_search
 from estimator.forecast.checking import CheckingFactor
 from estimator.forecast.intervals import MACHINE_ERROR, Mean, bounded_exp
@@ -20,16 +17,15 @@ from estimator.forecast.paths import PathSample, sample_paths
 from estimator.forecast.runs import RunMaker
 from estimator.forecast.time_left import log_nodes_left
 from estimator.forecast.tree_size import TreeSizeEstimator
-from estimator.formats.values import ranges_text
-from estimator.results import Forecast, PlannedEngine
+from estimator.recipe import Recipe
+from estimator.results import Forecast
 from estimator.runtime.limit import Limit, LimitReached
 from estimator.runtime.threads import Stopwatch
 from estimator.search.answer import Answer, tallied
 from estimator.search.exact_count import ExactCount, count_nodes
 from estimator.search.job import Job
 from estimator.search.parallel import ParallelSearch
-from estimator.search.trees import TreeFactory
-from estimator.selection.candidate import Candidate, fresh_seed
+from estimator.selection.method import Findings, Method, Setting
 from heuristics.names import Heuristic
 from heuristics.native.arrays import Int8s
 
@@ -43,28 +39,19 @@ _DISPLAY_SHARE = 0.05  # the share of a search's time for refining its forecast 
 _RENAMING_SETUP = 0.15  # seconds of MaxSAT, before `mrh` can branch
 
 
-class LookAheadCandidate(Candidate):
-    engine: PlannedEngine = "lookahead"
-
-    def __init__(
-        self,
-        trees: TreeFactory,
-        heuristic: Heuristic,
-        seed: int,
-        workers: Workers | None = None,
-        for_solving: bool = False,
-    ) -> None:
+class LookAheadCandidate(Method):
+    def __init__(self, setting: Setting, heuristic: Heuristic, for_solving: bool = False) -> None:
         """With `for_solving`, counting stops at a model, and `sample` also plays paths."""
+        super().__init__(setting)
         self.heuristic, self.name, self._for_solving = heuristic, heuristic.name, for_solving
-        self._trees, self._seed, self._workers = trees, seed, workers
+        self._seed = setting.given.seed
         self.setup = _RENAMING_SETUP if for_solving and heuristic.entry.renames else 0.0
-        self._maker = RunMaker(trees, heuristic, seed, workers)
+        self._maker = RunMaker(setting.trees, heuristic, self._seed, setting.workers)
         self.tree, self.size = self._maker.tree, TreeSizeEstimator(self._maker)
         self.paths = PathSample()
         self._log_least_nodes = -math.inf  # the lower bound that the paths give
         self._paths_due = _PATHS_FROM
         self.counted: ExactCount | None = None  # the latest attempt to search the whole tree
-        self.known_to_need: Mean | None = None  # replaces a forecast that the search has outrun
         self.frozen = False  # whether the policy must not sample this tree any further
         self.checking: CheckingFactor | None = None  # set if the cost is that of a checked run
         self._counting = threading.Lock()
@@ -72,16 +59,16 @@ class LookAheadCandidate(Candidate):
     def __str__(self) -> str:
         return f"look-ahead by {self.name}"
 
-    def afresh(self) -> Self:
-        fresh = type(self)(self._trees, self.heuristic, fresh_seed(self._seed), self._workers)
-        fresh.take_paths(self.paths)
-        fresh.counted, fresh.checking = self.counted, self.checking
-        return fresh
+    def freeze(self) -> None:
+        """Keep the size that a fixed effort has given, so that it is the same on every run."""
+        self.frozen = True
 
-    def allow_for(self, checker: Checker) -> None:
-        """Include the time to write and check the proof in the cost."""
-        assert self._workers is not None
-        self.checking = CheckingFactor(self.heuristic, checker, self._workers, self._seed)
+    def allow_for_checker(self) -> None:
+        """Include the time to write and check the proof in the cost, if the run is checked."""
+        if checker := self.setting.checker:
+            self.checking = CheckingFactor(
+                self.heuristic, checker, self.setting.workers, self._seed
+            )
 
     def take_paths(self, paths: PathSample) -> None:
         self.paths, self._log_least_nodes = paths, log_least_nodes(paths)
@@ -126,7 +113,7 @@ class LookAheadCandidate(Candidate):
 
     @property
     def wants_turn(self) -> bool:
-        return self._checking_is_due or not (self.exact or self.known_to_need or self.frozen)
+        return self._checking_is_due or not (self.exact or self.frozen)
 
     @property
     def exact(self) -> bool:
@@ -177,11 +164,22 @@ class LookAheadCandidate(Candidate):
         return cost
 
     @property
-    def largest_proof(self) -> float:
-        """The bytes of the largest proof in a checked run."""
-        cost, longest = self._search_cost, longest_checked_search(self._trees.formula)
+    def least(self) -> float | None:
+        return super().least if self.finished else None
+
+    @property
+    def findings(self) -> Findings:
+        found = Findings(models=self.counted.models if self.counted and self.exact else None)
+        if (checking := self.checking) is None:
+            return found
+        cost, longest = self._search_cost, longest_checked_search(self.setting.trees.formula)
         seconds = min(longest, bounded_exp(cost.log)) if cost else longest
-        return self.checking.bytes_a_second * seconds if self.checking else 0.0
+        return found._replace(
+            failure=checking.failure
+            and f"a checked search could not be sampled: {checking.failure}",
+            shortfall="" if checking.factor else "no checked sample was finished in the time",
+            largest_proof=checking.bytes_a_second * seconds,
+        )
 
     @property
     def _search_cost(self) -> Mean | None:
@@ -194,16 +192,19 @@ class LookAheadCandidate(Candidate):
             least = max(least, self._log_least_nodes + mean.log - nodes.log)
         mean = _beyond(mean, least)
         error = _TIMING_ERROR if self._has_samples(FEWEST_RUNS) else 2.0
-        return self.known_to_need or (mean and mean.widened(error))
+        return mean and mean.widened(error)
 
     @property
     def prospect(self) -> Mean | None:
         return self.cost if self._is_sized else None
 
     @property
-    def arguments(self) -> tuple[str, ...]:
-        """The flags that make `estimate solve` run this candidate."""
-        return ("--engine", self.engine, *heuristic_flags(self.heuristic, self._trees.seed))
+    def recipe(self) -> Recipe:
+        return Recipe("lookahead", self.heuristic, check=self.setting.given.check, seed=self._seed)
+
+    @property
+    def fingerprint(self) -> frozenset[float]:
+        return frozenset(run.log_nodes for run in self.size.runs)
 
     def forecast(self, dropped: bool = False) -> Forecast:
         nodes, seconds = self.nodes, self.cost
@@ -243,7 +244,7 @@ class LookAheadCandidate(Candidate):
         else:
             return self._search(job)
         seconds = counted.seconds if counted else 0.0
-        return replace(answer, engine=self.engine, heuristic=self.name, seconds=seconds)
+        return replace(answer, engine="lookahead", heuristic=self.name, seconds=seconds)
 
     def _search(self, job: Job) -> Answer:
         """Search the tree, and meanwhile refine the forecast to tell the time left."""
@@ -271,14 +272,7 @@ class LookAheadCandidate(Candidate):
         search = ParallelSearch(self.tree, job.options, job.cores)
         take = job.models.write if job.models else len
         answer = search.solve(job.limit, proof=job.proof, watch=watch, take=take)
-        return replace(answer, engine=self.engine, heuristic=self.name, seconds=stopwatch.seconds)
-
-
-def heuristic_flags(heuristic: Heuristic, seed: int = 0) -> tuple[str, ...]:
-    """Return the flags that make `estimate solve` walk this heuristic's tree."""
-    flags = ["--heuristic", heuristic.name]
-    flags += ["--split-on", ranges_text(heuristic.split_on)] * bool(heuristic.split_on)
-    return (*flags, *["--seed", str(seed)] * (heuristic.entry.renames and seed != 0))
+        return replace(answer, engine="lookahead", heuristic=self.name, seconds=stopwatch.seconds)
 
 
 def _beyond(forecast: Mean | None, log_least: float) -> Mean | None:

@@ -1,174 +1,102 @@
-"""Builds the `Plan` from the policy's winner and from what CDCL has found."""
+"""Builds the `Plan` from a session's winner, or from what CDCL has found."""
 
 import math
-import shlex
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from estimator import units
-from estimator.cdcl.run import CdclRun
-from estimator.forecast.intervals import MACHINE_ERROR, Mean, bounded_exp
+from estimator.forecast.intervals import MACHINE_ERROR, bounded_exp
 from estimator.formats.values import ranges_text
-from estimator.formula import Formula
-from estimator.options import EstimateOptions
-from estimator.results import CubeForecast, OpenInterval, Plan, Status
-from estimator.selection.cubes import CubeCandidate
-from estimator.selection.cut_offs import CLEAR_GAIN, CutOffSearch
-from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.policy import figure
-
-RunnableMethod = LookAheadCandidate | CubeCandidate
-Method = RunnableMethod | CutOffSearch
+from estimator.recipe import Recipe
+from estimator.results import CubeForecast, Plan
+from estimator.selection.levels import CLEAR_GAIN
+from estimator.selection.method import Findings, Method
+from estimator.selection.policy import figure, leader
+from estimator.selection.session import Session
 
 
-def runnable(method: Method | None) -> RunnableMethod | None:
-    """Return the candidate that would be run: for a cut-off search, its best split."""
-    return method.best if isinstance(method, CutOffSearch) else method
+def make_plan(session: Session, winner: Method | None, seconds: float) -> Plan:
+    """Return the winner's plan. `seconds` is the time that planning was allowed."""
+    cdcl, longer = session.cdcl, f"--time {10 * math.ceil(seconds)}"
+    if cdcl.exact:  # Only a measured time can beat that of CDCL.
+        winner = leader([cdcl, winner] if winner and winner.exact else [cdcl])
+    if winner is None or winner.cost is None or winner.least is None:
+        return _without_figure(session, winner)
+    found = winner.findings
+    # If CDCL has already run for a tenth of the best cost, it cannot be ten times as cheap.
+    may_gain = cdcl.beside and cdcl.seconds < bounded_exp(winner.cost.log - CLEAR_GAIN)
+    if found.falls_to_root and may_gain and not winner.exact:
+        trend = f"the cost falls steadily as cubes get fewer, to {figure(winner)} for {winner}"
+        advice = f"so no split at all is likely the best; {longer} samples larger ones"
+        return _plan(session, cdcl.recipe, cdcl.findings, f"{trend}, {advice}")
+    if doubt := _doubt(session, winner):
+        suggested = f"the samples suggest {units.duration(winner.cost.log / math.log(10))} or more"
+        plan = _plan(session, winner.recipe, found, f"{doubt}; {suggested}, so give more --time")
+        return replace(plan, log10_least_seconds=winner.least / math.log(10))
+    is_falling = found.is_falling and not winner.exact
+    falling = f"the cost was still falling at the largest cubes sampled, and {longer} samples more"
+    return replace(
+        _plan(session, winner.recipe, found, falling if is_falling else ""),
+        log10_seconds=winner.cost.widened(MACHINE_ERROR).interval(),
+        settled=winner.settled and not is_falling,
+    )
 
 
-def splits_of(methods: Iterable[Method]) -> list[CubeCandidate]:
-    found = (m.all_splits if isinstance(m, CutOffSearch) else [m] for m in methods)
-    return [split for splits in found for split in splits if isinstance(split, CubeCandidate)]
+def _doubt(session: Session, winner: Method) -> str:
+    """Return why the winner's cost is only a lower bound, or "" if it is a forecast.
 
-
-def decided_status(formula: Formula, methods: Sequence[Method], cdcl: CdclRun | None) -> Status:
-    """Return what sampling and CDCL have proved about the formula. A model is checked first."""
-    answer = cdcl.answer if cdcl else None
-    for model in (answer.model if answer else None, *(method.model for method in methods)):
-        if model is not None:
-            formula.checked_model(model)
-            return "SAT"
-    return "UNSAT" if answer or any(method.exact for method in methods) else "UNKNOWN"
-
-
-def make_plan(
-    winner: Method | None,
-    methods: Sequence[Method],
-    cdcl: CdclRun | None,
-    status: Status,
-    seconds: float,
-) -> Plan:
-    """Return the winner's plan, or CDCL's if it has answered and no complete search was quicker.
-
-    `seconds` is the time that planning was allowed.
+    With a model at hand the cost is that of a whole search, which no run has to make or confirm.
     """
-    best, splits = runnable(winner), splits_of(methods)
-    known = sorted((s for s in splits if s.cost), key=lambda s: (s is not best, *_rank(s)))
-    failures = _failures(methods, cdcl)
-    plan = Plan(
-        engine="cdcl",
-        status=status,
+    is_moot = session.model is not None and not session.formula.scope.goal
+    if not (winner.confirmed or is_moot):
+        return winner.findings.shortfall or "no real run has confirmed the forecast"
+    is_rough = winner.cost is None or winner.cost.rough
+    return "the samples are too few or disagree too much" if is_rough else ""
+
+
+def _without_figure(session: Session, winner: Method | None) -> Plan:
+    """Return CDCL alone, unless the user's cubes or checker call for a run by cubes."""
+    setting, shortfall = session.setting, winner.findings.shortfall if winner else ""
+    recipe = setting.given if setting.checker or setting.cubes else Recipe("cdcl")
+    reason = (
+        f"{shortfall}, so give more --time" if shortfall else "no sample was finished in the time"
+    )
+    return _plan(session, recipe, Findings(), "" if _failures(session) else reason)
+
+
+def _plan(session: Session, recipe: Recipe, found: Findings, reason: str) -> Plan:
+    has_cubes = recipe.engine == "cube" and (recipe.cut_off or session.setting.cubes)
+    return Plan(
+        engine=recipe.engine,
+        status=session.status,
         log10_seconds=None,
         settled=False,
-        arguments=("--engine", "cdcl"),
-        reason="; ".join(failures) or _why_no_figure(best),
-        cdcl_seconds=cdcl.seconds if cdcl else 0.0,
-        forecasts=tuple(split.forecast() for split in known),
-    )
-    if cdcl and cdcl.answer:
-        own = Mean(math.log(max(cdcl.answer.seconds, 1e-6)), MACHINE_ERROR)
-        if not (best and best.exact and best.cost and best.cost.log < own.log):
-            return replace(plan, log10_seconds=own.interval(), settled=True, reason="")
-    if best is None or not (best.finished or isinstance(best, CubeCandidate)):
-        given = next((split for split in splits if split.cut_off is None), None)
-        return _with_method(plan, given) if given else plan
-    if best.cost is None or best.cost.rough or not best.finished:
-        least = best.cost.interval().low if best.cost else None
-        return replace(_with_method(plan, best), log10_least_seconds=least)
-    reasons, fall = failures, winner.fall if isinstance(winner, CutOffSearch) else None
-    if isinstance(best, CubeCandidate) and best.unfinished:
-        reasons.append(f"{best.unfinished} of its samples had not ended, so it may take longer")
-    if fall:
-        longer = f"--time {10 * math.ceil(seconds)} samples larger ones"
-        reasons.append(f"the cost was still falling at the largest cubes sampled, and {longer}")
-        # If CDCL has already run for a tenth of the best cost, it cannot be ten times as cheap.
-        if cdcl and fall.reaches_root and cdcl.seconds < bounded_exp(best.cost.log - CLEAR_GAIN):
-            trend = f"the cost falls steadily as cubes get fewer, to {figure(best)} for {best}"
-            return replace(plan, reason=f"{trend}, so no split at all is likely the best; {longer}")
-    seconds_needed = best.cost.widened(MACHINE_ERROR).interval()
-    plan = replace(plan, log10_seconds=seconds_needed, settled=best.settled and not fall)
-    return replace(_with_method(plan, best), reason="; ".join(reasons))
-
-
-def make_checked_plan(
-    winner: Method | None,
-    methods: Sequence[Method],
-    cdcl: CdclRun | None,
-    status: Status,
-    seconds: float,
-    options: EstimateOptions,
-) -> Plan:
-    """Return the plan for `--check`. CDCL alone becomes one cube; its unchecked time is ignored."""
-    if status == "SAT":  # A model needs no proof.
-        return make_plan(winner, methods, cdcl, status, seconds)
-    plan = make_plan(winner, methods, None if cdcl and cdcl.answer else cdcl, status, seconds)
-    best = runnable(winner)
-    if plan.engine == "cdcl" and best and not best.finished:
-        plan = _with_method(plan, best)
-    arguments = plan.arguments
-    if plan.engine == "cdcl":  # Without any sample, the run has to choose its cut-off.
-        arguments = ("--engine", "cube", *("--cubes", "1") * bool(best))
-        arguments += ("--solver", shlex.join(options.solver)) * bool(options.solver)
-        plan = replace(plan, engine="cube", cut_off="1 cube" if best else None)
-    elif best and best.largest_proof:
-        plan = replace(plan, largest_proof_bytes=round(best.largest_proof))
-    return replace(
-        plan,
-        arguments=(*arguments, "--check", shlex.join(options.check)),
-        cdcl_seconds=cdcl.seconds if cdcl else 0.0,
+        arguments=recipe.flags,
+        heuristic=recipe.heuristic.name if recipe.heuristic else None,
+        split_on=ranges_text(recipe.split_on) or None,
+        cut_off=recipe.cubes_in_words if has_cubes else None,
+        log10_cubes=None if found.log_cubes is None else found.log_cubes / math.log(10),
+        reason="; ".join(filter(None, (*_failures(session), reason))),
+        cdcl_seconds=session.cdcl.seconds,
+        forecasts=_forecasts(session, recipe),
+        largest_proof_bytes=round(found.largest_proof) or None,
+        checked=bool(recipe.check),
+        goal=session.formula.scope.goal,
     )
 
 
-def no_split_forecast(cdcl: CdclRun) -> CubeForecast:
-    """Return CDCL's try on the whole formula as a row for the table of cube forecasts."""
-    log = math.log10(max(cdcl.answer.seconds if cdcl.answer else cdcl.seconds, 1e-6))
-    seconds = OpenInterval(estimate=log, low=log, high=log if cdcl.answer else None)
-    return CubeForecast(
-        heuristic=None,
-        split_on=None,
-        cut_off="1 cube",
-        free=None,
-        cubes=1,
-        sampled=1,
-        unfinished=int(not cdcl.answer),
-        split_seconds=0.0,
-        log10_seconds=seconds,
-        log10_total_seconds=seconds,
-        rough=False,
-    )
+def _failures(session: Session) -> list[str]:
+    """Return the first failure of a search, of cubes, of a finalist and of CDCL."""
+    kinds = (session.searches, session.cube_methods, session.finalists, [session.cdcl])
+    firsts = (next(filter(None, (m.findings.failure for m in kind)), "") for kind in kinds)
+    return list(dict.fromkeys(filter(None, firsts)))
 
 
-def _with_method(plan: Plan, best: RunnableMethod) -> Plan:
-    split_on = ranges_text(best.heuristic.split_on) or None
-    plan = replace(plan, engine=best.engine, arguments=best.arguments, split_on=split_on)
-    if isinstance(best, LookAheadCandidate):
-        return replace(plan, heuristic=best.name)
-    name, cubes = best.name if best.cut_off else None, best.log_cubes / math.log(10)
-    return replace(plan, heuristic=name, cut_off=str(best.cut_off or best.name), log10_cubes=cubes)
+def _forecasts(session: Session, planned: Recipe) -> tuple[CubeForecast, ...]:
+    """Return a row for each split that has a cost, the planned one first."""
 
+    def rank(split: Method) -> tuple[bool, bool, float]:
+        is_other = split.recipe.splitting_flags != planned.splitting_flags
+        return is_other, not split.finished, split.cost.high if split.cost else math.inf
 
-def _rank(split: CubeCandidate) -> tuple[bool, float]:
-    return not split.finished, split.cost.high if split.cost else math.inf
-
-
-def _failures(methods: Sequence[Method], cdcl: CdclRun | None) -> list[str]:
-    """Return the first failure of cubes, of a checked search and of CDCL alone, if they had any."""
-    cubes = [s.sampler.failure for s in splits_of(methods) if s.sampler.failure]
-    checkings = (m.checking for m in methods if isinstance(m, LookAheadCandidate))
-    checks = [checking.failure for checking in checkings if checking and checking.failure]
-    return [
-        *(f"cubes could not be sampled: {cause}" for cause in cubes[:1]),
-        *(f"a checked search could not be sampled: {cause}" for cause in checks[:1]),
-        *([cdcl.failure] if cdcl and cdcl.failure else []),
-    ]
-
-
-def _why_no_figure(best: RunnableMethod | None) -> str:
-    if best is None or best.cost is None:
-        return "no sample was finished in the time"
-    if isinstance(best, LookAheadCandidate) and best.checking and not best.checking.factor:
-        return "no checked sample was finished in the time, so give more --time"
-    suggested = f"they suggest {units.duration(best.cost.log / math.log(10))} or more"
-    if not best.finished and isinstance(best, CubeCandidate):
-        return f"too few sampled cubes were finished; {suggested}, so give more --time"
-    return f"the samples are too few or disagree too much; {suggested}, so give more --time"
+    splits = sorted((split for each in session.cube_methods for split in each.splits), key=rank)
+    return tuple(filter(None, (split.cube_forecast for split in splits)))

@@ -1,6 +1,6 @@
 """The policy: which candidate is sampled next, when sampling stops, and which candidate wins.
 
-The method is successive halving, followed by a *final* in which only the winner is sampled afresh.
+The method is successive halving, followed by a *final* in which real solving confirms the leader.
 The *leader* has the lowest cost, after an allowance for its error. The *field* holds the
 candidates that take part in the current round. A *turn* is one call of `Candidate.sample`.
 
@@ -8,8 +8,8 @@ candidates that take part in the current round. A *turn* is one call of `Candida
   the leader has not clearly beaten. After each round the field is halved. All candidates are
   ranked again for this, so one that has left can return.
 - Sampling stops when the budget is spent, or when no candidate in the field wants another turn.
-- The leader wins. The lowest of many noisy forecasts tends to be too low, so the winner's forecast
-  is replaced by that of the final.
+- The lowest of many forecasts is the likeliest to be wrong, so the leader goes to the final. If
+  that raises its cost clearly above a rival's, the rival gets a final too, and the better one wins.
 
 The caller does the sampling, and reports its *effort*. Effort and cost are both in CPU seconds.
 """
@@ -18,17 +18,30 @@ import logging
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from estimator import units
-from estimator.forecast.intervals import MOST_TOO_HIGH, bounded_exp
+from estimator.forecast.intervals import MOST_TOO_HIGH, Mean, bounded_exp
 from estimator.selection.candidate import Candidate
 
+
+class Costed(Protocol):
+    @property
+    def cost(self) -> Mean | None: ...
+
+    @property
+    def finished(self) -> bool: ...
+
+
 C = TypeVar("C", bound=Candidate)
-# Maps the leader's cost (huge while there is no leader) and the effort so far to the total effort.
-Budget = Callable[[float, float], float]
+T = TypeVar("T", bound=Costed)
+# Maps the contenders, which in the final are the finalists, and the effort so far to the total one.
+Budget = Callable[[Sequence[Candidate], float], float]
+# Maps a candidate, and whether a rival's cost has proved far too low, to its finalist, if any.
+Confirm = Callable[[C, bool], C | None]
 
 _ROUNDS = 4  # rounds before the final, enough to reduce twenty candidates to three
+_FINAL_ROUNDS = 3  # one for the leader, one for a rival if need be, and one for the better of them
 _FINAL_SHARE = 1 / 3  # the share of the budget that is kept for the final
 _HOPELESS = math.log(100)  # A leader 100 times as cheap beats a rival, however wide its interval.
 _CAUTION = 0.25  # Costs are compared at this share of the way to the top of their intervals.
@@ -45,12 +58,13 @@ class Turn(NamedTuple, Generic[C]):
 class Policy(Generic[C]):
     """Call `next_turn`, sample, and `record`, until `done`. Several turns may be open at once."""
 
-    def __init__(self, candidates: Sequence[C], budget: Budget, final: bool = True) -> None:
-        """List the most promising candidates first. Omit the final if no forecast is shown."""
-        self._entered, self._budget = list(candidates), budget
-        self._has_final = final and (len(candidates) > 1 or candidates[0].searches_settings)
+    def __init__(
+        self, candidates: Sequence[C], budget: Budget, confirm: Confirm[C] | None = None
+    ) -> None:
+        """List the most promising candidates first. Without `confirm` there is no final."""
+        self._entered, self._budget, self._confirm = list(candidates), budget, confirm
         self._field = list(candidates)
-        self._fresh: dict[C, C] = {}  # maps each finalist to its fresh copy
+        self._finalists: dict[C, C] = {}  # by the candidate that each confirms
         self._efforts: defaultdict[C, float] = defaultdict(float)
         self._open: Counter[C] = Counter()  # turns that were handed out and are not yet recorded
         self._round = 1
@@ -87,37 +101,18 @@ class Policy(Generic[C]):
 
     @property
     def budget(self) -> float:
-        return self._budget(cautious_cost(leader(self._entered)), self.spent)
-
-    @property
-    def candidates(self) -> list[C]:
-        """The candidates in their given order, with the final's result in a finalist's place."""
-        return [self._latest(candidate) for candidate in self._entered]
-
-    @property
-    def sampled(self) -> list[C]:
-        """All candidates and the finalists' fresh copies. Any of them may have found a model."""
-        return [*self._entered, *self._fresh.values()]
+        return self._budget([*self._finalists.values()] or self._entered, self.spent)
 
     @property
     def winner(self) -> C | None:
-        return leader(map(self._latest, self._fresh) if self._fresh else self._entered)
-
-    def _latest(self, candidate: C) -> C:
-        """Return a finalist's fresh copy if its forecast is to be used, or else the candidate.
-
-        A final that was too short for a usable forecast can raise the cost, but not lower it.
-        """
-        fresh = self._fresh.get(candidate)
-        if fresh is None or fresh.cost is None or candidate.cost is None:
-            return candidate
-        if not fresh.finished:
-            return fresh if fresh.cost.log > candidate.cost.high else candidate
-        return candidate if fresh.cost.rough and fresh.cost.log < candidate.cost.log else fresh
+        """The leader, or the better finalist, even if its cost is only a lower bound."""
+        if not self._finalists:
+            return leader(self._entered)
+        return min(self._finalists.values(), key=lambda c: (not c.exact, _cautious_log(c)))
 
     def _reason_to_skip(self, candidate: C) -> str:
         """Return why the candidate gets no turn at present, or "" if it may have one."""
-        if candidate in self._fresh.values():
+        if candidate in self._finalists.values():
             return ""
         best = leader(self._entered)
         if self._is_too_dear_to_set_up(candidate, best):
@@ -133,26 +128,24 @@ class Policy(Generic[C]):
 
     def _round_end(self) -> float:
         """Return the total effort at which this round ends. The remaining rounds share alike."""
-        if self._fresh:
-            end, last = self.budget, _ROUNDS + 2  # The final counts as two rounds.
+        if self._finalists:
+            end, last = self.budget, _ROUNDS + _FINAL_ROUNDS
         else:
-            end, last = self.budget * (1 - _FINAL_SHARE * self._has_final), _ROUNDS
+            end, last = self.budget * (1 - _FINAL_SHARE if self._confirm else 1), _ROUNDS
         start = sum(self._efforts_before_round.values())
         return start + (end - start) / (last - self._round + 1)
 
     def _end_round(self) -> None:
         """Halve the field, start or review the final, or finish."""
         earlier, best = self._field, leader(self._entered)
-        if self._fresh:
-            self._review_finalist()
+        if self._finalists:
+            self._review_final()
         elif self._round < _ROUNDS and not self._is_alone(best):
             self._field = self._better_half(best)
-        elif self._has_final and best and best.wants_turn and self.spent < self.budget:
-            self._name_finalist(best)
         else:
-            self.done = True
+            self.done = not (best and self._name_finalist(best, is_doubted=False))
         self._log_round(earlier)
-        self._round = max(self._round, _ROUNDS if self._fresh else 0) + 1
+        self._round = max(self._round, _ROUNDS if self._finalists else 0) + 1
         self._efforts_before_round = dict(self._efforts)
 
     def _better_half(self, best: C | None) -> list[C]:
@@ -166,22 +159,29 @@ class Policy(Generic[C]):
 
     def _is_alone(self, best: C | None) -> bool:
         """Return whether `best` is settled and has no rival left, so the final can start early."""
-        if not (self._has_final and best and best.settled) or best.searches_settings:
+        if not (self._confirm and best and best.settled) or best.searches_settings:
             return False
         return all(c is best or self._reason_to_skip(c) for c in self._entered)
 
-    def _name_finalist(self, candidate: C) -> None:
-        self._fresh[candidate] = candidate.afresh()
-        self._field = [self._fresh[candidate]]
+    def _name_finalist(self, candidate: C, is_doubted: bool) -> bool:
+        """Make the candidate's finalist the field. Return False if it needs or can get none."""
+        if self._confirm is None or candidate.exact or self.spent >= self.budget:
+            return False
+        if finalist := self._confirm(candidate, is_doubted):
+            self._finalists[candidate], self._field = finalist, [finalist]
+        return finalist is not None
 
-    def _review_finalist(self) -> None:
-        """End the final, or at half-time give the rest of it to a clearly cheaper rival."""
-        self.done, fresh = self._round == _ROUNDS + 2, self._field[0]
-        rival = leader(c for c in self._entered if c not in self._fresh and c.finished)
-        if self.done or not (fresh.cost and rival and rival.cost):
+    def _review_final(self) -> None:
+        """Give the second round to a rival that is now clearly cheaper, and else to the winner."""
+        winner = self.winner
+        assert winner is not None
+        self._field = [winner]
+        self.done = self._round == _ROUNDS + _FINAL_ROUNDS or winner.exact
+        rival = leader(c for c in self._entered if c not in self._finalists and c.finished)
+        if self.done or self._round > _ROUNDS + 1 or not (winner.cost and rival and rival.cost):
             return
-        if rival.cost.high < _cautious_log(fresh):
-            self._name_finalist(rival)
+        if rival.cost.high < winner.cost.log:
+            self._name_finalist(rival, is_doubted=True)
 
     def _log_round(self, earlier: Sequence[C]) -> None:
         before = self._efforts_before_round
@@ -197,7 +197,7 @@ class Policy(Generic[C]):
     def _fate(self, candidate: C, earlier: Sequence[C]) -> str:
         if candidate is self.winner and self.done:
             return "wins"
-        if self._fresh.get(candidate) in self._field:
+        if self._finalists.get(candidate) in self._field:
             return "goes to the final"
         if reason := self._reason_to_skip(candidate):
             return f"leaves, as {reason}"
@@ -206,7 +206,7 @@ class Policy(Generic[C]):
         return "stays" if candidate in earlier else "returns"
 
 
-def leader(candidates: Iterable[C]) -> C | None:
+def leader(candidates: Iterable[T]) -> T | None:
     """Return the candidate of lowest `cautious_cost`. Lower bounds rank behind all other costs."""
     known = (candidate for candidate in candidates if candidate.cost)
     return min(known, key=lambda c: (not c.finished, _cautious_log(c)), default=None)
@@ -223,7 +223,7 @@ def is_beaten(candidate: Candidate, best: Candidate) -> bool:
     return prospect.low > min(cost.high, cost.log + _HOPELESS)
 
 
-def _cautious_log(candidate: Candidate | None) -> float:
+def _cautious_log(candidate: Costed | None) -> float:
     """Return the log of the cost, raised for its error: a noisy forecast is mostly too low."""
     cost = candidate.cost if candidate else None
     return cost.log + min(_CAUTION * (cost.high - cost.log), MOST_TOO_HIGH) if cost else math.inf

@@ -3,17 +3,9 @@
 import threading
 from collections.abc import Callable
 
-from estimator.cubes.pool import Workers
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Cores, Stopwatch, run_threads
 from estimator.selection.policy import C, Policy
-
-_MOST_THREADS = 512
-
-
-def sampling_threads(workers: Workers) -> int:
-    """Return one thread for each worker, and with a cluster one more for CDCL's local core."""
-    return min(workers.size + workers.remote, _MOST_THREADS)
 
 
 def follow(

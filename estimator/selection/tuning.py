@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from estimator import units
-from estimator.selection.lookahead import heuristic_flags
-from estimator.selection.plan import Method
+from estimator.recipe import Recipe
+from estimator.selection.method import Method
 from estimator.selection.policy import leader
 from heuristics.names import Heuristic
 from heuristics.table import ALL
@@ -16,7 +16,7 @@ _FACTORS = (1 / 3, 2 / 3, 3 / 2, 3)  # A variant multiplies one constant by one 
 
 def starting_point(methods: Sequence[Method]) -> Method | None:
     """Return the best finished candidate whose heuristic has constants to tune."""
-    return leader(m for m in methods if m.heuristic.constants and m.finished)
+    return leader(m for m in methods if m.recipe.branching.constants and m.finished)
 
 
 def variants(heuristic: Heuristic) -> list[Heuristic]:
@@ -38,10 +38,11 @@ def note(start: Method | None, winner: Method | None, tried: Sequence[Heuristic]
     """Return the sentence that tells the user what tuning has gained over `start`."""
     if start is None:
         return "Nothing was tuned: no heuristic with constants finished a sample."
-    if not (winner and winner.heuristic in tried and winner.cost and start.cost):
-        return f"Tuning found no constants for {start.name} that are better."
-    flags = " ".join(heuristic_flags(winner.heuristic))
+    name = start.recipe.branching.name
+    if not (winner and winner.recipe.heuristic in tried and winner.cost and start.cost):
+        return f"Tuning found no constants for {name} that are better."
+    flags = " ".join(Recipe("lookahead", winner.recipe.heuristic).splitting_flags)
     if winner.cost.high > start.cost.low:
-        return f"Tuning chose {flags}, which is not clearly better than {start.name}."
+        return f"Tuning chose {flags}, which is not clearly better than {name}."
     gain = units.factor((start.cost.log - winner.cost.log) / math.log(10))
-    return f"Tuning makes {start.name} {gain} times as fast: {flags}"
+    return f"Tuning makes {name} {gain} times as fast: {flags}"
