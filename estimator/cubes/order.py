@@ -3,7 +3,7 @@
 Most cubes are drawn at random in proportion to their shares of the work, so that large ones come
 early. When a cube is split, one of its subcubes comes next, so few cubes are open at a time.
 
-A *sample* is drawn from the stratum that has had the least time, whatever its share. It finds a
+A *sample* is drawn from the stratum that has had the fewest, whatever its share. It finds a
 cube with few free variables and most of the work, which the other order would leave to the end.
 """
 
@@ -27,7 +27,9 @@ class CubeQueue:
         self._heap = [self._ranked(cube) for cube in store.open.values() if cube.number != REST]
         heapq.heapify(self._heap)
         self._strata: defaultdict[Stratum, set[int]] = defaultdict(set)  # the waiting cubes
-        self._sampled: defaultdict[Stratum, float] = defaultdict(float)  # the seconds granted
+        self._sampled: defaultdict[Stratum, float] = defaultdict(
+            float
+        )  # samples, times their limits
         for number in self.waiting:
             self._strata[store.open[number].stratum].add(number)
 
@@ -58,7 +60,11 @@ class CubeQueue:
                 return self._remove(self._store.open[number])
 
     def take_sample(self) -> OpenCube:
-        """Remove and return a random cube of the stratum whose samples have had the least time."""
+        """Remove and return a random cube of the stratum that has had the fewest samples.
+
+        One with a doubled time limit counts twice. The time that samples took must not decide, or a
+        stratum would be left just when its mean is too high.
+        """
         stratum = min(self._strata, key=lambda each: (self._sampled[each], each))
         self._sampled[stratum] += 2**stratum.doublings
         return self._remove(self._store.open[self._random.choice(list(self._strata[stratum]))])

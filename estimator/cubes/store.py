@@ -21,7 +21,7 @@ import numpy as np
 from estimator.cdcl.problem import Cube
 from estimator.cubes.cover import covers
 from estimator.cubes.settings import RunSettings
-from estimator.cubes.strata import Stratum, TaskSample, TaskSamples, TimeLeft
+from estimator.cubes.strata import ROOT, Place, Stratum, TaskSample, TaskSamples, TimeLeft
 from estimator.formats.journal import Entry, JournalReader, digest
 from estimator.formats.model_file import Listed
 from estimator.formula import Formula
@@ -46,6 +46,10 @@ class OpenCube:
     stratum: Stratum
     doublings: int = 0  # how often its time limit is doubled
     closed: bool = False
+
+    @property
+    def place(self) -> Place:
+        return Place(self.parent.cube.stratum if self.parent.cube else ROOT, self.stratum)
 
 
 @dataclass(slots=True, eq=False)
@@ -151,7 +155,7 @@ class CubeStore:
 
     def time_left(self) -> TimeLeft | None:
         """Return the forecast for the open cubes. The rest has none until it is begun."""
-        return self.samples.time_left(c.stratum for n, c in self.open.items() if n != REST)
+        return self.samples.time_left(c.place for n, c in self.open.items() if n != REST)
 
     def _cube_of(self, entry: Entry) -> OpenCube | None:
         if entry.cube is not None:
@@ -183,7 +187,7 @@ class CubeStore:
         if not cube or entry.event not in ("refuted", "split"):
             return
         left_open = tuple(subcube.stratum for subcube in opened)
-        self.samples.add(cube.stratum, TaskSample(entry.seconds, left_open))
+        self.samples.add(cube.stratum, TaskSample(cube.place.origin, entry.seconds, left_open))
         if cube.parent.unchecked_above or not entry.checked:
             self._unchecked_solvers[solver] += leaves
             if not cube.parent.unchecked_above:
@@ -234,14 +238,14 @@ class CubeStore:
         split = SplitCube(cube, subcubes, entry.checked)
         shares: Iterable[float] = entry.shares or itertools.repeat(1 / max(1, len(subcubes)))
         doublings = entry.doublings or itertools.repeat(0)
-        above, refuted = cube.stratum if cube else Stratum(0, 0), set(entry.refuted)
-        opened = [
-            OpenCube(self.count + index, literals, split, share, above.below(share, more), more)
-            for index, (literals, share, more) in enumerate(
-                zip(subcubes, shares, doublings, strict=False)
-            )
-            if index not in refuted
-        ]
+        above, refuted, opened = cube.stratum if cube else ROOT, set(entry.refuted), []
+        rows = zip(subcubes, shares, doublings, strict=False)
+        for index, (literals, share, doubled) in enumerate(rows):
+            if index not in refuted:
+                stratum = above.below(len(literals), share, doubled)
+                opened.append(
+                    OpenCube(self.count + index, literals, split, share, stratum, doubled)
+                )
         split.open = len(opened)
         self.open.update({subcube.number: subcube for subcube in opened})
         self.count += len(subcubes)
@@ -264,7 +268,7 @@ class CubeStore:
     def _open_rest(self) -> None:
         above = SplitCube(None, [()], True, in_rest=True, open=1)
         self._above_rest, self._splits[above] = above, None
-        self.open[REST] = OpenCube(REST, (), above, 1.0, Stratum(0, 0))
+        self.open[REST] = OpenCube(REST, (), above, 1.0, ROOT)
         self._rest_checksum = self._checksum(None)
 
     def _validate(self, cube: OpenCube | None, subcubes: list[Cube], entry: Entry) -> None:

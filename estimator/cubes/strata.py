@@ -1,9 +1,9 @@
 """The CPU time that a run's open cubes still need, judging by the tasks that have come back.
 
-Cubes with about the same share of the whole formula, or with the same doubled time limit, form a
-*stratum*. A task is a sample of its cube's stratum: it took some seconds, and left open subcubes in
-deeper strata. So the cost of a cube is the mean seconds of its stratum's samples, plus the cost of
-the subcubes that they left open, which is known already if the deepest stratum comes first.
+Cubes of one depth form a *stratum*, and so do like subcubes of cubes that reached their time limit.
+A task is a sample of its cube's stratum: it took some seconds, and left open subcubes in deeper
+strata. So a cube costs the mean seconds of its stratum's samples, plus the cost of the subcubes
+that they left open, which is known already if the deepest stratum comes first.
 
 This is Chen's stratified estimator on the tree of tasks. A task closes an easy cube whatever its
 free variables suggest, so only the hard parts of a formula send cubes to the deeper strata.
@@ -16,8 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-_SHARE_RATIO = 2  # between the cubes of one stratum and those of the next
-_KEPT = 500  # samples of each stratum, the latest, since those are most like the cubes still open
+from heuristics.native.arrays import Float64s
+
+_KEPT = 200  # samples of each stratum, the latest, since those are most like the cubes still open
+_UNKNOWN_SPREAD = 2.0  # the standard deviation of a cube's cost over its mean, before any sample
 
 
 class Stratum(NamedTuple):
@@ -26,15 +28,26 @@ class Stratum(NamedTuple):
     doublings: int
     level: int
 
-    def below(self, share: float, doublings: int) -> "Stratum":
-        """Return the stratum of a subcube. Beyond the cut-off, the time limit tells more."""
+    def below(self, depth: int, share: float, doublings: int) -> "Stratum":
+        """Return the stratum of a subcube.
+
+        Cubes with a doubled time limit are few and slow, so they form only four strata, by share.
+        """
         if doublings > self.doublings:
-            return Stratum(doublings, 0)
-        steps = 1 if self.doublings else round(-math.log(max(share, 1e-9), _SHARE_RATIO))
-        return Stratum(self.doublings, self.level + max(1, steps))
+            return Stratum(doublings, sum(share < 4.0**-power for power in (1, 2, 3)))
+        return Stratum(self.doublings, max(self.level + 1, 0 if self.doublings else depth))
+
+
+ROOT = Stratum(0, -1)
+
+
+class Place(NamedTuple):
+    origin: Stratum  # that of the cube which was split into this one
+    stratum: Stratum
 
 
 class TaskSample(NamedTuple):
+    origin: Stratum
     seconds: float
     left_open: tuple[Stratum, ...]  # the stratum of each subcube
 
@@ -44,6 +57,15 @@ class TimeLeft(NamedTuple):
     error: float  # the standard error, as a share of `seconds`
     unsampled: float  # the share of `seconds` that lies deeper than any task has reached
     costs: Mapping[Stratum, float]  # the seconds of one cube
+
+
+class _Cost(NamedTuple):
+    """The seconds of one cube of a stratum."""
+
+    mean: float
+    spread: float = _UNKNOWN_SPREAD  # the standard deviation over the mean
+    samples: float = 1.0  # their effective number
+    is_guess: bool = False
 
 
 class TaskSamples:
@@ -61,43 +83,75 @@ class TaskSamples:
         for stratum, samples in other._samples.items():
             self._samples[stratum] = deque([*self._samples[stratum], *samples])
 
-    def time_left(self, open_cubes: Iterable[Stratum]) -> TimeLeft | None:
-        """Return the forecast for cubes in these strata, or None if there is nothing to go by."""
+    def time_left(self, open_cubes: Iterable[Place]) -> TimeLeft | None:
+        """Return the forecast for these cubes, or None if there is nothing to go by."""
         counts = Counter(open_cubes)
         if not (self._samples and counts):
             return None
-        met = {s for samples in self._samples.values() for _, left in samples for s in left}
-        strata, deepest = sorted({*counts, *self._samples, *met}), max(self._samples)
-        costs, spreads = self._costs(strata)
-        expected: defaultdict[Stratum, float] = defaultdict(float, counts)  # tasks still to come
-        seconds = max(sum(count * costs[stratum] for stratum, count in counts.items()), 1e-9)
+        tasks, weights = self._tasks_to_come(counts)
+        costs = self._costs(sorted(tasks), weights)
+        seconds = max(sum(n * costs[place.stratum].mean for place, n in counts.items()), 1e-9)
         variance = unsampled = 0.0
-        for stratum in strata:
-            tasks, samples = expected[stratum], self._samples.get(stratum, ())
-            for deeper, count in Counter(s for _, left in samples for s in left).items():
-                expected[deeper] += tasks * count / len(samples)
+        for stratum, cost in costs.items():
             # The mean is uncertain, and the tasks to come also vary around it.
-            spread = spreads[stratum] / seconds
-            variance += (tasks * spread) ** 2 / max(len(samples), 1) + tasks * spread * spread
-            if stratum > deepest:
-                unsampled += tasks * costs[stratum] / seconds
-        return TimeLeft(seconds, math.sqrt(variance), unsampled, costs)
+            deviation, count = cost.spread * cost.mean / seconds, tasks[stratum]
+            variance += (count * deviation) ** 2 / cost.samples + count * deviation * deviation
+            if cost.is_guess:
+                unsampled += count * cost.mean / seconds
+        means = {stratum: cost.mean for stratum, cost in costs.items()}
+        return TimeLeft(seconds, math.sqrt(variance), unsampled, means)
 
-    def _costs(self, strata: list[Stratum]) -> tuple[dict[Stratum, float], dict[Stratum, float]]:
-        """Return the mean and the standard deviation of a cube's seconds in each stratum.
+    def _tasks_to_come(
+        self, counts: Mapping[Place, int]
+    ) -> tuple[dict[Stratum, float], dict[Stratum, Float64s]]:
+        """Return the number of tasks still to come in each stratum, and its samples' weights.
 
-        A stratum without samples is taken to be like the next deeper one. Below the deepest samples
-        a cube counts as needing as long as the longest of those, as that is what left it open.
+        All strata are sampled alike, so too many samples have their origin in a small stratum. The
+        weights give each origin its part in the tasks to come, the more so the more samples it has.
         """
-        mean = max(max(sample.seconds for sample in self._samples[max(self._samples)]), 1e-9)
-        costs, spreads = dict[Stratum, float](), dict[Stratum, float]()
+        arrivals = defaultdict[Stratum, defaultdict[Stratum, float]](lambda: defaultdict(float))
+        for (origin, stratum), count in counts.items():
+            arrivals[stratum][origin] += count
+        weights = {}
+        for stratum, samples in sorted(self._samples.items()):
+            by_origin, sampled = arrivals[stratum], Counter(sample.origin for sample in samples)
+            tasks = sum(by_origin.values())
+            own = np.array([by_origin[s.origin] / (sampled[s.origin] + 1) for s in samples])
+            own += (tasks - own.sum()) / len(own)
+            weights[stratum] = own / tasks if tasks else np.full(len(own), 1 / len(own))
+            for sample, stands_for in zip(samples, own.tolist(), strict=True):
+                for deeper in sample.left_open:
+                    arrivals[deeper][stratum] += min(stands_for, 1e100)
+        return {stratum: sum(each.values()) for stratum, each in arrivals.items()}, weights
+
+    def _costs(
+        self, strata: list[Stratum], weights: Mapping[Stratum, Float64s]
+    ) -> dict[Stratum, _Cost]:
+        """Return each stratum's cost. One without samples is like the next deeper one, if any."""
+        costs, guesses, deeper = dict[Stratum, _Cost](), self._guesses(), None
         for stratum in reversed(strata):
-            relative = 2.0
             if samples := self._samples.get(stratum):
-                totals = np.array([own + sum(costs[s] for s in left) for own, left in samples])
-                mean = min(max(float(totals.mean()), 1e-9), 1e150)
-                # A few samples may agree by chance, so an unsampled stratum's spread joins them.
-                squares = ((totals / mean - 1) ** 2).sum() + relative**2
-                relative = math.sqrt(squares / len(samples))
-            costs[stratum], spreads[stratum] = mean, relative * mean
-        return costs, spreads
+                totals = [s.seconds + sum(costs[sub].mean for sub in s.left_open) for s in samples]
+                costs[stratum] = _mean_cost(np.array(totals), weights[stratum])
+                deeper = None if stratum.doublings else costs[stratum]
+            elif deeper:
+                costs[stratum] = _Cost(deeper.mean)
+            else:
+                costs[stratum] = _Cost(guesses[stratum], is_guess=True)
+        return costs
+
+    def _guesses(self) -> defaultdict[Stratum, float]:
+        """Return a cube's seconds if a task's open subcubes together need twice as long as it."""
+        guesses = defaultdict[Stratum, float](float)
+        for samples in self._samples.values():
+            for _, seconds, left_open in samples:
+                for stratum in set(left_open).difference(self._samples):
+                    guesses[stratum] = max(guesses[stratum], 2 * seconds / len(left_open))
+        return guesses
+
+
+def _mean_cost(seconds: Float64s, weights: Float64s) -> _Cost:
+    mean, samples = min(max(float(seconds @ weights), 1e-9), 1e100), 1 / float(weights @ weights)
+    # A few samples may agree by chance, so the spread before any sample joins them.
+    variance = weights @ (seconds / mean - 1) ** 2 + _UNKNOWN_SPREAD**2 / samples
+    return _Cost(mean, math.sqrt(variance), samples)

@@ -44,11 +44,11 @@ def run_seconds_left(stores: Sequence[CubeStore]) -> Mean | None:
     """
     samples, count = TaskSamples(), len(stores[0].first_split)
     untouched = set(range(count)).intersection(*(store.open for store in stores))
-    strata = [stores[0].open[number].stratum for number in untouched]
+    places = [stores[0].open[number].place for number in untouched]
     for store in stores:
         samples.add_all(store.samples)
-        strata += [cube.stratum for number, cube in store.open.items() if number >= count]
-    left = samples.time_left(strata)
+        places += [cube.place for number, cube in store.open.items() if number >= count]
+    left = samples.time_left(places)
     return mean_left(left) if left else None
 
 
