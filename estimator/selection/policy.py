@@ -35,7 +35,7 @@ class Costed(Protocol):
 
 C = TypeVar("C", bound=Candidate)
 T = TypeVar("T", bound=Costed)
-# Maps the contenders, which in the final are the finalists, and the effort so far to the total one.
+# Maps the contenders, in the final only its winner, and the effort so far to the total one.
 Budget = Callable[[Sequence[Candidate], float], float]
 # Maps a candidate, and whether a rival's cost has proved far too low, to its finalist, if any.
 Confirm = Callable[[C, bool], C | None]
@@ -74,7 +74,8 @@ class Policy(Generic[C]):
     def next_turn(self) -> Turn[C] | None:
         """Return the next turn, or None if the policy is done or must wait for an open turn."""
         while not self.done:
-            waiting = [c for c in self._field if c.wants_turn and not self._reason_to_skip(c)]
+            best = leader(self._entered)
+            waiting = [c for c in self._field if c.wants_turn and not self._reason_to_skip(c, best)]
             if self.spent < (end := self._round_end()) and (waiting or self._open.total()):
                 break
             self._end_round()
@@ -101,7 +102,8 @@ class Policy(Generic[C]):
 
     @property
     def budget(self) -> float:
-        return self._budget([*self._finalists.values()] or self._entered, self.spent)
+        winner = self.winner if self._finalists else None
+        return self._budget([winner] if winner else self._entered, self.spent)
 
     @property
     def winner(self) -> C | None:
@@ -110,11 +112,10 @@ class Policy(Generic[C]):
             return leader(self._entered)
         return min(self._finalists.values(), key=lambda c: (not c.exact, _cautious_log(c)))
 
-    def _reason_to_skip(self, candidate: C) -> str:
+    def _reason_to_skip(self, candidate: C, best: C | None) -> str:
         """Return why the candidate gets no turn at present, or "" if it may have one."""
         if candidate in self._finalists.values():
             return ""
-        best = leader(self._entered)
         if self._is_too_dear_to_set_up(candidate, best):
             return "its setup would cost more than it could save"
         return "it is clearly beaten" if best and is_beaten(candidate, best) else ""
@@ -161,11 +162,12 @@ class Policy(Generic[C]):
         """Return whether `best` is settled and has no rival left, so the final can start early."""
         if not (self._confirm and best and best.settled) or best.searches_settings:
             return False
-        return all(c is best or self._reason_to_skip(c) for c in self._entered)
+        return all(c is best or self._reason_to_skip(c, best) for c in self._entered)
 
     def _name_finalist(self, candidate: C, is_doubted: bool) -> bool:
         """Make the candidate's finalist the field. Return False if it needs or can get none."""
-        if self._confirm is None or candidate.exact or self.spent >= self.budget:
+        # The candidate's cost is not confirmed, so no contender may shorten the budget here.
+        if self._confirm is None or candidate.exact or self.spent >= self._budget([], self.spent):
             return False
         if finalist := self._confirm(candidate, is_doubted):
             self._finalists[candidate], self._field = finalist, [finalist]
@@ -191,7 +193,7 @@ class Policy(Generic[C]):
         _log.info("%s: %.3g of %.3g s spent", title, self.spent, self.budget)
         for c in dict.fromkeys([*earlier, *(c for c in self._field if c in self._entered)]):
             effort = self._efforts[c] - before.get(c, 0.0)
-            if effort or not self._reason_to_skip(c):
+            if effort or not self._reason_to_skip(c, leader(self._entered)):
                 _log.info("  %s: %.2g s, %s; %s", c, effort, figure(c), self._fate(c, earlier))
 
     def _fate(self, candidate: C, earlier: Sequence[C]) -> str:
@@ -199,7 +201,7 @@ class Policy(Generic[C]):
             return "wins"
         if self._finalists.get(candidate) in self._field:
             return "goes to the final"
-        if reason := self._reason_to_skip(candidate):
+        if reason := self._reason_to_skip(candidate, leader(self._entered)):
             return f"leaves, as {reason}"
         if self.done or candidate not in self._field:
             return "leaves, as others rank higher"
