@@ -101,11 +101,17 @@ class CdclAlone(Method):
         return self.verdict.model if self.verdict else None
 
     @property
+    def _failure(self) -> str:
+        if self._whole and self._whole.reason and not self._answer:
+            return f"CDCL alone failed as one cube: {self._whole.reason}"
+        return self.beside.failure if self.beside else ""
+
+    @property
     def findings(self) -> Findings:
         scheduler = self._run.scheduler if self._run else None
         return Findings(
             models=self._answer.models if self._answer else None,
-            failure=self.beside.failure if self.beside else "",
+            failure=self._failure,
             log_cubes=0.0 if self._is_checked else None,
             largest_proof=scheduler.largest_proof if scheduler else 0.0,
         )
