@@ -1,9 +1,10 @@
 """The policy on simulated candidates, whose costs are known."""
 
+import abc
 import math
 import statistics
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from estimator.forecast.intervals import Mean, mean_of_costs
 from estimator.runtime.limit import Limit
 from estimator.selection import policy
 from estimator.selection.candidate import Candidate
+from estimator.selection.confirmation import confirmed_cost
 
 BUDGET = 130.0  # what two cores leave to the policy in 90 s
 _CANDIDATES = 17
@@ -24,6 +26,7 @@ class Scenario(NamedTuple):
     spread: float  # the standard deviation of the logarithms of the candidates' costs
     tails: Sequence[float]  # likewise of one candidate's samples; each candidate has one of these
     slowest: float  # the effort of a sample lies between this and a hundredth of it
+    misled: int = 0  # candidates whose samples see only 1 to 10% of the cost, unlike their real run
 
 
 SCENARIOS = {
@@ -32,14 +35,27 @@ SCENARIOS = {
     "close costs, slow samples": Scenario(0.5, [1.0, 2.0], 10.0),
     "far costs, mixed tails": Scenario(3.0, [0.5, 1.0, 2.0], 1.0),
     "far costs, heavy tails": Scenario(3.0, [2.0, 2.5], 1.0),
+    "three candidates miss most of their cost": Scenario(1.0, [0.5, 1.0], 1.0, misled=3),
 }
 
 
-class Simulated(Candidate):
-    """Its samples are log-normal, with its true cost as their mean."""
+class Simulation(Candidate):
+    @property
+    @abc.abstractmethod
+    def effort(self) -> float:
+        """The seconds that its samples would have taken."""
 
-    def __init__(self, truth: float, tail: float, sample_effort: float, seed: int = 0) -> None:
-        self.truth, self._tail, self._sample_effort = truth, tail, sample_effort
+
+S = TypeVar("S", bound=Simulation)
+
+
+class Simulated(Simulation):
+    """Its samples are log-normal. Their mean is the share `seen` of its true cost."""
+
+    def __init__(
+        self, truth: float, tail: float, sample_effort: float, seed: int = 0, seen: float = 1.0
+    ) -> None:
+        self.truth, self._tail, self._sample_effort, self._seen = truth, tail, sample_effort, seen
         self._random = np.random.default_rng(seed)
         self._logs = np.empty(0)
         self._cost: Mean | None = None
@@ -54,13 +70,9 @@ class Simulated(Candidate):
     def sample(self, limit: Limit, effort: float) -> None:
         """A turn adds a third to the samples, as a stratified run does."""
         count = max(1, min(len(self._logs) // 3, int(effort / self._sample_effort), _MOST_SAMPLES))
-        middle = math.log(self.truth) - self._tail**2 / 2
+        middle = math.log(self._seen * self.truth) - self._tail**2 / 2
         self._logs = np.append(self._logs, self._random.normal(middle, self._tail, count))
         self._cost = mean_of_costs(self._logs, np.ones(len(self._logs)))
-
-    def afresh(self) -> Self:
-        seed = int(self._random.integers(1 << 62))
-        return type(self)(self.truth, self._tail, self._sample_effort, seed)
 
     @property
     def cost(self) -> Mean | None:
@@ -71,10 +83,25 @@ class Simulated(Candidate):
         return len(self._logs) >= _FEWEST_SAMPLES
 
 
+class Finalist(Simulated):
+    """The real run, whose samples are as noisy as the candidate's but miss nothing."""
+
+    def __init__(self, candidate: Simulated, is_doubted: bool) -> None:
+        seed = int(candidate._random.integers(1 << 62))
+        super().__init__(candidate.truth, candidate._tail, candidate._sample_effort, seed)
+        self._screened, self._is_doubted = candidate.cost, is_doubted
+
+    @property
+    def cost(self) -> Mean | None:
+        if self._screened is None or self._cost is None:
+            return self._screened or self._cost
+        return confirmed_cost(self._screened, self._cost, self._is_doubted)
+
+
 def simulate(
-    candidates: Sequence[Simulated], budget: float = BUDGET, final: bool = True
-) -> policy.Policy[Simulated]:
-    found = policy.Policy(candidates, lambda cost, spent: budget, final)
+    candidates: Sequence[S], budget: float, confirm: policy.Confirm[S] | None = None
+) -> policy.Policy[S]:
+    found = policy.Policy(candidates, lambda *_: budget, confirm)
     while turn := found.next_turn():
         before = turn.candidate.effort
         turn.candidate.sample(Limit(), turn.effort)
@@ -91,10 +118,11 @@ def trial(scenario: Scenario, seed: int, final: bool = True) -> tuple[float, boo
             tail=random.choice(scenario.tails),
             sample_effort=scenario.slowest / 100 ** random.random(),
             seed=int(random.integers(1 << 62)),
+            seen=10 ** random.uniform(-2, -1) if number < scenario.misled else 1.0,
         )
-        for _ in range(_CANDIDATES)
+        for number in range(_CANDIDATES)
     ]
-    winner = simulate(candidates, final=final).winner
+    winner = simulate(candidates, BUDGET, Finalist if final else None).winner
     assert winner is not None
     assert winner.cost is not None
     regret = winner.truth / min(candidate.truth for candidate in candidates)

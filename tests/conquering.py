@@ -161,14 +161,6 @@ def eventually(condition):
     return value
 
 
-def with_enough_time(attempt, is_enough):
-    """Repeat `attempt(seconds)` with more time, so that a slow machine only takes longer."""
-    for seconds in (1, 4, 16, 64):
-        if is_enough(result := attempt(seconds)):
-            return result
-    raise AssertionError(f"even the longest attempt was not enough: {result}")
-
-
 def descendants(process):
     return psutil.Process(process.pid).children(recursive=True)
 

@@ -11,6 +11,7 @@ from benchmarks import families
 from estimator.cdcl.programs import close_idle_guards, workspace
 from estimator.cubes.batches import Batch, run_batch
 from estimator.cubes.pool import LocalWorkers
+from estimator.cubes.schedule import Scheduler
 from estimator.cubes.tasks import SolverConfig, Task
 from estimator.options import heuristic_named
 from tests.conquering import (
@@ -23,7 +24,6 @@ from tests.conquering import (
     solved,
     spread,
     started,
-    with_enough_time,
     written,
 )
 from tests.oracles import formula_of, satisfies
@@ -92,13 +92,17 @@ def test_a_broken_solver_refutes_nothing(script, cause):
     assert cause in solution.reason
 
 
-def test_a_solver_that_hangs_refutes_nothing(run, tmp_path):
+def test_a_solver_that_hangs_refutes_nothing(run, tmp_path, monkeypatch):
+    """The run would never end, so it is stopped once a batch has come back."""
+    collect = Scheduler._collect
+
+    def collect_and_stop(scheduler, *arguments):
+        collect(scheduler, *arguments)
+        scheduler._job.limit.stop()
+
+    monkeypatch.setattr(Scheduler, "_collect", collect_and_stop)
     hangs = ("--solver", shell("echo s UNSATISFIABLE; sleep 600"), "--cube-timeout=0.05")
-    words = (written(tmp_path, HOLES), *SPLIT, "--cubes=2", *hangs)
-    solution = with_enough_time(
-        lambda seconds: solved(run, *words, f"--timeout={0.7 * seconds}"),
-        lambda solution: solution["statistics"],
-    )
+    solution = solved(run, written(tmp_path, HOLES), *SPLIT, "--cubes=2", *hangs)
     assert (solution["status"], solution["statistics"]["cubes_refuted"]) == ("UNKNOWN", 0)
 
 

@@ -26,7 +26,7 @@ def work(store, rng, steps, checked):
         else:
             leaves.append((cube.literals, cube.parent.in_rest))
         store.record(entry)
-        store.forecast()
+        store.time_left()
     return leaves
 
 
@@ -44,4 +44,4 @@ def test_exactly_the_unchecked_work_is_done_again(cubes):
         assert sum(2.0 ** -len(leaf) for leaf, _ in checked) == spaces
         assert store.leaves == len(set(checked)) == len(checked)
         assert (store.covered, store.cover_checked) == (True, True)
-        assert [cube.checked for cube in store.closed.values()] == [True, True]
+        assert list(store.closed.values()) == [True, True]

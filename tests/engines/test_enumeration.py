@@ -24,7 +24,8 @@ from estimator.search import first_models
 from estimator.search.answer import tallied
 from estimator.search.job import new_job
 from estimator.search.thread import SearchThread
-from estimator.selection.solving import Selector
+from estimator.selection.session import Session
+from estimator.selection.solving import WatchedRun
 from heuristics.names import parse
 from tests.jobs.test_models import brute_force, formulas, projections, saved
 from tests.oracles import formula_of, satisfies
@@ -40,14 +41,14 @@ def job_for(formula, goal, take=None, shown=None, **options):
 @pytest.fixture
 def endless_choice(monkeypatch):
     """Make choosing last until the job is stopped."""
-    choose = Selector.choose
+    choose = Session.choose
 
-    def wait_and_choose(selector):
-        while not selector._job.limit.reached:
+    def wait_and_choose(session, limit, cores):
+        while not limit.reached:
             threading.Event().wait(0.01)
-        return choose(selector)
+        return choose(session, limit, cores)
 
-    monkeypatch.setattr(Selector, "choose", wait_and_choose)
+    monkeypatch.setattr(Session, "choose", wait_and_choose)
 
 
 @pytest.fixture
@@ -107,7 +108,7 @@ def test_a_model_from_cdcl_makes_a_stopped_run_satisfiable(
     job = job_for(formula_of(families.queens(8)), goal, found.append)
     write_ahead = job.models.write_ahead
     monkeypatch.setattr(job.models, "write_ahead", lambda m: (write_ahead(m), job.limit.stop()))
-    monkeypatch.setattr(Selector, "solve", lambda *_: tallied(0, False))
+    monkeypatch.setattr(WatchedRun, "solve", lambda *_: tallied(0, False))
     solution = solve.run(job)
     assert (solution.status, solution.models, solution.complete) == ("SAT", 1, False)
     assert satisfies(found[0][0].tolist(), families.queens(8))

@@ -19,7 +19,7 @@ class PricedWorkers:
         for task in batch.tasks:
             entry = self.price(batch.config, task)
             if not isinstance(entry, Entry):
-                entry = Entry("refuted", 0, seconds=entry)
+                entry = Entry("refuted", task.number, seconds=entry)
             results.append(CubeResult(task, entry))
             self.tasks.append(task)
         future = Future()

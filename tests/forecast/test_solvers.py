@@ -4,14 +4,14 @@ import pytest
 
 from benchmarks import families
 from estimator.forecast.solvers import SolverComparison
-from estimator.options import CutOff, SolveOptions
+from estimator.options import CutOff
+from estimator.recipe import Recipe
 from estimator.search.trees import TreeFactory
-from estimator.selection.cut_offs import cube_candidates, cube_setting
 from heuristics.names import parse
 from tests.conquering import CHECKER, entries_in, solve_inline
 from tests.forecast.priced import PricedWorkers
 from tests.oracles import formula_of, refutes, satisfiable
-from tests.selection.candidates import followed, tick
+from tests.selection.candidates import followed, session_of, tick
 from tests.walking import threshold_clauses
 
 TREES = TreeFactory(formula_of(families.random_ksat(7, 40, 4000)))
@@ -22,14 +22,15 @@ def planned(monkeypatch, ergo_factor, **options):
         return 512 / 2 ** len(task.cube) * (ergo_factor if config.built_in == "ergo" else 1)
 
     tick(monkeypatch)
-    setting = cube_setting(TREES, PricedWorkers(price), SolveOptions(**options), 1e6)
-    return followed(cube_candidates(setting, None, [parse("jw")], CutOff(depth=8)), 30).winner.best
+    given = Recipe("cube", cut_off=CutOff(depth=8), **options)
+    field = session_of(TREES, PricedWorkers(price), given).add_cubes(1e6, [parse("jw")])
+    return followed(field, 30, confirm=None).winner.splits[0]
 
 
 @pytest.mark.parametrize(("factor", "chosen"), [(0.5, True), (0.95, False), (3, False)])
 def test_the_plan_takes_a_clearly_faster_solver_and_its_cost(monkeypatch, factor, chosen):
     plan = planned(monkeypatch, factor)
-    assert ("--conquer ergo" in " ".join(plan.arguments)) == chosen
+    assert ("--conquer ergo" in " ".join(plan.recipe.flags)) == chosen
     assert math.exp(plan.sampler.cost.conquering.log) == pytest.approx(
         256 if chosen else 512, rel=0.1
     )

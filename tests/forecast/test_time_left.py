@@ -42,7 +42,7 @@ def test_a_few_cubes_deep_in_a_run_give_the_time_left_of_all():
         store.record(Entry("refuted", leaf, seconds=rng.uniform(1, 3)))
     mean = run_seconds_left([store])
     assert math.exp(mean.log) == pytest.approx(2 * 64**3, rel=0.15)
-    assert store.seconds_left == pytest.approx(math.exp(mean.log))
+    assert store.time_left().seconds == pytest.approx(math.exp(mean.log))
     assert mean.low < math.log(2 * 64**3) < mean.high
 
 

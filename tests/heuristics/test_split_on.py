@@ -8,9 +8,10 @@ from heuristics.names import parse
 from heuristics.probing.weights import FLOOR
 from heuristics.table import TABLE
 from tests import reference
-from tests.conquering import entries_in, solve_inline, spread, with_enough_time
+from tests.conquering import entries_in, solve_inline, spread
 from tests.oracles import formula_of, refutes, satisfiable
 from tests.reference import REFUTED, SATISFIED, clean, propagate
+from tests.selection.candidates import count_turns
 from tests.walking import nodes_of, threshold_clauses
 
 RANGES, CHOSEN = ((2, 4), (9, 9)), {2, 3, 4, 9}
@@ -55,16 +56,12 @@ def test_a_split_ends_where_none_is_left(cut_off):
     assert sorted(tuple(sorted(map(abs, cube))) for cube in split.cubes) == [(7, 14, 21, 70)] * 16
 
 
-def test_the_forecast_counts_the_cubes_of_such_a_split():
-    clauses = families.pigeonhole(11)
-    options = {"heuristic": "jw", "split_on": [1, 13, 25], "free": 0, "jobs": 1}
-
-    def forecasts(split):
-        return [f for f in split.forecasts if f["heuristic"] and f["free"] == 0]
-
-    split = with_enough_time(lambda s: estimator.cube(clauses, time=1.5 * s, **options), forecasts)
-    found = forecasts(split)
-    assert {(f["cubes"], f["split_on"]) for f in found} == {(8, "1,13,25")}
+def test_the_forecast_counts_the_cubes_of_such_a_split(monkeypatch):
+    count_turns(monkeypatch, 9)
+    options = {"heuristic": "jw", "split_on": [1, 9, 17], "free": 0, "jobs": 1}
+    split = estimator.cube(families.pigeonhole(7), time=1e4, **options)
+    found = [f for f in split.forecasts if f["heuristic"] and f["free"] == 0]
+    assert {(f["cubes"], f["split_on"]) for f in found} == {(8, "1,9,17")}
     assert len(split.cubes) == 8
 
 

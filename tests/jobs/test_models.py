@@ -24,16 +24,15 @@ from estimator.cdcl.problem import Problem
 from estimator.cubes import conquer
 from estimator.cubes.tasks import SolverConfig, Task
 from estimator.cubes.worker import WorkerState
-from estimator.engines import enumeration
 from estimator.formats.models import ModelWriter
 from estimator.formats.values import VARIABLES
 from estimator.formula import Formula
 from estimator.options import CutOff
-from estimator.runtime.limit import Limit
 from estimator.scope import ModelScope
 from heuristics.names import parse
 from heuristics.table import TABLE
 from tests.oracles import formula_of, random_clauses, small_formulas
+from tests.selection.candidates import count_turns
 
 VARIABLE_COUNT = 9
 NAMES = [*TABLE, "jw+probe", "mrh+probe", "w3:autarky=1:learn=1", "props:candidates=all:scored=all"]
@@ -124,6 +123,18 @@ def test_tasks_that_stop_at_every_chance_lose_and_repeat_nothing(
         assert sorted(kept) == expected
 
 
+def killed(journal, output, kept):
+    """Leave a share of a run as a kill would: a task's models are ahead, and both files torn."""
+    header, *lines = journal.read_bytes().splitlines(keepends=True)
+    count, entries = max(1, int(kept * len(lines))), list(map(json.loads, lines))
+    sizes = [0 if e["event"] == "listing" else e.get("listed", [0])[0] for e in entries]
+    size = sum(sizes[:count])
+    if entries[count - 1]["event"] == "listing":
+        size += int(kept * sizes[count])
+    journal.write_bytes(b"".join([header, *lines[:count], b'{"event":"re']))
+    output.write_bytes(output.read_bytes()[:size])
+
+
 @settings(max_examples=4)
 @given(
     st.integers(0, 999),
@@ -143,10 +154,7 @@ def test_parts_add_up_after_any_resume(tmp_path_factory, seed, how, project, ass
         return estimator.solve(formula, heuristic="jw", jobs=1, **how, **files, **scope)
 
     run_part(1)
-    # A kill leaves the models ahead of the journal, and the last line of either may be torn.
-    lines = journals[0].read_bytes().splitlines(keepends=True)
-    journals[0].write_bytes(b"".join(lines[: max(2, int(kept * len(lines)))]) + b'{"event":"re')
-    outputs[0].write_bytes(outputs[0].read_bytes() + b"v 1 -")
+    killed(journals[0], outputs[0], kept)
     assert estimator.status(formula, journals[0]).models <= len(expected)
     assert run_part(1).models + run_part(2).models == len(expected)
     assert listed("".join(path.read_text() for path in outputs)) == expected
@@ -374,10 +382,12 @@ def test_the_samples_estimate_a_number_that_no_search_could_reach(tmp_path, run)
 
 
 def test_cdcl_is_tried_where_no_sample_meets_a_model(monkeypatch):
-    """The trial's answer is that of another formula, so that no clock decides the test."""
-    easy = Formula.of(formula_of([[1]]).given, ModelScope((), "count", ((1, 1),)))
-    answer = enumeration.try_cdcl(easy, Limit())
-    assert (answer.models, answer.complete) == (1, True)
-    monkeypatch.setattr("estimator.jobs.estimate.try_cdcl", lambda *_: answer)
-    plan = estimator.estimate(families.pigeonhole(14), count=True, samples=10, jobs=1).plan
+    """Beside its one model the formula is a miter, which only CDCL refutes at once."""
+    miter = families.adder_miter(30)
+    escape = 1 + max(abs(lit) for clause in miter for lit in clause)
+    clauses = [[*clause, escape] for clause in miter] + [[-escape, v] for v in range(1, escape)]
+    count_turns(monkeypatch, 1)
+    monkeypatch.setattr("estimator.selection.budgets.CDCL_SHARE", 1.0)
+    monkeypatch.setattr("estimator.selection.lookahead.LookAheadCandidate.model", None)
+    plan = estimator.estimate(clauses, count=True, samples=10, time=1e4, jobs=1).plan
     assert (plan.arguments, plan.log10_models.high) == (("--engine", "cdcl", "--count"), 0)

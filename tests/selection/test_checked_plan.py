@@ -1,4 +1,3 @@
-import dataclasses
 import json
 import math
 import shlex
@@ -10,17 +9,17 @@ import estimator
 from benchmarks import families
 from estimator.cdcl.checker import Checker
 from estimator.cubes.pool import LocalWorkers
-from estimator.options import EstimateOptions
+from estimator.recipe import Recipe
 from estimator.report.plans import sentences
 from estimator.runtime.limit import Limit
+from estimator.search.answer import Answer
 from estimator.search.trees import TreeFactory
-from estimator.selection.cubes import OneCube
-from estimator.selection.cut_offs import cube_setting
-from estimator.selection.lookahead import LookAheadCandidate
-from estimator.selection.plan import make_checked_plan
+from estimator.selection.cdcl_alone import CdclAlone
+from estimator.selection.plan import make_plan
 from heuristics.names import parse
 from tests.conquering import CHECKER, after_its_trial, solved, written
 from tests.oracles import formula_of
+from tests.selection.candidates import session_of
 
 HOLES = families.pigeonhole(4)
 TREES = TreeFactory(formula_of(HOLES))
@@ -29,62 +28,82 @@ SLOW = after_its_trial(
     f"{shlex.split(CHECKER)[0]} -IS -c 'import time\nwhile time.process_time() < {BUSY}: pass'; "
     "echo s VERIFIED"
 )
-OPTIONS = EstimateOptions(check=tuple(shlex.split(SLOW)))
 
 
 @pytest.fixture(scope="module")
-def setting():
+def workers():
     with LocalWorkers(TREES.formula, 0, 1) as workers:
-        plain = cube_setting(TREES, workers, OPTIONS, 100)
-        yield dataclasses.replace(plain, checker=Checker(OPTIONS.check, ""))
+        yield workers
 
 
-def plan_of(candidate):
-    return make_checked_plan(candidate, [candidate], None, "UNKNOWN", 9, OPTIONS)
+def checked_session(workers, command=SLOW, verdict=None, failure=""):
+    check = tuple(shlex.split(command))
+    session = session_of(TREES, workers, Recipe("cube", check=check), checker=Checker(check, ""))
+    beside = SimpleNamespace(answer=verdict, seconds=1e-3, failure=failure)
+    session.cdcl = CdclAlone(session.setting, beside, 500)
+    return session
 
 
-def test_the_cost_of_cubes_includes_their_check(setting):
-    candidate = OneCube(setting, parse("jw"))
+def sampled(candidate):
     while candidate.wants_turn:
         candidate.sample(Limit(), 1)
-    plan = plan_of(candidate)
-    assert math.exp(candidate.sampler.cost.conquering.log) >= BUSY
+    return candidate
+
+
+def counted_search(session):
+    (search,) = session.add_searches([parse("jw")])
+    search.count(Limit())
+    return search
+
+
+def test_cdcl_alone_is_one_cube_whose_cost_includes_its_check(workers):
+    session = checked_session(workers, verdict=Answer("UNSAT", seconds=1e-3))
+    assert (session.status, session.cdcl.exact, session.cdcl.cost) == ("UNSAT", False, None)
+    plan = make_plan(session, sampled(session.cdcl), 9)
+    assert plan.log10_seconds.estimate >= math.log10(BUSY)
     assert "--cubes 1 " in " ".join(plan.arguments)
     assert (plan.arguments[-2:], plan.largest_proof_bytes > 100) == (("--check", SLOW), True)
     text = "\n".join(sentences(plan, 1))
     assert ("their checking" in text, "Largest proof: about" in text) == (True, True)
 
 
-def test_the_cost_of_a_search_includes_its_check(setting):
-    candidate = LookAheadCandidate(TREES, parse("jw"), 0, setting.workers)
-    candidate.count(Limit())
-    plain = candidate.cost
-    candidate.allow_for(setting.checker)
-    assert not candidate.finished
-    while candidate.wants_turn:
-        candidate.sample(Limit(), 1)
-    assert (candidate.finished, candidate.cost.log > plain.log) == (True, True)
-    assert plan_of(candidate).largest_proof_bytes > 0
+def test_cdcls_verdict_is_no_plan_if_the_checker_rejects_its_proof(workers):
+    rejects = after_its_trial("echo s NOT VERIFIED")
+    session = checked_session(workers, rejects, Answer("UNSAT", seconds=1e-3))
+    plan = make_plan(session, sampled(session.cdcl), 9)
+    assert (plan.log10_seconds, plan.arguments[-2:]) == (None, ("--check", rejects))
+    assert "NOT VERIFIED" in plan.reason
 
 
-def test_a_search_whose_check_fails_names_the_cause(setting):
-    candidate = LookAheadCandidate(TREES, parse("jw"), 0, setting.workers)
-    candidate.count(Limit())
-    candidate.allow_for(Checker(("false",), ""))
-    while candidate.wants_turn:
-        candidate.sample(Limit(), 1)
-    reason = plan_of(candidate).reason
+def test_a_model_from_cdcl_needs_no_checker(workers):
+    session = checked_session(workers, verdict=Answer("SAT", seconds=1e-3))
+    assert (session.cdcl.exact, session.cdcl.recipe.flags) == (True, ("--engine", "cdcl"))
+
+
+def test_the_cost_of_a_search_includes_its_check(workers):
+    search = counted_search(session := checked_session(workers))
+    plain = search.cost
+    search.allow_for_checker()
+    assert not search.finished
+    assert (sampled(search).finished, search.cost.log > plain.log) == (True, True)
+    assert make_plan(session, search, 9).largest_proof_bytes > 0
+
+
+def test_a_search_whose_check_fails_names_the_cause(workers):
+    search = counted_search(session := checked_session(workers, "false"))
+    search.allow_for_checker()
+    reason = make_plan(session, sampled(search), 9).reason
     assert reason.startswith("a checked search could not be sampled: ")
     assert "false" in reason
 
 
-def test_a_failure_of_cdcl_is_named():
-    cdcl = SimpleNamespace(answer=None, seconds=1.0, failure="Kissat failed: no memory")
-    assert make_checked_plan(None, [], cdcl, "UNKNOWN", 9, OPTIONS).reason == cdcl.failure
+def test_a_failure_of_cdcl_is_named(workers):
+    failure = "Kissat failed: no memory"
+    assert make_plan(checked_session(workers, failure=failure), None, 9).reason == failure
 
 
-def test_without_a_figure_the_plan_is_still_a_checked_run():
-    plan = make_checked_plan(None, [], None, "UNKNOWN", 9, OPTIONS)
+def test_without_a_figure_the_plan_is_still_a_checked_run(workers):
+    plan = make_plan(checked_session(workers), None, 9)
     assert (plan.engine, plan.arguments) == ("cube", ("--engine", "cube", "--check", SLOW))
 
 

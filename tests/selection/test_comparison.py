@@ -12,9 +12,8 @@ from estimator.runtime.progress import Progress
 from estimator.search.trees import TreeFactory
 from estimator.selection import comparison
 from estimator.selection.lookahead import LookAheadCandidate
-from heuristics.names import parse
-from tests.conquering import with_enough_time
 from tests.oracles import formula_of
+from tests.selection.candidates import count_turns, search_of
 
 
 def test_a_small_tree_is_counted_and_decides_the_formula():
@@ -75,7 +74,7 @@ def test_many_paths_show_their_progress_by_time():
 
     heard, limit = [], Limit()
     trees = TreeFactory(formula_of(families.pigeonhole(20)))
-    candidates = [LookAheadCandidate(trees, parse(name), 0) for name in ("occ", "jw")]
+    candidates = [search_of(trees, name) for name in ("occ", "jw")]
     options = EstimateOptions(jobs=1, samples=10**12)
     comparison.Comparison(candidates, options, Listener()).sample_paths(limit)
     assert (heard[0][0] < 0.001, heard[0][1][:4]) == (True, "occ,")
@@ -83,7 +82,7 @@ def test_many_paths_show_their_progress_by_time():
 
 @pytest.mark.parametrize(("deep_paths", "corrected"), [(7, False), (8, True)])
 def test_paths_correct_runs_that_have_missed_a_large_subtree(deep_paths, corrected):
-    candidate = LookAheadCandidate(TreeFactory(formula_of(families.pigeonhole(5))), parse("jw"), 0)
+    candidate = search_of(TreeFactory(formula_of(families.pigeonhole(5))), "jw")
     for _ in range(8):
         candidate.size.refine(Limit())
     nodes, seconds = candidate.nodes, candidate.cost
@@ -97,10 +96,8 @@ def test_paths_correct_runs_that_have_missed_a_large_subtree(deep_paths, correct
         assert growth == 0
 
 
-def test_a_heuristic_that_is_far_worse_is_dropped():
+def test_a_heuristic_that_is_far_worse_is_dropped(monkeypatch):
+    count_turns(monkeypatch, 24)
     formula = families.random_ksat(3, 600, 2600)
-    result = with_enough_time(
-        lambda seconds: estimator.estimate(formula, heuristics="w3,jw:base=1", time=seconds),
-        lambda result: any(f.dropped for f in result.heuristics),
-    )
+    result = estimator.estimate(formula, heuristics="w3,jw:base=1", time=1e4, samples=20, jobs=1)
     assert (result.choice, [f.dropped for f in result.heuristics]) == ("w3", [False, True])

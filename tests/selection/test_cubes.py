@@ -7,19 +7,20 @@ import pytest
 from benchmarks import families
 from estimator.forecast.frontiers import Frontiers
 from estimator.forecast.intervals import Mean
-from estimator.options import CutOff, SolveOptions
+from estimator.options import CutOff
+from estimator.recipe import Recipe
 from estimator.runtime.limit import Limit
 from estimator.search.trees import TreeFactory
-from estimator.selection.cut_offs import cube_candidates, cube_setting
+from estimator.selection.cdcl_alone import CdclAlone
+from estimator.selection.confirmation import Confirmation
 from estimator.selection.plan import make_plan
 from heuristics.names import parse
 from tests.forecast.priced import PricedWorkers
 from tests.oracles import formula_of
-from tests.selection.candidates import followed, tick
+from tests.selection.candidates import followed, session_of, tick
 
 # With clauses this long, each decision near the root assigns one variable and refutes nothing.
 TREES = TreeFactory(formula_of(families.random_ksat(7, 50, 5000)))
-UNANSWERED = SimpleNamespace(answer=None, seconds=36.0)
 
 
 @pytest.fixture(autouse=True)
@@ -33,74 +34,90 @@ def searched(total_at, turns, cut_off=None, effort=1e4):
     def price(config, task):
         return total_at(50 - (config.cut_off.free or 42)) / 2 ** len(task.cube)
 
-    workers = PricedWorkers(price)
-    setting = cube_setting(TREES, workers, SolveOptions(), 1e6)
-    candidates = cube_candidates(setting, None, [parse("jw")], cut_off)
-    return followed(candidates, turns, effort=effort), workers
+    session = session_of(TREES, PricedWorkers(price), Recipe("cube", cut_off=cut_off))
+    field = session.add_cubes(1e6, [parse("jw")])
+    session.winner = followed(field, turns, Confirmation, effort).winner
+    return session
 
 
-def plan_of(policy, cdcl=UNANSWERED):
-    return make_plan(policy.winner, policy.candidates, cdcl, "UNKNOWN", 90)
+def plan_of(session, cdcl_seconds=36.0):
+    beside = SimpleNamespace(answer=None, seconds=cdcl_seconds, failure="")
+    session.cdcl = CdclAlone(session.setting, beside if cdcl_seconds else None, 0.0)
+    return make_plan(session, session.winner, 90)
 
 
-def test_the_cheapest_cut_off_is_found_and_sampled_afresh():
-    policy, workers = searched(lambda depth: 1e5 * 2 ** abs(depth - 10), 90)
-    plan = plan_of(policy)
+def search_at(seconds):
+    """Return a search that has its first cost, where each cube takes so long."""
+    session = session_of(TREES, PricedWorkers(lambda *_: seconds))
+    (search,) = session.add_cubes(1e6, [parse("jw")])
+    while not search.cost:
+        search.sample(Limit(), 10.0)
+    return search
+
+
+def test_the_cheapest_cut_off_is_found_and_confirmed():
+    session = searched(lambda depth: 1e5 * 2 ** abs(depth - 10), 90)
+    plan, first = plan_of(session), session.setting.workers.tasks[0]
     depth = 50 - int(plan.arguments[5])
     assert plan.arguments[:5] == ("--engine", "cube", "--heuristic", "jw", "--free")
-    assert (len(workers.tasks[0].cube) > 12, abs(depth - 10) <= 1) == (True, True)
+    assert (len(first.cube) > 12, abs(depth - 10) <= 1) == (True, True)
     assert 10**plan.log10_seconds.estimate == pytest.approx(1e5 * 2 ** abs(depth - 10), rel=0.2)
     cut_offs = [row["cut_off"] for row in plan.forecasts]
     assert (cut_offs[0], len(set(cut_offs)), plan.reason) == (plan.cut_off, len(cut_offs), "")
-    assert policy.winner.best not in policy.sampled[0].splits
+
+
+def test_a_figure_without_a_final_is_a_lower_bound():
+    session = searched(lambda depth: 1e5 * 2 ** abs(depth - 10), 90)
+    plan = make_plan(session, session.cube_methods[0], 90)
+    assert (plan.log10_seconds, plan.settled) == (None, False)
+    assert plan.log10_least_seconds == pytest.approx(5, abs=0.5)
+    assert "no real run has confirmed" in plan.reason
 
 
 def test_a_cost_that_is_still_falling_names_the_time_that_would_help():
-    policy, _ = searched(lambda depth: 1e6 * 1.6**depth, 90, effort=1e4)
-    plan = plan_of(policy, cdcl=None)
+    plan = plan_of(searched(lambda depth: 1e6 * 1.6**depth, 90), cdcl_seconds=0)
     assert (plan.engine, plan.settled) == ("cube", False)
     assert "still falling" in plan.reason
     assert "--time 900" in plan.reason
 
 
 def test_a_cost_that_falls_all_the_way_points_to_cdcl_alone():
-    policy, _ = searched(lambda depth: 1e3 * 1.9**depth, 90)
-    plan = plan_of(policy)
+    plan = plan_of(searched(lambda depth: 1e3 * 1.9**depth, 90))
     assert (plan.arguments, plan.log10_seconds) == (("--engine", "cdcl"), None)
     assert "no split at all is likely the best" in plan.reason
 
 
 def test_a_campaign_is_never_left_to_the_one_core_of_cdcl():
-    policy, _ = searched(lambda depth: 1e6 * 1.9**depth, 90, effort=1e7)
-    assert plan_of(policy).engine == "cube"
+    session = searched(lambda depth: 1e6 * 1.9**depth, 90, effort=1e7)
+    assert plan_of(session).engine == "cube"
 
 
 def test_a_trend_that_cdcls_own_try_has_refuted_leaves_the_cubes():
-    policy, _ = searched(lambda depth: 1e3 * 1.9**depth, 90)
-    assert plan_of(policy, SimpleNamespace(answer=None, seconds=1e5)).engine == "cube"
+    session = searched(lambda depth: 1e3 * 1.9**depth, 90)
+    assert plan_of(session, cdcl_seconds=1e5).engine == "cube"
 
 
 @pytest.mark.parametrize("error", [1.5, 3.0])
 def test_a_noisy_neighbour_does_not_hide_the_trend(error):
-    policy, _ = searched(lambda depth: 1e3 * 1.9**depth, 90, effort=1e4)
-    search = policy.sampled[0]
+    session = searched(lambda depth: 1e3 * 1.9**depth, 90, effort=1e4)
+    search = session.cube_methods[0]
     neighbour = search.splits[1].sampler
     neighbour.cost = replace(neighbour.cost, total=neighbour.cost.total.widened(error))
-    assert search.fall.reaches_root
+    assert search.findings.falls_to_root
 
 
 def test_few_samples_of_the_largest_cubes_do_not_hide_the_trend():
-    policy, _ = searched(lambda depth: 1e3 * 1.9**depth, 90, effort=1e4)
-    search = policy.sampled[0]
+    session = searched(lambda depth: 1e3 * 1.9**depth, 90, effort=1e4)
+    search = session.cube_methods[0]
     top, second = (split.sampler for split in search.splits[:2])
     top.cost = replace(top.cost, total=Mean(second.cost.total.log - 0.1, 1.5))
-    assert search.best is search.splits[1]
-    assert search.fall.reaches_root
+    assert search.cost == search.splits[1].cost
+    assert search.findings.falls_to_root
 
 
 @pytest.mark.parametrize("cut_off", [CutOff(cubes=256), CutOff(depth=8), CutOff(free=42)])
 def test_a_given_cut_off_is_the_only_one_that_is_sampled(cut_off):
-    (forecast,) = plan_of(searched(lambda _: 512, 30, cut_off)[0]).forecasts
+    (forecast,) = plan_of(searched(lambda _: 512, 30, cut_off)).forecasts
     assert (forecast["cut_off"], forecast["cubes"]) == (str(cut_off), pytest.approx(256, rel=0.1))
     assert 10 ** forecast["log10_seconds"]["estimate"] == pytest.approx(512, rel=0.1)
 
@@ -111,33 +128,23 @@ def test_runs_that_miss_a_given_cut_off_are_followed_by_wider_ones(monkeypatch, 
     monkeypatch.setattr(
         Frontiers, "_count", lambda self, at: count(self, at) if len(self._runs) > missed else None
     )
-    policy, _ = searched(lambda _: 256, 20, CutOff(free=42))
-    assert (policy.winner is not None, policy.candidates[0].wants_turn) == (forecast, forecast)
+    session = searched(lambda _: 256, 20, CutOff(free=42))
+    assert (session.winner is not None) == session.cube_methods[0].wants_turn == forecast
 
 
 @pytest.mark.parametrize(("seconds", "splits"), [(0.01, 1), (100.0, 2)])
 def test_first_cubes_that_are_too_slow_to_sample_lead_deeper(seconds, splits):
-    setting = cube_setting(TREES, PricedWorkers(lambda *_: seconds), SolveOptions(), 1e6)
-    (search,) = cube_candidates(setting, None, [parse("jw")])
-    while not search.cost:
-        search.sample(Limit(), 10.0)
+    search = search_at(seconds)
     (first,) = search.splits
     search.sample(Limit(), 10.0)
     assert (len(search.splits), search.splits[0]) == (splits, first)
 
 
-def test_the_final_sets_the_time_limit_by_the_cubes_that_were_sampled():
-    setting = cube_setting(TREES, PricedWorkers(lambda *_: 0.1), SolveOptions(), 1e6)
-    (search,) = cube_candidates(setting, None, [parse("jw")])
-    while not search.cost:
-        search.sample(Limit(), 10.0)
-    fresh = search.afresh()
-    while not fresh.cost:
-        fresh.sample(Limit(), 10.0)
-    assert (search.best.sampler.timeout, fresh.best.sampler.timeout) == (0.2, 3.0)
+def test_the_recipe_sets_the_time_limit_by_the_cubes_that_were_sampled():
+    search = search_at(0.1)
+    assert (search.splits[0].sampler.timeout, search.recipe.cube_timeout) == (0.2, 3.0)
 
 
 def test_the_log_tells_a_split_on_given_variables_from_one_on_all():
-    setting = cube_setting(TREES, PricedWorkers(None), SolveOptions(), 1e6)
-    searches = cube_candidates(setting, None, [parse("jw"), parse("jw").on(((1, 20), (31, 32)))])
+    searches = session_of(TREES).add_cubes(1e6, [parse("jw"), parse("jw").on(((1, 20), (31, 32)))])
     assert list(map(str, searches)) == ["cubes by jw", "cubes by jw on 22 variables"]

@@ -8,15 +8,16 @@ import pytest
 from estimator import Interval, Plan
 from estimator.forecast.runs import RunMaker
 from estimator.formula import Formula
+from estimator.recipe import Recipe
 from estimator.report.models import model_sentences
 from estimator.runtime.limit import Limit
 from estimator.scope import ModelScope
 from estimator.search.exact_count import count_nodes
 from estimator.search.trees import TreeFactory
-from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.models import with_models
 from heuristics.names import parse
 from tests.oracles import formula_of
+from tests.selection.candidates import session_of
 
 
 def trees_of(clauses, variables, goal):
@@ -26,14 +27,15 @@ def trees_of(clauses, variables, goal):
 
 def plan_for(goal, **fields):
     plain = {"engine": "lookahead", "status": "SAT", "log10_seconds": None, "settled": True}
-    return Plan(arguments=(f"--{goal}",), **plain | fields)
+    return Plan(arguments=(f"--{goal}",), goal=goal, **plain | fields)
 
 
 def sampled_plan(trees, runs, seed=0):
-    search = LookAheadCandidate(trees, parse("jw"), seed)
+    session = session_of(trees, given=Recipe("cube", seed=seed))
+    (search,) = session.add_searches([parse("jw")])
     for _ in range(runs):
         search.size.refine(Limit())
-    return with_models(plan_for(trees.formula.scope.goal), trees.formula, [search])
+    return with_models(plan_for(trees.formula.scope.goal), session)
 
 
 def feature_tree(features, seed):

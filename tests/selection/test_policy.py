@@ -7,12 +7,13 @@ import pytest
 from benchmarks import policy as simulation
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Cores
+from estimator.selection.budgets import USUAL_SECONDS, for_planning
 from estimator.selection.policy import Policy, leader
 from estimator.selection.sampling import follow
 from tests.selection.candidates import Fixed, followed
 
 
-@pytest.mark.parametrize("name", simulation.SCENARIOS)
+@pytest.mark.parametrize("name", [n for n, s in simulation.SCENARIOS.items() if not s.misled])
 def test_the_winner_is_nearly_the_best_and_its_interval_holds_the_truth(name):
     regrets, held = zip(
         *(simulation.trial(simulation.SCENARIOS[name], s) for s in range(25)), strict=True
@@ -21,12 +22,20 @@ def test_the_winner_is_nearly_the_best_and_its_interval_holds_the_truth(name):
     assert sum(held) >= 19
 
 
-def test_the_field_is_halved_and_the_winner_is_sampled_afresh():
+def test_the_final_corrects_samples_that_miss_most_of_the_cost():
+    (scenario,) = (each for each in simulation.SCENARIOS.values() if each.misled)
+
+    def held(final):
+        return sum(simulation.trial(scenario, seed, final)[1] for seed in range(10))
+
+    assert (held(True) >= 8, held(False) <= 2) == (True, True)
+
+
+def test_the_field_is_halved_and_the_winner_goes_to_the_final():
     candidates = [Fixed(str(n), 100 + n, error=1.0) for n in range(16)]
     policy = followed(candidates, 383.99)
     assert [c.turns for c in candidates] == [60] * 2 + [28] * 2 + [12] * 4 + [4] * 8
     assert (policy.winner.name, policy.winner.turns, policy.spent) == ("0", 128, 384)
-    assert policy.candidates == [policy.winner, *candidates[1:]]
 
 
 def test_a_clearly_beaten_candidate_gets_no_turn_and_the_final_gets_the_time():
@@ -45,7 +54,7 @@ def test_a_candidate_far_behind_is_beaten_even_by_a_rough_leader():
 def test_a_rough_figure_that_is_far_lower_gets_its_chance(finished):
     precise = [Fixed(f"precise {n}", 1e12) for n in range(9)]
     rough = Fixed("rough", 1e5, 3.0, later=(20, 1e7, 0.3), finished=finished)
-    followed([*precise, rough], 120, final=False)
+    followed([*precise, rough], 120, confirm=None)
     assert rough.turns >= 20
     rough.finished = True
     assert leader([*precise, rough]) is rough
@@ -60,38 +69,49 @@ def test_an_uncertain_cost_must_be_clearly_lower_to_lead_and_a_lower_bound_never
 
 def test_one_that_has_left_returns_when_the_leader_turns_out_dearer():
     lopsided, steady = Fixed("lopsided", 10, later=(15, 1e4, 0.3)), Fixed("steady", 400)
-    assert followed([lopsided, steady], 40, final=False).winner is steady
+    assert followed([lopsided, steady], 40, confirm=None).winner is steady
     assert steady.turns > 0
 
 
-def test_a_rival_takes_over_a_final_that_shows_the_winner_to_have_been_lucky():
-    lucky, rival = Fixed("lucky", 100, 0.3, fresh=(900, 0.2)), Fixed("rival", 130, 0.3)
-    policy = followed([lucky, rival], 60)
-    assert (policy.winner.name, policy.winner is rival) == ("rival", False)
-    assert [c.seconds for c in policy.candidates] == [900, 130]
+def test_a_refuted_leader_makes_way_for_a_rival_that_is_doubted():
+    lucky, rival = Fixed("lucky", 100, 0.3, real=(900, 0.2)), Fixed("rival", 130, 0.3)
+    winner = followed([lucky, rival], 60).winner
+    assert (winner.name, winner.is_doubted, winner.turns > 0) == ("rival", True, True)
+
+
+def test_a_confirmed_leader_keeps_the_final():
+    policy = followed([Fixed("a", 100, 0.3, real=(150, 0.2)), Fixed("b", 130, 0.3)], 59.9)
+    assert (policy.winner.name, policy.winner.is_doubted, policy.winner.turns) == ("a", False, 20)
 
 
 def test_the_first_finalist_wins_if_its_rival_was_luckier_still():
-    candidates = [Fixed("a", 100, 0.3, fresh=(900, 0.2)), Fixed("b", 130, 0.3, fresh=(5000, 0.2))]
+    candidates = [Fixed("a", 100, 0.3, real=(900, 0.2)), Fixed("b", 130, 0.3, real=(5000, 0.2))]
     assert followed(candidates, 60).winner.seconds == 900
 
 
-@pytest.mark.parametrize(("bound", "shown"), [(110, 100), (900, 900)])
-def test_an_unfinished_final_counts_only_if_it_is_beyond_the_earlier_interval(bound, shown):
-    winner = Fixed("a", 100, 0.3)
-    winner.afresh = lambda: Fixed("a", bound, finished=False)
-    assert followed([winner, Fixed("b", 1e9)], 60).winner.seconds == shown
+def test_a_lone_candidate_is_confirmed_too():
+    assert followed([Fixed("alone", 100, real=(900, 0.2))], 30).winner.seconds == 900
 
 
-@pytest.mark.parametrize(("fresh", "shown"), [(10, 100), (150, 150)])
-def test_a_rough_final_can_raise_the_figure_but_not_lower_it(fresh, shown):
-    candidates = [Fixed("a", 100, 0.3, fresh=(fresh, 2.0)), Fixed("b", 1e9)]
-    assert followed(candidates, 60).winner.seconds == shown
+def planned(*candidates):
+    return followed(candidates, 300, budget=lambda contenders: for_planning(contenders, 1))
 
 
-def test_a_lone_candidate_keeps_all_its_samples():
-    alone = Fixed("alone", 100)
-    assert (followed([alone], 30).winner, alone.turns) == (alone, 30)
+@pytest.mark.parametrize("turns", [1, 30])
+def test_planning_never_ends_on_a_low_figure_that_is_not_confirmed(turns):
+    policy = planned(Fixed("a", 2, 1.0, later=(turns, 2, 0.05), real=(1e6, 1.0)))
+    assert (policy.winner.seconds, policy.spent) == (1e6, 300)
+
+
+def test_a_low_figure_that_is_confirmed_ends_planning_early():
+    policy = planned(Fixed("a", 2))
+    assert (policy.winner.turns > 0, policy.spent) == (True, USUAL_SECONDS)
+
+
+def test_a_rival_is_confirmed_even_if_the_refuted_leader_has_a_low_figure():
+    rival = Fixed("rival", 3, real=(1e6, 0.1))
+    assert planned(Fixed("a", 2, real=(8, 0.1)), rival).winner.seconds == 8
+    assert planned(Fixed("a", 2, real=(8, 0.1)), Fixed("rival", 3)).winner.name == "rival"
 
 
 @pytest.mark.parametrize(
@@ -134,5 +154,5 @@ def test_the_log_tells_each_round_with_the_figures_and_who_left_and_why(caplog):
     ]
     assert caplog.messages[-2:] == [
         "final: 60 of 60 s spent",
-        "  best: 10 s, 1.7 min (44 s to 4.9 min); wins",
+        "  best: 6 s, 1.7 min (44 s to 4.9 min); wins",
     ]

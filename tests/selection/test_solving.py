@@ -10,47 +10,49 @@ from estimator.options import SolveOptions, heuristics_named
 from estimator.runtime.limit import Limit
 from estimator.search.job import new_job
 from estimator.selection import solving
-from estimator.selection.lookahead import LookAheadCandidate
-from heuristics.names import parse
+from estimator.selection.solving import WatchedRun, solving_session
 from tests.oracles import formula_of
-from tests.selection.candidates import Fixed, tick
+from tests.selection.candidates import Fixed, search_of, session_of, tick
 
 
 def test_a_choice_that_outruns_its_forecast_is_replaced(monkeypatch):
     formula = formula_of(families.random_ksat(3, 230, 1050))
     options = SolveOptions(heuristics=heuristics_named("jw:base=1,w3"), jobs=2)
     job = new_job(formula, options, Limit(), ProofWriter(io.BytesIO(), formula.names))
-    selector = solving.Selector(job, solving.lookahead_candidates(job))
-    slow, quick = selector.candidates
-    quick.count(Limit())
-    slow.size.seconds = Mean(math.log(1e-3), 0.1)  # a forecast that is far too low
     monkeypatch.setattr(solving, "_SOONEST_OVERDUE", 0.0)
-    monkeypatch.setattr(selector, "choose", lambda: slow)
-    answer = selector.solve()
+    with solving_session(job, with_cubes=False) as session:
+        slow, quick = session.searches
+        quick.count(Limit())
+        slow.size.seconds = Mean(math.log(1e-3), 0.1)  # a forecast that is far too low
+        answer = WatchedRun(session, job).solve(slow)
     assert (answer.status, answer.heuristic) == ("UNSAT", "w3")
-    assert "took over when jw:base=1 outran" in answer.reason
+    assert "took over when look-ahead by jw:base=1 outran" in answer.reason
 
 
 def test_a_counted_tree_is_not_its_own_successor():
-    options = SolveOptions(heuristics=heuristics_named("jw"), jobs=1)
+    options = SolveOptions(heuristics=heuristics_named("jw,occ"), jobs=1)
     job = new_job(formula_of(families.pigeonhole(4)), options, Limit())
-    selector = solving.Selector(job, solving.lookahead_candidates(job))
-    counted = selector.choose()
-    assert (counted.exact, selector.reconsider(counted, 5.0, Limit())) == (True, None)
+    with solving_session(job, with_cubes=False) as session:
+        session.searches[0].count(Limit())
+        watched = WatchedRun(session, job)
+        assert watched.solve().status == "UNSAT"
+        assert (watched.running.exact, watched._reconsider(5.0, 5.0)) == (True, None)
 
 
 def test_heuristics_with_one_tree_are_told_from_the_others():
     trees = new_job(formula_of(families.pigeonhole(9)), SolveOptions(), Limit()).trees
-    sizes = [LookAheadCandidate(trees, parse(name), 0).size for name in ("occ", "crh", "w3")]
-    for size in sizes * 8:
-        size.refine(Limit())
-    assert [sizes[0].same_tree(other) for other in sizes[1:]] == [True, False]
+    searches = [search_of(trees, name) for name in ("occ", "crh", "w3")]
+    for search in searches * 8:
+        search.size.refine(Limit())
+    assert [searches[0].is_like(other) for other in searches[1:]] == [True, False]
 
 
-def choice_among(monkeypatch, *candidates):
+def choice_among(monkeypatch, search, cubes):
     tick(monkeypatch)
     job = new_job(formula_of([[1]]), SolveOptions(jobs=1), Limit())
-    return solving.Selector(job, candidates).choose()
+    session = session_of(job.trees)
+    session.cube_methods.append(cubes)
+    return session.choose_among([search, cubes], job.limit, job.cores)
 
 
 def test_noisy_cubes_beat_a_slower_search_after_a_tenth_of_their_time(monkeypatch):
@@ -67,7 +69,7 @@ def test_a_leader_is_not_believed_on_small_samples(monkeypatch):
 @pytest.mark.parametrize("for_solving", [True, False])
 def test_paths_correct_runs_that_miss_most_of_a_tree(for_solving):
     trees = new_job(formula_of(families.pigeonhole(12)), SolveOptions(), Limit()).trees
-    candidate = LookAheadCandidate(trees, parse("occ"), 0, for_solving=for_solving)
+    candidate = search_of(trees, "occ", for_solving=for_solving)
     candidate.size.nodes = candidate.size.seconds = Mean(math.log(100), 0.1)
     candidate.size.refine, candidate.size.seconds_spent = lambda *_: None, 20.0
     candidate.sample(Limit(), 1.0)

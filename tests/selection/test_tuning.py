@@ -5,21 +5,17 @@ import pytest
 import estimator
 from benchmarks import families
 from estimator.forecast.intervals import Mean
+from estimator.recipe import Recipe
 from estimator.selection import tuning
 from estimator.selection.lookahead import LookAheadCandidate
 from heuristics.names import parse
-from tests.conquering import with_enough_time
-from tests.selection.candidates import Fixed
-
-JW = parse("jw")
+from tests.selection.candidates import Fixed, count_turns
 
 
-def tuned(holes, is_enough):
+def tuned(monkeypatch, holes):
+    count_turns(monkeypatch, 10)
     clauses = families.pigeonhole(holes)
-    return with_enough_time(
-        lambda seconds: estimator.estimate(clauses, heuristics=["jw"], tune=True, time=seconds / 2),
-        lambda result: all(map(is_enough, result.heuristics)),
-    )
+    return estimator.estimate(clauses, heuristics=["jw"], tune=True, time=1e4, samples=50, jobs=1)
 
 
 def test_each_constant_is_varied_within_its_range():
@@ -38,7 +34,7 @@ def test_each_constant_is_varied_within_its_range():
 )
 def test_a_gain_is_claimed_only_where_the_intervals_are_apart(seconds, said):
     variant = parse("jw:base=6").on(((1, 9),))
-    start, winner = Fixed("jw", 100, heuristic=JW), Fixed("", seconds, heuristic=variant)
+    start, winner = Fixed("jw", 100), Fixed("", seconds, recipe=Recipe("lookahead", variant))
     assert said in tuning.note(start, winner, [variant])
     assert "found no constants for jw" in tuning.note(start, start, [variant])
 
@@ -50,12 +46,12 @@ def test_only_a_variant_that_wins_joins_the_table(monkeypatch, best_base, names)
 
     monkeypatch.setattr(LookAheadCandidate, "cost", property(cost))
     monkeypatch.setattr(LookAheadCandidate, "finished", True)
-    result = tuned(14, lambda forecast: forecast.paths)
+    result = tuned(monkeypatch, 14)
     assert (result.choice, {f.name for f in result.heuristics}) == (names[0], set(names))
     assert all(f.paths for f in result.heuristics)
 
 
 def test_sampling_goes_on_if_the_first_share_gives_no_forecast(monkeypatch):
     monkeypatch.setattr("estimator.jobs.estimate.STAGE_SHARE", 0)
-    result = tuned(9, lambda forecast: forecast.log10_nodes)
+    result = tuned(monkeypatch, 7)
     assert result.heuristics[0].log10_nodes is not None
