@@ -15,6 +15,7 @@ from pathlib import Path
 from benchmarks import (
     agreement,
     checking,
+    cut_offs,
     engines,
     forecasts,
     long_runs,
@@ -40,6 +41,7 @@ BENCHMARKS: dict[str, Callable[[Bench], None]] = {
     "best-plans": plans.best,
     "campaigns": plans.campaigns,
     "policy": policy.regret,
+    "cut-offs": cut_offs.regret,
     "intervals": long_runs.intervals,
     "time-left": long_runs.time_left,
     "scheduling": long_runs.scheduling,
