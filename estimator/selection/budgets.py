@@ -27,8 +27,8 @@ def for_planning(contenders: Sequence[Candidate], threads: int) -> float:
     return max(FORECAST_SHARE * cautious_cost(best), USUAL_SECONDS * threads)
 
 
-def for_solving(contenders: Sequence[Candidate], has_cubes: bool) -> float:
-    """Return the CPU seconds that choosing may add to a run."""
-    cost = cautious_cost(leader(contenders))
+def for_solving(contenders: Sequence[Candidate], has_cubes: bool, to_beat: float) -> float:
+    """Return the CPU seconds that choosing may add to a run that needs at most `to_beat`."""
+    cost = min(cautious_cost(leader(contenders)), to_beat)
     least = min(cost, COST_IN_SETUPS * min(candidate.setup for candidate in contenders))
     return max(_SHARE * cost**_POWER, _SHARE * cost if has_cubes else 0.0, least)

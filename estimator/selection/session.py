@@ -5,6 +5,7 @@ the budget that they give. A turn's effort is the seconds for which it holds a c
 """
 
 import contextlib
+import math
 from collections.abc import Callable, Sequence
 
 from estimator.cdcl.run import CdclRun
@@ -187,7 +188,10 @@ class Session(contextlib.ExitStack):
         best = self.decider or self.choose_among(self.candidates, limit, cores)
         return best or min(self.candidates, key=lambda c: (c.setup, c.recipe.branching.step_cost))
 
-    def choose_among(self, field: Sequence[Method], limit: Limit, cores: Cores) -> Method | None:
+    def choose_among(
+        self, field: Sequence[Method], limit: Limit, cores: Cores, to_beat: float = math.inf
+    ) -> Method | None:
+        """`to_beat` is the CPU seconds that a run which is under way still needs."""
         has_cubes = bool(self.cube_methods)
         longest = budgets.LONGEST_WITH_CUBES if has_cubes else budgets.USUAL_SECONDS
         limit = limit.within(min(longest, budgets.STAGE_SHARE * limit.remaining))
@@ -196,7 +200,8 @@ class Session(contextlib.ExitStack):
 
         def budget(contenders: Sequence[Candidate], spent: float) -> float:
             most = spent + limit.remaining * max(1, cores.count)
-            return 0.0 if self.decider else min(most, budgets.for_solving(contenders, has_cubes))
+            worth = budgets.for_solving(contenders, has_cubes, to_beat)
+            return 0.0 if self.decider else min(most, worth)
 
         def poll() -> None:
             self._progress.update("choosing how to solve it")

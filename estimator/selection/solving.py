@@ -117,7 +117,7 @@ class WatchedRun(Progress):
             self._doubt = max(self._doubt, (needed - old.cost.log) / 2)
         self._outrun |= {each: needed for each in session.candidates if each.is_like(old)}
         others = [each for each in session.candidates if each not in self._outrun]
-        best = session.choose_among(others, self._limit, self._job.cores) if others else None
+        best = session.choose_among(others, self._limit, self._job.cores, left) if others else None
         if best and best is session.decider:
             return None if best is old else best
         costs = {each: log + math.log(_OVERDUE) for each, log in self._outrun.items()}
