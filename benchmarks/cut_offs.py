@@ -49,7 +49,6 @@ SCENARIOS = {
 # What stands in for each part of `levels.py` while it is switched off.
 WITHOUT: dict[str, Callable[..., object]] = {
     "_bisect": lambda *_: None,
-    "_deepest_gap": lambda _: math.inf,
     "prospect": lambda rows, _: best.cost if (best := leader(rows)) else None,
     "_step_down": lambda *_: None,
 }
@@ -118,7 +117,6 @@ class Split:
             cost=Mean(mean.log + row.log_cubes, mean.error),
             finished=samples >= FEWEST_SAMPLES and unfinished <= UNFINISHED_SHARE * samples,
             log_mean=math.log(self._known.mean()),
-            splitting_share=node / math.exp(mean.log),
             effort=row.effort + seconds,
         )
 

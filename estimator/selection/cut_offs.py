@@ -202,7 +202,6 @@ class CutOffSearch(_TreeSplits):
             cost=split.cost,
             finished=split.finished,
             log_mean=parts.conquering.log - parts.log_cubes,
-            splitting_share=-math.expm1(parts.conquering.log - parts.total.log),
         )
 
     def _first_step(self, limit: Limit, effort: float) -> levels.Step | None:

@@ -31,7 +31,6 @@ class Row(NamedTuple):
     cost: Mean | None = None
     finished: bool = False
     log_mean: float = 0.0  # the log of the solver's mean seconds on one open cube
-    splitting_share: float = 0.0  # of the cost
     effort: float = 0.0  # the seconds that its samples have taken
     usable: bool = True  # whether it can be sampled further
 
@@ -66,8 +65,8 @@ def next_level(rows: Sequence[Row], tree: Profile, effort: float) -> Step | None
     best = leader(usable)
     if best is None or best.cost is None:
         return Step(usable[0].level) if usable else None
-    if new := _step_down(rows, tree, effort):
-        return new
+    if not best.finished:  # Lower bounds say little, and the deepest split is finished soonest.
+        return _step_down(rows, tree, effort) or Step(usable[-1].level)
     bar = best.cost.log
     hopeful = (row for row in usable if not (row.finished or (row.cost and row.cost.low > bar)))
     unfinished = [row for row in hopeful if row.effort < effort / 2]
@@ -110,11 +109,9 @@ def prospect(rows: Sequence[Row], tree: Profile) -> Mean | None:
 def _step_down(rows: Sequence[Row], tree: Profile, effort: float) -> Step | None:
     """Go halfway to the leaves, if even the deepest cubes are too slow to sample."""
     deepest, affordable = rows[-1], effort / (2 * FEWEST_SAMPLES)
-    if any(row.finished for row in rows) or not deepest.cost:
+    if not deepest.cost or bounded_exp(deepest.log_mean) < affordable:
         return None
     gap = tree.log_nodes(0) - tree.log_nodes(deepest.level)
-    if bounded_exp(deepest.log_mean) < affordable or gap <= _LONG_STEP:
-        return None
     return _near(rows, tree, deepest, gap / 2, affordable)
 
 
@@ -143,16 +140,11 @@ def _bisect(rows: Sequence[Row], tree: Profile, best: Row) -> Step | None:
     """Go halfway from `best` to a distant neighbour. The leaves are the deepest split's."""
     levels, index = [*(row.level for row in rows), 0], rows.index(best)
     for neighbour in levels[max(0, index - 1) : index + 2]:
-        gap = min(tree.log_nodes(neighbour) - tree.log_nodes(best.level), _deepest_gap(best))
+        gap = tree.log_nodes(neighbour) - tree.log_nodes(best.level)
         expected = bounded_exp(best.log_mean - min(gap, 0) / 2)
         if abs(gap) > 2 * _SHORT_STEP and (new := _near(rows, tree, best, gap / 2, expected)):
             return new
     return None
-
-
-def _deepest_gap(best: Row) -> float:
-    """A deeper cut-off is of no use if its splitting alone would cost as much as `best`."""
-    return -math.log(best.splitting_share) if best.splitting_share > 0 else math.inf
 
 
 def _near(
