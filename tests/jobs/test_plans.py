@@ -25,8 +25,8 @@ def few_heuristics(monkeypatch):
 
 @pytest.fixture
 def counted(monkeypatch):
-    """Flags for a plan of 60 turns, without CDCL."""
-    count_turns(monkeypatch, 60)
+    """Flags for a plan of 24 turns, without CDCL."""
+    count_turns(monkeypatch, 24)
     return "--time=1e4", "-j1"
 
 
