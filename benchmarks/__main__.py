@@ -26,6 +26,7 @@ from benchmarks import (
     scale,
     solving,
     splitting,
+    symmetry,
 )
 from benchmarks.bench import Bench
 from benchmarks.commands import ESTIMATE, PROJECT, run
@@ -49,6 +50,7 @@ BENCHMARKS: dict[str, Callable[[Bench], None]] = {
     "models": models.all_models,
     "circuits": splitting.circuits,
     "solving": solving.beside_kissat,
+    "symmetry": symmetry.symmetry,
     "look-ahead": solving.look_ahead,
     "reasoning": reasoning.reasoning,
     "orders": reasoning.orders,

@@ -71,12 +71,17 @@ def girth(vertices: int, edges: int) -> Question:
 
 def ordered_girth(vertices: int, edges: int) -> Question:
     """The same with the rows of the adjacency matrix in lexicographic order."""
-    span, edge = range(vertices), _edge_variables(vertices)
-    neighbouring_rows = (
-        [(edge[frozenset((u, w))], edge[frozenset((v, w))]) for w in span if w not in (u, v)]
-        for u, v in itertools.pairwise(span)
-    )
-    return _with_order(girth(vertices, edges), neighbouring_rows)
+    return _with_ordered_rows(girth(vertices, edges), vertices)
+
+
+def square_free(vertices: int, edges: int) -> Question:
+    """A graph without cycles of 4 edges. On 5 to 13 vertices: 6, 7, 9, 11, 13, 16, 18, 21, 24."""
+    clauses, constraints = girth(vertices, edges)
+    return Question([clause for clause in clauses if len(clause) == 4], constraints)
+
+
+def ordered_square_free(vertices: int, edges: int) -> Question:
+    return _with_ordered_rows(square_free(vertices, edges), vertices)
 
 
 def zarankiewicz(side: int, ones: int) -> Question:
@@ -218,6 +223,15 @@ def _dominating(vertices: Sequence[V], adjacent: Callable[[V, V], bool], size: i
         [var for var, v in enumerate(vertices, 1) if u == v or adjacent(u, v)] for u in vertices
     )
     return _hitting(len(vertices), near, size)
+
+
+def _with_ordered_rows(question: Question, vertices: int) -> Question:
+    span, edge = range(vertices), _edge_variables(vertices)
+    neighbouring_rows = (
+        [(edge[frozenset((u, w))], edge[frozenset((v, w))]) for w in span if w not in (u, v)]
+        for u, v in itertools.pairwise(span)
+    )
+    return _with_order(question, neighbouring_rows)
 
 
 def _with_order(question: Question, comparisons: Iterable[Sequence[tuple[int, int]]]) -> Question:

@@ -30,6 +30,13 @@ def drat_trim():
     return shutil.which("drat-trim") or pytest.skip("drat-trim is not on PATH")
 
 
+@pytest.fixture
+def as_given(monkeypatch):
+    """No job tries symmetry by itself, so that pigeonhole formulas stay hard."""
+    for module in ("engines.portfolio", "jobs.unasked_symmetry"):
+        monkeypatch.setattr(f"estimator.{module}.is_left_open", lambda options: False)
+
+
 @dataclass(frozen=True)
 class Ran:
     code: int

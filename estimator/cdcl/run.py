@@ -37,6 +37,10 @@ class CdclRun:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End the search. It must not be paused or resumed afterwards."""
         self._process.close()
 
     @property

@@ -15,6 +15,7 @@ from typing import IO, TYPE_CHECKING
 
 from estimator import units
 from estimator.cdcl.run import CdclRun
+from estimator.engines.symmetry import SymmetryTrial, is_left_open
 from estimator.formats.drat import ProofWriter
 from estimator.formats.output import reported
 from estimator.runtime.limit import clock
@@ -60,10 +61,13 @@ def solve_automatically(job: Job) -> Answer:
     head_start = _HEAD_START if job.options.jobs > 1 else _LONE_HEAD_START
     with (
         _spool(job) as spool,
-        CdclRun(job.formula, ProofWriter(spool, job.formula.names) if spool else None) as cdcl,
+        CdclRun(job.formula, ProofWriter(spool, job.formula.names) if spool else None) as first,
+        SymmetryTrial(job.formula, first, job.options.jobs, job.progress) as trial,
     ):
-        while cdcl.seconds < head_start and not (cdcl.answer or cdcl.failure or job.limit.reached):
-            cdcl.wait(_POLL)
+        first.finish(job.limit.within(head_start))
+        if is_left_open(job.options):
+            trial.run(job.limit)
+        job, cdcl = trial.continuing(job), trial.cdcl
         reason = f"{cdcl.name} was tried first"
         if not (cdcl.answer or job.limit.reached):
             others = _Others(job)
@@ -76,7 +80,7 @@ def solve_automatically(job: Job) -> Answer:
             if (answer := others.answer) and (answer.status != "UNKNOWN" or not cdcl.answer):
                 tried = cdcl.failure or f"CDCL had no answer after {units.elapsed(cdcl.seconds)}"
                 if answer.status != "UNKNOWN" or job.limit.reached or cdcl.failure:
-                    return replace(answer, reason=joined(tried, answer.reason))
+                    return replace(answer, reason=joined(tried, answer.reason), formula=job.formula)
             reason = joined(
                 f"{cdcl.name} {'answered first' if cdcl.answer else 'went on alone'}",
                 others.outlook,
@@ -86,7 +90,7 @@ def solve_automatically(job: Job) -> Answer:
             spool.seek(0)
             while piece := spool.read(_PIECE):
                 job.proof.write_text(piece)
-    return replace(answer, reason=joined(reason, answer.reason))
+    return replace(answer, reason=joined(reason, answer.reason), formula=job.formula)
 
 
 @contextlib.contextmanager

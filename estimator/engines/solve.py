@@ -33,11 +33,11 @@ def run(job: Job) -> Solution:
         answer = _run_standalone(job, solve)
     else:
         answer = _find_all_models(job, solve) if job.options.goal else solve(job)
-    model = None
+    formula, model = answer.formula or job.formula, None
     if answer.status == "SAT" and answer.models is None:
         assert answer.model is not None
-        model = tuple(job.formula.checked_model(answer.model).tolist())
-    if breaking := breaking_of(job.formula):
+        model = tuple(formula.checked_model(answer.model).tolist())
+    if breaking := breaking_of(formula):
         answer = replace(answer, reason=joined(f"with {breaking.summary}", answer.reason))
     chosen = answer.engine in ("lookahead", "cube")
     return Solution(

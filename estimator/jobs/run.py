@@ -45,14 +45,14 @@ def run_estimate(
     source: Source, options: EstimateOptions, limit: Limit, progress: Progress = SILENT
 ) -> Estimate:
     from estimator.jobs.compile import compiling_ahead
-    from estimator.jobs.components import estimate_by_components
     from estimator.jobs.estimate import budget
+    from estimator.jobs.unasked_symmetry import estimate_trying_symmetry
 
     stopwatch, limit = Stopwatch(), limit.within(budget(options))
     with limit.bounding_compiler_waits():
         formula, cubes = load_for(source, options, limit=limit)
         with compiling_ahead(options.candidates if options.jobs > 1 else (), limit):
-            result = estimate_by_components(formula, cubes, options, limit, progress, stopwatch)
+            result = estimate_trying_symmetry(formula, cubes, options, limit, progress, stopwatch)
     return with_given_forecast(result, formula)
 
 

@@ -11,8 +11,12 @@ from estimator.errors import EstimateError
 def require_extra(module: str, extra: str, feature: str) -> None:
     """If the module is missing, raise an error with an install command that works in any folder."""
     if importlib.util.find_spec(module) is None:
-        command = shlex.join([*_installer(), *(_requirements(extra) or [module])])
+        command = install_command(module, extra)
         raise EstimateError(f"{feature} needs {module}. Install it with: {command}")
+
+
+def install_command(module: str, extra: str) -> str:
+    return shlex.join([*_installer(), *(_requirements(extra) or [module])])
 
 
 def _installer() -> list[str]:

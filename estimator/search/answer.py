@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from estimator.formula import Formula
 from estimator.results import Engine, Status
 from heuristics.native.arrays import Int8s
 
@@ -21,6 +22,7 @@ class Answer:
     seconds: float = 0.0  # the time of the search alone, without the choosing
     models: int | None = None  # the number found in a search for all models, which has no `model`
     complete: bool = False  # whether that search has found all models
+    formula: Formula | None = None  # the one that was solved, if the engine has extended the job's
 
     def with_at_least(self, models: int) -> "Answer":
         """Return this answer of a search for all models, given that so many are known to exist."""

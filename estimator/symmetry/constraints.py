@@ -2,25 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from estimator.symmetry.colours import Mask, Rows
 from heuristics.native.arrays import Int32s, Int64s
-
-Hashes: TypeAlias = NDArray[np.uint64]
-Mask: TypeAlias = NDArray[np.bool_]
-
-
-def scrambled(numbers: NDArray[Any]) -> Hashes:
-    """Hash each number, by SplitMix64's finalizer. A sum of such hashes stands for a multiset."""
-    hashes: Hashes = numbers.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-    hashes = (hashes ^ hashes >> 30) * 0xBF58476D1CE4E5B9
-    hashes = (hashes ^ hashes >> 27) * 0x94D049BB133111EB
-    hashes ^= hashes >> 31
-    return hashes
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +52,11 @@ class Constraints:
         """For each literal, whether some constraint holds it or its negation."""
         occurs = np.diff(self.occurrences.indptr) > 0
         return np.repeat(occurs[0::2] | occurs[1::2], 2)
+
+    @property
+    def rows(self) -> Rows:
+        literals = np.repeat(self.matrix.indices, self.matrix.data)
+        return Rows(literals, self.slacks + self.bounds, self.bounds)
 
     def holding(self, literals: NDArray[Any]) -> Int64s:
         """Return the numbers of the constraints that hold any of the literals."""

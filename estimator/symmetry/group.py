@@ -7,7 +7,8 @@ import igraph
 import numpy as np
 from scipy.sparse import csr_array
 
-from estimator.symmetry.constraints import Constraints, Mask, scrambled
+from estimator.symmetry.colours import Mask, scrambled
+from estimator.symmetry.constraints import Constraints
 from heuristics.native.arrays import Int32s
 
 

@@ -42,7 +42,7 @@ def search(formula: Formula, limit: Limit) -> SymmetryBreaking:
     with SymmetrySearch(formula) as running:
         if found := running.finish(limit):
             return found
-        raise SearchUnfinished(running.failure)
+        raise SearchUnfinished(running.without_result)
 
 
 def as_recorded(formula: Formula, reader: JournalReader) -> Formula:

@@ -1,8 +1,11 @@
 """The search for symmetry, in a worker process, since igraph cannot be interrupted."""
 
 import sys
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Self
+
+import numpy as np
 
 from estimator import units
 from estimator.formula import Formula
@@ -11,8 +14,18 @@ from estimator.runtime.limit import Limit
 from estimator.runtime.processes import WorkerLost, WorkerProcess
 from estimator.runtime.threads import Stopwatch
 from estimator.symmetry.addition import SymmetryBreaking
+from estimator.symmetry.colours import Rows, refine
 
 _POLL = 0.02
+
+
+def may_have_symmetry(formula: Formula, stop: Callable[[], bool] = bool) -> bool:
+    """Return False if a search is not worth starting. This is far quicker than one."""
+    if formula.given.constraints:
+        return True
+    sizes = np.diff(formula.starts).astype(np.int64)
+    rows = Rows(formula.literals, sizes, np.ones_like(sizes))
+    return bool(sizes.all()) and len(refine(rows, 2 * len(formula.names), stop).movable) > 0
 
 
 class SymmetrySearch:
@@ -31,16 +44,27 @@ class SymmetrySearch:
     def __exit__(self, *_: object) -> None:
         self._process.close()
 
-    def finish(self, limit: Limit) -> SymmetryBreaking | None:
-        """Wait for the result. Without one, `failure` says why."""
+    @property
+    def seconds(self) -> float:
+        return self._stopwatch.seconds
+
+    @property
+    def without_result(self) -> str:
+        """Why nothing has been found."""
+        waited = f"the search for symmetry had no result after {units.elapsed(self.seconds)}"
+        return self.failure or waited
+
+    def wait(self, seconds: float) -> SymmetryBreaking | None:
+        """Wait at most `seconds` for the result, and return it, or None if there is none yet."""
         try:
-            while not (self.found or limit.reached):
-                self.found = self._process.receive(_POLL)
+            self.found = self.found or self._process.receive(seconds)
         except WorkerLost as error:
             self.failure = f"the search for symmetry failed: {error}"
-        if not (self.found or self.failure):
-            seconds = units.elapsed(self._stopwatch.seconds)
-            self.failure = f"the search for symmetry had no result after {seconds}"
+        return self.found
+
+    def finish(self, limit: Limit) -> SymmetryBreaking | None:
+        while not (self.found or self.failure or limit.reached):
+            self.wait(_POLL)
         return self.found
 
 

@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from estimator.symmetry.constraints import Mask
+from estimator.symmetry.colours import Mask
 from estimator.symmetry.group import Group
 from heuristics.native.arrays import Int32s
 

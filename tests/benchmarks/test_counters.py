@@ -13,6 +13,8 @@ from tests.oracles import satisfiable
         (counters.girth, (7,), 8),
         (counters.ordered_girth, (7,), 8),
         (counters.ordered_girth, (10,), 15),
+        (counters.square_free, (6,), 7),
+        (counters.ordered_square_free, (8,), 11),
         (counters.zarankiewicz, (4,), 9),
         (counters.ordered_zarankiewicz, (4,), 9),
         (counters.ordered_zarankiewicz, (7,), 21),

@@ -21,6 +21,8 @@ from estimator.selection.lookahead import LookAheadCandidate
 from tests.conquering import all_ended, descendants, eventually, solved, started, written
 from tests.oracles import formula_of, refutes, satisfies
 
+pytestmark = pytest.mark.usefixtures("as_given")
+
 HARD = families.pigeonhole(20)
 
 

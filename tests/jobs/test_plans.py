@@ -10,6 +10,8 @@ from estimator.selection import budgets
 from tests.conquering import local_cluster, solved, written
 from tests.selection.candidates import count_turns
 
+pytestmark = pytest.mark.usefixtures("as_given")
+
 HOLES = families.pigeonhole(9)
 
 

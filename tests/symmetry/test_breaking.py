@@ -15,6 +15,7 @@ from estimator.symmetry import graph
 from estimator.symmetry.clauses import breaking_clauses
 from estimator.symmetry.constraints import Constraints
 from estimator.symmetry.group import Group
+from estimator.symmetry.order import literal_order
 from tests.symmetry.formulas import (
     as_rows,
     clauses_in,
@@ -129,6 +130,13 @@ def test_the_clauses_are_the_same_every_time_and_new_variables_follow_the_top():
     assert first.tolist() == second.tolist()
     new = sorted(set(np.abs(first[np.abs(first) > 16]).tolist()))
     assert new == list(range(71, 71 + len(new))) != []
+
+
+def test_the_fixed_literals_begin_the_order():
+    """The argument for soundness needs this, and random formulas seldom do."""
+    constraints = Constraints.of(np.array([0, 2, 4, 6]), np.array([0, 4]), np.array([1]), 4)
+    order = literal_order(constraints, [6, 2], [graph.FormulaGraph(constraints).group()])
+    assert (order[:2], sorted(lit >> 1 for lit in order)) == ([6, 2], [0, 1, 2, 3])
 
 
 def test_a_false_generator_from_igraph_is_caught(monkeypatch):
