@@ -154,6 +154,7 @@ def solve(
     conquer: Conquer | None = None,
     solver: CommandLine | None = None,
     cube_timeout: float | None = None,
+    steady_timeout: bool = False,
     journal: Path | None = None,
     part: str | tuple[int, int] | None = None,
     check: CommandLine | None = None,
@@ -193,6 +194,7 @@ def solve(
         conquer: The built-in solver of cubes.
         solver: The command of your own solver of cubes. It gets a DIMACS file last, or at `{}`.
         cube_timeout: Seconds after which a cube is split again.
+        steady_timeout: Whether its subcubes get a tenth more time, and not twice as much.
         journal: The file that records finished cubes. A run resumes from it.
         part: `(k, n)` solves the k-th of n shares of the cubes, from 1. It needs a `journal`,
             and for the same cubes in all parts a `heuristic` and a cut-off, or given cubes.

@@ -377,6 +377,9 @@ class SolveOptions(TreeOptions, ModelOptions):
     cube_timeout: Annotated[
         float | None, Option(SECONDS, "split a cube again after this long", _CUBES)
     ] = None
+    steady_timeout: Annotated[
+        bool, Option(FLAG, "its subcubes get a tenth more time, not twice as much")
+    ] = False
     journal: Annotated[
         str | None, Option(FILE, "record finished cubes here, and resume from it", _LONG_RUN)
     ] = None
@@ -397,6 +400,8 @@ class SolveOptions(TreeOptions, ModelOptions):
             raise UsageError(f"a jump depth goes with one of the orders {', '.join(ORDERS[1:])}")
         if self.cube_timeout == 0:
             raise UsageError("a cube timeout is more than 0 seconds")
+        if self.steady_timeout and self.cube_timeout is None:
+            raise UsageError("--steady-timeout goes with --cube-timeout")
         if self.solver and self.conquer:
             raise UsageError("give either a solver command or a built-in solver to conquer with")
         self._check_program("check", self.check)

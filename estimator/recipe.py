@@ -28,6 +28,7 @@ class Recipe:
     cube_file: str | None = None
     conquer: str | None = None
     cube_timeout: float | None = None
+    steady_timeout: bool = False
     solver: tuple[str, ...] = ()
     check: tuple[str, ...] = ()
     seed: int = 0
@@ -58,6 +59,7 @@ class Recipe:
             cut_off=options.cut_off,
             conquer=options.conquer,
             cube_timeout=options.cube_timeout,
+            steady_timeout=options.steady_timeout,
             check=options.check,
         )
 
@@ -79,13 +81,15 @@ class Recipe:
         """Return how to go on with a run: its cubes stay, but it may be conquered otherwise."""
         names_solver = self.solver or self.conquer or self.searches
         inherited = "lookahead" if begun.searches else begun.conquer
+        timed = self if self.cube_timeout else begun
         return replace(
             self,
             heuristic=begun.heuristic or self.heuristic,
             cut_off=begun.cut_off,
             split_on=begun.split_on if begun.heuristic else self.split_on or begun.split_on,
             conquer=self.conquer if names_solver else inherited,
-            cube_timeout=self.cube_timeout or begun.cube_timeout,
+            cube_timeout=timed.cube_timeout,
+            steady_timeout=timed.steady_timeout,
         )
 
     @property
@@ -98,6 +102,8 @@ class Recipe:
             flags += ["--conquer", self.conquer]
         if self.cube_timeout:
             flags += ["--cube-timeout", f"{self.cube_timeout:g}"]
+        if self.steady_timeout:
+            flags += ["--steady-timeout"]
         if self.solver:
             flags += ["--solver", shlex.join(self.solver)]
         if self.check:
@@ -123,6 +129,7 @@ class Recipe:
         fields = {
             "lookahead": self.searches or None,
             "cube_timeout": self.cube_timeout,
+            "steady_timeout": self.steady_timeout or None,
             "split_on": ranges_text(self.split_on) or None,
             "conquer": self.conquer if self.conquer in CUBE_SOLVERS else None,
             "cube_count": cut_off.cubes,
@@ -138,7 +145,8 @@ class Recipe:
         with contextlib.suppress(UsageError):
             recipe = replace(recipe, split_on=VARIABLES.read("split on", document.get("split_on")))
         if isinstance(seconds := document.get("cube_timeout"), int | float) and seconds > 0:
-            recipe = replace(recipe, cube_timeout=seconds)
+            is_steady = bool(document.get("steady_timeout"))
+            recipe = replace(recipe, cube_timeout=seconds, steady_timeout=is_steady)
         if not document.get("lookahead"):
             named = (name for name in CUBE_SOLVERS if name == document.get("conquer"))
             return replace(recipe, conquer=next(named, None))

@@ -130,7 +130,7 @@ class _TaskRun:
     def _solve(self, cube: Cube, doublings: int) -> None:
         start = time.monotonic()
         try:
-            outcome = self.evidence.solve(cube, self._task.timeout * 2.0**doublings)
+            outcome = self.evidence.solve(cube, self._task.timeout * self._config.growth**doublings)
         except GaveUp as error:
             if (leaf := self._enter(cube)).is_refuted:
                 return self._close_unsolved(cube, error)

@@ -59,14 +59,14 @@ class CubeQueue:
             if number in self.waiting:
                 return self._remove(self._store.open[number])
 
-    def take_sample(self) -> OpenCube:
+    def take_sample(self, growth: float) -> OpenCube:
         """Remove and return a random cube of the stratum that has had the fewest samples.
 
-        One with a doubled time limit counts twice. The time that samples took must not decide, or a
-        stratum would be left just when its mean is too high.
+        One whose time limit has grown counts so much more. The time that samples took must not
+        decide, or a stratum would be left just when its mean is too high.
         """
         stratum = min(self._strata, key=lambda each: (self._sampled[each], each))
-        self._sampled[stratum] += 2**stratum.doublings
+        self._sampled[stratum] += growth**stratum.doublings
         return self._remove(self._store.open[self._random.choice(list(self._strata[stratum]))])
 
     def take_neighbour(self, cube: OpenCube) -> OpenCube | None:

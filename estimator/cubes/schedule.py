@@ -157,10 +157,11 @@ class Scheduler:
         if self.config.checker:
             seconds = max(seconds, checked_batch_seconds(self._job.formula))
         most = min(math.ceil(seconds / max(span, _POLL)), len(self._queue.waiting) // workers)
-        cubes = [self._queue.take_sample()]
+        growth = self.config.growth
+        cubes = [self._queue.take_sample(growth)]
         if self.retries.has_failed(cubes[0]):
             return self._batch(cubes, span, seconds, self._subcubes(cubes[0], 0))
-        while len(cubes) < most and self._can_join(cube := self._queue.take_sample(), cubes):
+        while len(cubes) < most and self._can_join(cube := self._queue.take_sample(growth), cubes):
             cubes.append(cube)
         self._samples.update(cube.number for cube in cubes)
         return self._batch(cubes, span, _SPAN * seconds)

@@ -44,7 +44,7 @@ class OpenCube:
     parent: "SplitCube"
     share: float  # a guess at its share of its parent's work
     stratum: Stratum
-    doublings: int = 0  # how often its time limit is doubled
+    doublings: int = 0  # how often its time limit has grown
     closed: bool = False
 
     @property

@@ -31,7 +31,7 @@ class Stratum(NamedTuple):
     def below(self, depth: int, share: float, doublings: int) -> "Stratum":
         """Return the stratum of a subcube.
 
-        Cubes with a doubled time limit are few and slow, so they form only four strata, by share.
+        Those of a cube that reached its time limit are few and slow, so they form four, by share.
         """
         if doublings > self.doublings:
             return Stratum(doublings, sum(share < 4.0**-power for power in (1, 2, 3)))

@@ -13,7 +13,11 @@ from estimator.options import CUBE_SOLVERS, CutOff
 from estimator.recipe import Recipe
 from heuristics.names import Heuristic
 
-RESPLIT_SUBCUBES = 8  # subcubes of a cube that reaches its time limit; each gets twice the limit
+RESPLIT_SUBCUBES = 8  # subcubes of a cube that reaches its time limit
+# Their limit is so many times the cube's. Doubling protects cubes that gain little from a split.
+# But under a counter, one subcube often stays as hard as its cube for twenty splits in a row. There
+# it wastes most of the time, on one core, and hides from a forecast what lies further down.
+_DOUBLING, _STEADY = 2.0, 1.1
 MOST_MODEL_BYTES = 1 << 20  # A task or a batch returns once its models take more bytes than this.
 
 
@@ -27,6 +31,7 @@ class SolverConfig:
     built_in: str = "cadical"  # the built-in solver that conquers the leaves
     command: tuple[str, ...] = ()  # the user's solver, which replaces the built-in one
     proves: bool = False
+    growth: float = _DOUBLING  # of the time limit, with each of a cube's `doublings`
     checker: Checker | None = None
     outside: tuple[Cube, ...] = ()  # cubes to exclude, when solving what they leave uncovered
 
@@ -41,6 +46,7 @@ class SolverConfig:
             built_in=recipe.conquer if recipe.conquer in CUBE_SOLVERS else cls.built_in,
             command=recipe.solver,
             proves=has_proof or checker is not None,
+            growth=_STEADY if recipe.steady_timeout else _DOUBLING,
             checker=checker,
         )
 
@@ -67,7 +73,7 @@ class Task(NamedTuple):
     cube: Cube
     timeout: float  # seconds that the solver gets for one leaf, before any doublings
     span: float  # seconds after which the worker returns what is still open
-    doublings: int = 0  # how often `timeout` is doubled; above 0, the cube is itself a leaf
+    doublings: int = 0  # how often `timeout` has grown; above 0, the cube is itself a leaf
     subcubes: int = 1  # Above 1, the cube is not solved but only split into so many.
     keeps_crashing: bool = False  # If the solver does so on the cube, even a leaf is split.
 

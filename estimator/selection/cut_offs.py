@@ -109,6 +109,7 @@ class _TreeSplits(Method):
             self._recipe,
             cut_off=self._recipe.cut_off or source.cut_off,
             cube_timeout=self._timeout(step.mean_seconds),
+            steady_timeout=self._recipe.steady_timeout or self._recipe.cube_timeout is None,
         )
         split = CubeCandidate(self.setting, recipe, source, self._solvers)
         self._splits = dict(sorted({**self._splits, step.level: split}.items()))

@@ -16,7 +16,7 @@ from estimator.selection.session import Session
 
 def make_plan(session: Session, winner: Method | None, seconds: float) -> Plan:
     """Return the winner's plan. `seconds` is the time that planning was allowed."""
-    cdcl, longer = session.cdcl, f"--time {10 * math.ceil(seconds)}"
+    cdcl, longer = session.cdcl, f"--time {10 * math.ceil(seconds)} samples larger ones"
     if cdcl.exact:  # Only a measured time can beat that of CDCL.
         winner = leader([cdcl, winner] if winner and winner.exact else [cdcl])
     if winner is None or winner.cost is None or winner.least is None:
@@ -26,14 +26,14 @@ def make_plan(session: Session, winner: Method | None, seconds: float) -> Plan:
     may_gain = cdcl.beside and cdcl.seconds < bounded_exp(winner.cost.log - CLEAR_GAIN)
     if found.falls_to_root and may_gain and not winner.exact:
         trend = f"the cost falls steadily as cubes get fewer, to {figure(winner)} for {winner}"
-        advice = f"so no split at all is likely the best; {longer} samples larger ones"
+        advice = f"so no split at all is likely the best; {longer}"
         return _plan(session, cdcl.recipe, cdcl.findings, f"{trend}, {advice}")
     if doubt := _doubt(session, winner):
         suggested = f"the samples suggest {units.duration(winner.cost.log / math.log(10))} or more"
         plan = _plan(session, winner.recipe, found, f"{doubt}; {suggested}, so give more --time")
         return replace(plan, log10_least_seconds=winner.least / math.log(10))
     is_falling = found.is_falling and not winner.exact
-    falling = f"the cost was still falling at the largest cubes sampled, and {longer} samples more"
+    falling = f"the cost was still falling at the largest cubes sampled, and {longer}"
     return replace(
         _plan(session, winner.recipe, found, falling if is_falling else ""),
         log10_seconds=winner.cost.widened(MACHINE_ERROR).interval(),
