@@ -16,7 +16,7 @@ import estimator
 from benchmarks import families
 from benchmarks.bench import Bench
 from benchmarks.commands import ESTIMATE, run
-from benchmarks.plans import make_plan
+from benchmarks.plans import journal_of, make_plan
 from benchmarks.tables import print_table
 from estimator.cubes import schedule
 from estimator.engines.cube import solve_by_cubes
@@ -70,11 +70,11 @@ def time_left(bench: Bench) -> None:
 
 
 def _time_left_ratios(bench: Bench, name: str) -> list[float | None]:
-    path, journal = bench.files.formula(name), bench.files.folder / "journal"
-    journal.unlink(missing_ok=True)
+    path, journal = bench.files.formula(name), journal_of(bench, name)
     plan = make_plan(bench, name).plan
     if plan.get("engine", "cdcl") == "cdcl":  # CDCL alone keeps no journal.
         return [None] * len(_SHARES)
+    # If `plans` has just run this plan, its journal is resumed, and has little or nothing to add.
     done = run([*ESTIMATE, "solve", path, *plan["arguments"], "--journal", journal], _CAP)
     if done.status != "UNSAT":
         sys.exit(f"{name} was not refuted: {done.error or done.ending}")

@@ -54,7 +54,7 @@ class TaskSample(NamedTuple):
 
 class TimeLeft(NamedTuple):
     seconds: float
-    error: float  # the standard error, as a share of `seconds`
+    error: float  # the standard error of the logarithm of `seconds`
     unsampled: float  # the share of `seconds` that lies deeper than any task has reached
     costs: Mapping[Stratum, float]  # the seconds of one cube
 
@@ -93,9 +93,10 @@ class TaskSamples:
         seconds = max(sum(n * costs[place.stratum].mean for place, n in counts.items()), 1e-9)
         variance = unsampled = 0.0
         for stratum, cost in costs.items():
-            # The mean is uncertain, and the tasks to come also vary around it.
+            # The mean is uncertain, and the tasks to come also vary around it. The strata's errors
+            # multiply, so their logarithms add up.
             deviation, count = cost.spread * cost.mean / seconds, tasks[stratum]
-            variance += (count * deviation) ** 2 / cost.samples + count * deviation * deviation
+            variance += math.log1p((count / cost.samples + 1) * deviation * count * deviation)
             if cost.is_guess:
                 unsampled += count * cost.mean / seconds
         means = {stratum: cost.mean for stratum, cost in costs.items()}

@@ -16,7 +16,7 @@ from estimator.recipe import Recipe
 from estimator.search.answer import Answer
 
 _LEFT_WHEN_OVERDUE = (0.2, 4.0)  # bounds on the work left, as multiples of the search so far
-_PACE_ERROR = 0.15  # Later cubes may run on other machines, and in batches of another size.
+SHORT_TASK_ERROR = 0.3  # Short tasks share fewer learned clauses than long ones, and cost more.
 
 
 def log_nodes_left(forecast: Mean | None, nodes: int, refuted_share: float) -> float | None:
@@ -53,7 +53,7 @@ def run_seconds_left(stores: Sequence[CubeStore]) -> Mean | None:
 
 
 def mean_left(left: TimeLeft) -> Mean:
-    return Mean(math.log(left.seconds), left.error).widened(_PACE_ERROR)
+    return Mean(math.log(left.seconds), left.error).widened(SHORT_TASK_ERROR)
 
 
 def conquer_with_progress(run: CubeRun, recipe: Recipe, workers: Workers) -> Answer:

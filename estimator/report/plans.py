@@ -78,8 +78,8 @@ def _other_ways(plan: Plan) -> str:
     needed = plan.log10_seconds.estimate if plan.log10_seconds else plan.log10_least_seconds
     if needed is None:
         return tried
-    if math.log10(max(plan.cdcl_seconds, 1e-6)) < needed:
-        tried += " Adding --engine cdcl to `estimate solve FILE` tries it for longer."
+    if not plan.log10_seconds or math.log10(max(plan.cdcl_seconds, 1e-6)) < needed:
+        tried += " To try it for longer, run `estimate solve` with --engine cdcl."
     return f"A cheaper way may exist, such as a split designed by hand. {tried}"
 
 

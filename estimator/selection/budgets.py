@@ -27,6 +27,16 @@ def for_planning(contenders: Sequence[Candidate], threads: int) -> float:
     return max(FORECAST_SHARE * cautious_cost(best), USUAL_SECONDS * threads)
 
 
+def before_final(contenders: Sequence[Candidate], threads: int) -> float:
+    """Return the budget while no finalist is named.
+
+    A low cost that will not settle is the mark of a lopsided tree. More samples of the same kind
+    would tell little, so the time is left to the final, which may even finish the run.
+    """
+    best = leader(candidate for candidate in contenders if candidate.finished)
+    return max(cautious_cost(best), USUAL_SECONDS * threads) / FORECAST_SHARE
+
+
 def for_solving(contenders: Sequence[Candidate], has_cubes: bool, to_beat: float) -> float:
     """Return the CPU seconds that choosing may add to a run that needs at most `to_beat`."""
     cost = min(cautious_cost(leader(contenders)), to_beat)

@@ -14,7 +14,7 @@ from estimator.cdcl.checker import NoVerdict, ProofRejected
 from estimator.cubes.run import CubeRun
 from estimator.cubes.store import model_values
 from estimator.forecast.intervals import Mean
-from estimator.forecast.time_left import mean_left
+from estimator.forecast.time_left import SHORT_TASK_ERROR
 from estimator.recipe import Recipe
 from estimator.runtime.limit import Limit
 from estimator.selection.cubes import SETUP, UNFINISHED_SHARE
@@ -63,7 +63,8 @@ class Confirmation(Method):
             self._failure = f"its run failed: {retries.last_failure}"
         if left and run.store.open:
             total = run.store.seconds + left.seconds
-            self._thinned = Mean(math.log(total), mean_left(left).error * left.seconds / total)
+            error = left.error * left.seconds / total
+            self._thinned = Mean(math.log(total), error).widened(SHORT_TASK_ERROR)
             self._unsampled = left.unsampled * left.seconds / total
 
     def _started(self, limit: Limit) -> CubeRun:
@@ -93,7 +94,12 @@ class Confirmation(Method):
 
     @property
     def finished(self) -> bool:
-        return self.exact or self._unsampled <= UNFINISHED_SHARE
+        """Whether tasks have reached nearly all of the work, and all that the samples had seen."""
+        if self.exact or self._thinned is None:
+            return self.exact
+        bound = None if self._candidate.finished else self._candidate.cost
+        is_behind = bound is not None and self._thinned.log < bound.log
+        return self._unsampled <= UNFINISHED_SHARE and not is_behind
 
     @property
     def confirmed(self) -> bool:
@@ -108,8 +114,8 @@ class Confirmation(Method):
             return screened or thinned
         if not self.finished:  # The thinned run has seen only a part of the work.
             return thinned if thinned.low > screened.log else screened
-        if not self._candidate.finished:  # The screened figure is a lower bound.
-            return Mean(max(screened.log, thinned.log), thinned.error)
+        if not self._candidate.finished:  # The screened figure is only a lower bound.
+            return thinned
         return confirmed_cost(screened, thinned, self._is_doubted)
 
     @property

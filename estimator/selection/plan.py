@@ -29,8 +29,8 @@ def make_plan(session: Session, winner: Method | None, seconds: float) -> Plan:
         advice = f"so no split at all is likely the best; {longer}"
         return _plan(session, cdcl.recipe, cdcl.findings, f"{trend}, {advice}")
     if doubt := _doubt(session, winner):
-        suggested = f"the samples suggest {units.duration(winner.cost.log / math.log(10))} or more"
-        plan = _plan(session, winner.recipe, found, f"{doubt}; {suggested}, so give more --time")
+        likely = f"it may be {units.duration(winner.cost.log / math.log(10))} or more"
+        plan = _plan(session, winner.recipe, found, f"{doubt}; {likely}, so give more --time")
         return replace(plan, log10_least_seconds=winner.least / math.log(10))
     is_falling = found.is_falling and not winner.exact
     falling = f"the cost was still falling at the largest cubes sampled, and {longer}"

@@ -150,6 +150,8 @@ class Session(contextlib.ExitStack):
         def budget(contenders: Sequence[Candidate], spent: float) -> float:
             left, cdcl_left = limit.remaining, self._cdcl_left(leader(contenders))
             most = spent + left * threads - min(cdcl_left, left * threads / 2, left)
+            if confirm and not self.finalists:
+                most = min(most, budgets.before_final(contenders, threads))
             return most if self._timed else min(most, budgets.for_planning(contenders, threads))
 
         def poll() -> None:

@@ -80,7 +80,7 @@ def test_formulas_by_name(tmp_path):
             files.formula("unheard-of")
 
 
-def test_a_plan_without_a_figure_or_an_answer_is_a_miss():
+def test_a_stopped_run_counts_against_any_figure_below_its_time():
     def row(interval, solve):
         output = '{"files": [{"plan": {"log10_seconds": ' + interval + "}}]}"
         return plans.PlannedRun(plans.Planning(Measurement("exit", 1, 1, 0, output, "")), solve)
@@ -88,15 +88,17 @@ def test_a_plan_without_a_figure_or_an_answer_is_a_miss():
     interval = '{"estimate": 1, "low": 0.5, "high": 1.4}'
     rows = [
         row(interval, measurement(6)),
-        row(interval, measurement(15)),
-        row(interval, measurement(5, "timeout")),
+        row(interval, measurement(40)),
+        row(interval, measurement(6, "timeout")),
+        row(interval, measurement(2, "timeout")),
         row("null", measurement(5)),
     ]
-    assert [(r.within(2), r.within(4), r.in_interval) for r in rows] == [
-        (True, True, True),
-        (False, True, False),
-        (False, False, False),
-        (False, False, False),
+    assert [(r.is_close, r.is_far_above) for r in rows] == [
+        (True, False),
+        (False, True),
+        (False, False),
+        (None, False),
+        (None, False),
     ]
 
 
