@@ -11,7 +11,7 @@ from benchmarks.tables import print_table
 _HARD = ("homer18", "php-012-011-shuffled", "clqcl-25-7-6", "urquhart-s4-b1")
 SYMMETRIC = (*(name + seed for name in _HARD for seed in ("", "@1")), "cnp-529-4")
 # Each is a function of counters.py with its arguments, and has an `ordered_` one beside it.
-QUESTIONS = ("girth-14-24", "girth-15-27", "zarankiewicz-9-30", "square_free-11-19")
+QUESTIONS = ("girth-14-24", "girth-15-27", "zarankiewicz-9-30", "square_free-12-22")
 WITHOUT_SYMMETRY = (
     *("random_ksat-3-200", "random_ksat-3-350-1530-1", "eq-atree-braun-8"),
     "random_ksat-3-1000000-2000000",

@@ -3,11 +3,12 @@ import math
 import zlib
 
 import pytest
+from pysat.formula import CNFPlus
 
 pytest.importorskip("igraph")
 
 import estimator
-from benchmarks import families
+from benchmarks import counters, families
 from estimator import EstimateError, InputError, UsageError
 from estimator.runtime import extras
 from estimator.symmetry import requested
@@ -93,6 +94,19 @@ def test_a_model_has_the_given_variables_alone(in_process, assume):
 def test_the_flag_is_refused_where_a_model_or_a_step_would_be_missed(run, words):
     done = run(*words.split(), "bench/pigeonhole-8.cnf", "--break-symmetry")
     assert (done.code, "estimate symmetry FILE -o OUT.cnf" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize("encoding", ["seqcounter", "totalizer"])
+@pytest.mark.parametrize(("edges", "status"), [(10, "SAT"), (11, "UNSAT")])
+def test_the_group_is_taken_before_a_counter_is_encoded(in_process, encoding, edges, status):
+    clauses, ((_, literals),) = counters.girth(8, edges)
+    formula = CNFPlus()
+    formula.extend([*clauses, [[-lit for lit in literals], len(literals) - edges]])
+    solution = estimator.solve(formula, break_symmetry=True, encoding=encoding, **BY_PARTS)
+    assert (solution.status, "a group of size 40,320" in solution.reason) == (status, True)
+    if solution.model:
+        assert satisfies(solution.model, clauses)
+        assert (len(solution.model), sum(lit > 0 for lit in solution.model)) == (28, edges)
 
 
 def test_the_flag_is_refused_with_the_cubes_of_an_icnf_file(tmp_path):
