@@ -19,7 +19,7 @@ from estimator.selection.cubes import FEWEST_SAMPLES, UNFINISHED_SHARE
 from estimator.selection.policy import leader
 
 _HEURISTICS = 7
-_TRIALS = 30  # of each scenario
+_TRIALS = 25  # of each scenario
 _LEVELS = 100
 _QUICKEST_CUBE, _SLOWEST_CUBE = 1e-4, 10.0  # seconds; no plan can sample slower cubes
 _SHORTEST_BATCH, _LONGEST_BATCH, _MOST_DRAWS = 0.05, 2.0, 32  # as in `forecast/cubes.py`

@@ -18,7 +18,7 @@ from estimator.selection.confirmation import confirmed_cost
 
 BUDGET = 130.0  # what two cores leave to the policy in 90 s
 _CANDIDATES = 17
-_TRIALS = 200  # of each scenario
+_TRIALS = 50  # of each scenario
 _FEWEST_SAMPLES, _MOST_SAMPLES = 8, 2000
 
 
