@@ -10,10 +10,9 @@ from estimator.cubes.checking import try_at_start, with_startup
 from estimator.cubes.pool import open_workers
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
-from estimator.jobs.symmetry import with_group
 from estimator.options import EstimateOptions
 from estimator.recipe import Recipe
-from estimator.results import Estimate
+from estimator.results import Estimate, Plan
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import Progress
 from estimator.runtime.threads import Stopwatch
@@ -66,11 +65,17 @@ def estimate_formula(
                 notes.append(note)
     result = conclude(session, table, options, notes)
     if options.plans:
-        plan = make_plan(session, session.winner, seconds if seconds < math.inf else USUAL_SECONDS)
-        plan = with_models(plan, session) if options.goal else plan
-        plan = replace(plan, arguments=plan.arguments + options.scope_flags)
-        result = replace(result, plan=with_group(plan, formula))
+        allowed = seconds if seconds < math.inf else USUAL_SECONDS
+        result = replace(result, plan=plan_of(session, options, allowed))
     return replace(result, seconds=stopwatch.seconds)
+
+
+def plan_of(session: Session, options: EstimateOptions, seconds: float) -> Plan:
+    """Return the session's plan, with the flags that define the case and the goal."""
+    plan = make_plan(session, session.winner, seconds)
+    if options.goal:
+        plan = with_models(plan, session)
+    return replace(plan, arguments=plan.arguments + options.scope_flags)
 
 
 def budget(options: EstimateOptions) -> float:

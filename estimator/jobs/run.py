@@ -17,7 +17,6 @@ from estimator.formats.model_file import open_model_file
 from estimator.formats.output import Outputs
 from estimator.formats.source import Source
 from estimator.jobs.counts import with_given_count, with_given_forecast
-from estimator.jobs.symmetry import with_group
 from estimator.literature.chsat.variants import find_variant
 from estimator.literature.hybrid.versions import find_version
 from estimator.loading import load_for
@@ -162,7 +161,6 @@ def run_cube(
         output = outputs.open(options.output, Content.CUBES)
         formula, cubes = load_for(source, options, limit=limit)
         split = split_formula(formula, cubes, options, limit, progress)
-        split = replace(split, plan=with_group(split.plan, formula))
         if split.cubes and options.cubes_only:
             outputs.complete(output, write_cubes, split.cubes)
         elif split.cubes:

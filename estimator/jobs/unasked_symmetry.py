@@ -4,21 +4,23 @@ import math
 from dataclasses import replace
 
 from estimator.cdcl.run import CdclRun
+from estimator.cubes.pool import LocalWorkers
 from estimator.engines.symmetry import SymmetryTrial, has_igraph, is_left_open
-from estimator.forecast.intervals import MACHINE_ERROR, Mean
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
 from estimator.jobs.components import estimate_by_components
-from estimator.jobs.estimate import estimate_formula
-from estimator.jobs.symmetry import with_group
+from estimator.jobs.estimate import estimate_formula, plan_of
 from estimator.options import EstimateOptions
 from estimator.recipe import Recipe
-from estimator.results import Estimate, Plan
+from estimator.results import Estimate, Interval, Plan
 from estimator.runtime.extras import install_command
 from estimator.runtime.limit import Limit
-from estimator.runtime.progress import Progress
+from estimator.runtime.progress import SILENT, Progress
 from estimator.runtime.threads import Stopwatch
+from estimator.search.trees import TreeFactory
 from estimator.selection.budgets import STAGE_SHARE, USUAL_SECONDS
+from estimator.selection.method import Setting
+from estimator.selection.session import Session
 from estimator.symmetry.search import may_have_symmetry
 
 _HEAD_START = 0.5  # seconds of CDCL alone, which decide an easy formula
@@ -72,25 +74,26 @@ def _with_symmetry_broken(
         plan = planned.plan
         notes += planned.notes if options.tune else ()
     status = table.status if plan.status == "UNKNOWN" else plan.status
-    plan = replace(plan, status=status)
+    plan = replace(_with_search(plan, trial.search_seconds), status=status)
     return replace(table, plan=plan, status=status, notes=(*table.notes, *notes))
 
 
 def _plan_for_cdcl(trial: SymmetryTrial, options: EstimateOptions) -> Plan:
-    answer = trial.cdcl.answer
-    assert answer is not None
-    if answer.model is not None:
-        trial.formula.checked_model(answer.model)
-    cost = Mean(math.log(trial.search_seconds + answer.seconds), MACHINE_ERROR)
-    plan = Plan(
-        engine="cdcl",
-        status=answer.status,
-        log10_seconds=cost.interval(),
-        settled=True,
-        arguments=Recipe("cdcl").flags + options.scope_flags,
-        cdcl_seconds=trial.cdcl.seconds,
-    )
-    return with_group(plan, trial.formula) or plan
+    formula = trial.formula
+    with LocalWorkers(formula, options.seed, 1) as workers:
+        setting = Setting(TreeFactory(formula, options.seed), workers, Recipe.common(options))
+        session = Session(setting, SILENT)
+        session.start_cdcl(0.0, trial.cdcl)
+        return plan_of(session, options, USUAL_SECONDS)
+
+
+def _with_search(plan: Plan, seconds: float) -> Plan:
+    """Add the search for symmetry to the plan's time, since its command repeats that."""
+    if plan.log10_seconds is None:
+        return plan
+    bounds = vars(plan.log10_seconds).items()
+    added = {name: log + math.log10(1 + seconds * 10**-log) for name, log in bounds}
+    return replace(plan, log10_seconds=Interval(**added))
 
 
 def _noted_if_long(result: Estimate, note: str) -> Estimate:

@@ -31,10 +31,11 @@ def before_final(contenders: Sequence[Candidate], threads: int) -> float:
     """Return the budget while no finalist is named.
 
     A low cost that will not settle is the mark of a lopsided tree. More samples of the same kind
-    would tell little, so the time is left to the final, which may even finish the run.
+    would tell little, so the time is left to the final, which may even finish the run. The
+    candidates still get twice as long as CDCL, so that cubes are among them.
     """
     best = leader(candidate for candidate in contenders if candidate.finished)
-    return max(cautious_cost(best), USUAL_SECONDS * threads) / FORECAST_SHARE
+    return max(cautious_cost(best), CDCL_SHARE * LONGEST * threads) / FORECAST_SHARE
 
 
 def for_solving(contenders: Sequence[Candidate], has_cubes: bool, to_beat: float) -> float:

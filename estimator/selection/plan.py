@@ -12,6 +12,7 @@ from estimator.selection.levels import CLEAR_GAIN
 from estimator.selection.method import Findings, Method
 from estimator.selection.policy import figure, leader
 from estimator.selection.session import Session
+from estimator.symmetry.addition import breaking_of
 
 
 def make_plan(session: Session, winner: Method | None, seconds: float) -> Plan:
@@ -49,8 +50,11 @@ def _doubt(session: Session, winner: Method) -> str:
     is_moot = session.model is not None and not session.formula.scope.goal
     if not (winner.confirmed or is_moot):
         return winner.findings.shortfall or "no real run has confirmed the forecast"
-    is_rough = winner.cost is None or winner.cost.rough
-    return "the samples are too few or disagree too much" if is_rough else ""
+    assert winner.cost is not None
+    for rival in session.finalists:  # The lower of two such figures has more likely missed work.
+        if rival.cost and rival.cost.low > winner.cost.log and not winner.exact:
+            return f"the real run of {rival} has shown far more, {figure(rival)}"
+    return "the samples are too few or disagree too much" if winner.cost.rough else ""
 
 
 def _without_figure(session: Session, winner: Method | None) -> Plan:
@@ -65,6 +69,7 @@ def _without_figure(session: Session, winner: Method | None) -> Plan:
 
 def _plan(session: Session, recipe: Recipe, found: Findings, reason: str) -> Plan:
     has_cubes = recipe.engine == "cube" and (recipe.cut_off or session.setting.cubes)
+    breaking = breaking_of(session.formula)
     return Plan(
         engine=recipe.engine,
         status=session.status,
@@ -79,6 +84,7 @@ def _plan(session: Session, recipe: Recipe, found: Findings, reason: str) -> Pla
         cdcl_seconds=session.cdcl.seconds,
         forecasts=_forecasts(session, recipe),
         largest_proof_bytes=round(found.largest_proof) or None,
+        log10_group_size=breaking.log10_size if breaking else None,
         checked=bool(recipe.check),
         goal=session.formula.scope.goal,
     )

@@ -150,8 +150,13 @@ class Policy(Generic[C]):
         self._efforts_before_round = dict(self._efforts)
 
     def _better_half(self, best: C | None) -> list[C]:
-        """Return the next field, by prospect. A missing prospect counts as the leader's cost."""
-        floor = best.cost.log if best and best.cost else 0.0
+        """Return the next field, by prospect.
+
+        A missing prospect counts as the leader's cost. But a lower bound or a rough figure is no
+        reason to drop a candidate that has had too little time for any, so then it comes first.
+        """
+        is_known = best and best.finished and best.cost and not best.cost.rough
+        floor = best.cost.log if best and best.cost and is_known else -math.inf
         ranked = sorted(
             (c for c in self._entered if not self._is_too_dear_to_set_up(c, best)),
             key=lambda c: (c is not best, c.prospect.log if c.prospect else floor),

@@ -58,10 +58,11 @@ class Session(contextlib.ExitStack):
         self.cube_methods += added
         return added
 
-    def start_cdcl(self, seconds: float) -> None:
-        """Give CDCL its share of so many seconds. Its search for a verdict starts at once."""
+    def start_cdcl(self, seconds: float, beside: CdclRun | None = None) -> None:
+        """Give CDCL its share of so many seconds, and start it unless `beside` has been started."""
         self._cdcl_allowance = budgets.CDCL_SHARE * seconds * self._threads
-        beside = None if self.formula.scope.goal else self.enter_context(CdclRun(self.formula))
+        if beside is None and not self.formula.scope.goal:
+            beside = self.enter_context(CdclRun(self.formula))
         # A checked try is made only after a verdict, so it is worth all the time.
         longest = seconds if self.setting.checker else min(self._cdcl_allowance, seconds / 2)
         self.cdcl = CdclAlone(self.setting, beside, longest)

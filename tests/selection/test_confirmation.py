@@ -11,7 +11,7 @@ from estimator.recipe import Recipe
 from estimator.report.plans import sentences, short_cells
 from estimator.scope import ModelScope
 from estimator.search.trees import TreeFactory
-from estimator.selection.budgets import USUAL_SECONDS, before_final
+from estimator.selection.budgets import LONGEST, before_final
 from estimator.selection.confirmation import confirmed_cost
 from estimator.selection.plan import make_plan
 from heuristics.names import parse
@@ -64,6 +64,15 @@ def test_a_lower_bound_stays_one_while_the_run_shows_less():
     assert plan_of(confirmed(bound, 300)).log10_seconds is None
 
 
+def test_a_rival_far_below_the_refuted_leader_is_only_a_lower_bound():
+    session = session_of(TREES)
+    session.finalists += [Fixed("leader", 1e4, 0.5), Fixed("rival", 100, 0.5, confirmed=True)]
+    plan = make_plan(session, session.finalists[1], 90)
+    assert (plan.log10_seconds, "leader has shown far more" in plan.reason) == (None, True)
+    session.finalists[0].seconds = 150
+    assert make_plan(session, session.finalists[1], 90).log10_seconds.estimate == pytest.approx(2)
+
+
 def test_a_doubted_rival_does_not_keep_its_narrow_interval():
     precise, thinned = Mean(5.0, 0.05), Mean(4.5, 1.0)
     assert confirmed_cost(precise, thinned, is_doubted=False) == precise
@@ -76,7 +85,7 @@ def test_an_interval_reaches_up_to_a_run_that_does_not_contradict_it():
 
 
 def test_a_low_figure_that_does_not_settle_leaves_the_time_to_the_final():
-    assert before_final([Fixed("noisy", 2, error=1)], 2) == 4 * USUAL_SECONDS
+    assert before_final([Fixed("noisy", 2, error=1)], 2) < LONGEST
     assert before_final([Fixed("noisy", 1e4, error=1)], 2) > 1e4
 
 
