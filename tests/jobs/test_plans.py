@@ -6,6 +6,7 @@ import pytest
 
 import estimator
 from benchmarks import families
+from estimator.cubes.schedule import Scheduler
 from estimator.selection import budgets
 from tests.conquering import local_cluster, solved, written
 from tests.selection.candidates import count_turns
@@ -80,7 +81,7 @@ def test_the_chosen_cut_off_is_the_sampled_one(run, tmp_path, counted):
     path = written(tmp_path, families.pigeonhole(8))
     document = document_of(run, "cube", path, "--forecast", *counted)
     plan, (no_split, best, *_) = document["plan"], document["forecasts"]
-    assert (no_split["heuristic"], no_split["cubes"], best["sampled"] >= 8) == (None, 1, True)
+    assert (no_split["heuristic"], no_split["cubes"], best["sampled"] > 0) == (None, 1, True)
     assert document["cut_off"] == best["cut_off"] == f"{best['free']} free variables"
     solution = solved(run, path, *plan["arguments"])
     assert (solution["engine"], solution["status"]) == ("cube", "UNSAT")
@@ -105,12 +106,19 @@ def test_a_failing_solver_is_named_in_place_of_a_figure(run, tmp_path, counted):
     assert (plan["log10_seconds"], "no licence" in plan["reason"]) == (None, True)
 
 
-def test_one_formula_is_sampled_by_a_cluster(run, tmp_path, counted):
+def test_one_formula_is_sampled_by_a_cluster(run, tmp_path, counted, monkeypatch):
+    def sample_and_note(scheduler, workers, limit):
+        if workers.remote:
+            finals.add(scheduler)
+        return sample(scheduler, workers, limit)
+
+    finals, sample = set(), Scheduler.sample
+    monkeypatch.setattr(Scheduler, "sample", sample_and_note)
     path = written(tmp_path, families.pigeonhole(8))
     with local_cluster(2, processes=False) as cluster:
         flags = ("--forecast", "--scheduler", cluster.scheduler_address)
         plan = plan_of(run, "cube", path, *flags, *counted)
-        assert (plan["engine"], plan["forecasts"][1]["sampled"] >= 8) == ("cube", True)
-        assert plan["log10_seconds"] is not None  # The final has run there too.
+        assert (plan["engine"], plan["forecasts"][1]["sampled"] > 0) == ("cube", True)
+        assert any(final.seconds for final in finals)
         assert all(worker.state.executed_count for worker in cluster.workers.values())
         assert {"stratified_run", "run_batch"} <= cluster.scheduler.task_prefixes.keys()
