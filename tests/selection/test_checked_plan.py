@@ -67,7 +67,8 @@ def test_cdcl_alone_is_one_cube_whose_cost_includes_its_check(workers):
     assert ("their checking" in text, "Largest proof: about" in text) == (True, True)
 
 
-def test_cdcls_verdict_is_no_plan_if_the_checker_rejects_its_proof(workers):
+def test_cdcls_verdict_is_no_plan_if_the_checker_rejects_its_proof(workers, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # The rejected proof is kept there.
     rejects = after_its_trial("echo s NOT VERIFIED")
     session = checked_session(workers, rejects, Answer("UNSAT", seconds=1e-3))
     plan = make_plan(session, sampled(session.cdcl), 9)
