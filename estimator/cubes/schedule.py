@@ -69,7 +69,7 @@ class Scheduler:
         self._queue = CubeQueue(store, job.options.seed)
         self._running: dict[Future[Any], Batch] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
-        self._results = 0
+        self.results = 0
         self._lock = threading.Lock()
         self._left: TimeLeft | None = None
         self._stopwatch, self._next_forecast = Stopwatch(), 0.0
@@ -200,7 +200,7 @@ class Scheduler:
         An unchecked batch has no more cubes than tasks have finished, as early forecasts are rough.
         """
         is_checked, expected = self.config.checker is not None, self._expected_seconds(cubes[0])
-        most = math.ceil(len(self._store.open) / workers) if is_checked else self._results
+        most = math.ceil(len(self._store.open) / workers) if is_checked else self.results
         if is_checked and self.retries.has_failed(cubes[0]):
             return
         while len(cubes) < min(most, LARGEST_BATCH):
@@ -251,13 +251,16 @@ class Scheduler:
         if self.config.checker and not entry.checked and entry.event != "satisfied":
             # A model ended the batch before its check. That model may be wrong, so redo this cube.
             return self._queue.put_back([self._store.open[result.task.number]])
+        stratum = self._store.open[result.task.number].stratum
         try:
             subcubes = self._record(entry, result.models)
         except BadEntry as error:
             return self._retry(replace(result, failure=f"the answer is wrong: {error}"))
+        if entry.event != "satisfied":
+            self._store.samples.leave_out(stratum, result.setup_seconds)
         self._queue.add_subcubes(subcubes)
         self._job.note_model(result.met_model)
-        self._results += 1
+        self.results += 1
         self.timeouts += result.timeouts
         self.largest_proof = max(self.largest_proof, result.largest_proof)
         self.seconds += entry.seconds

@@ -79,6 +79,11 @@ class TaskSamples:
     def add(self, stratum: Stratum, sample: TaskSample) -> None:
         self._samples[stratum].append(sample)
 
+    def leave_out(self, stratum: Stratum, seconds: float) -> None:
+        """Take a task's set-up off the latest sample, as most cubes are no task of their own."""
+        latest = self._samples[stratum].pop()
+        self.add(stratum, latest._replace(seconds=max(0.0, latest.seconds - seconds)))
+
     def add_all(self, other: "TaskSamples") -> None:
         for stratum, samples in other._samples.items():
             self._samples[stratum] = deque([*self._samples[stratum], *samples])

@@ -92,7 +92,7 @@ class CubeResult:
 
     task: Task
     entry: Entry | None = None  # None if the task failed
-    setup_seconds: float = 0.0  # for starting the solver and the checker, and reaching the cube
+    setup_seconds: float = 0.0  # for starting the programs, reaching the cube, listing subcubes
     split_seconds: float = 0.0  # for look-ahead below the cube
     timeouts: int = 0
     proof_bytes: float = 0.0  # the task's share of the proofs that were checked

@@ -17,6 +17,7 @@ from estimator.forecast.intervals import Mean
 from estimator.forecast.time_left import SHORT_TASK_ERROR
 from estimator.recipe import Recipe
 from estimator.runtime.limit import Limit
+from estimator.selection.budgets import USUAL_SECONDS
 from estimator.selection.cubes import SETUP, UNFINISHED_SHARE
 from estimator.selection.method import Findings, Method
 from heuristics.native.arrays import Int8s
@@ -65,7 +66,9 @@ class Confirmation(Method):
             total = run.store.seconds + left.seconds
             error = left.error * left.seconds / total
             self._thinned = Mean(math.log(total), error).widened(SHORT_TASK_ERROR)
-            self._unsampled = left.unsampled * left.seconds / total
+            # A few tasks can all meet easy cubes, and then seem to leave nothing unsampled.
+            if run.scheduler.results >= len(run.store.first_split) or self._spent >= USUAL_SECONDS:
+                self._unsampled = left.unsampled * left.seconds / total
 
     def _started(self, limit: Limit) -> CubeRun:
         with self._starting:
@@ -120,9 +123,10 @@ class Confirmation(Method):
 
     @property
     def settled(self) -> bool:
+        """A run that is shorter than a comparison is settled only by finishing it."""
         cost, thinned = self.cost, self._thinned
         is_close = bool(cost and thinned and thinned.high < cost.log + _RULED_OUT)
-        return self.exact or (super().settled and is_close)
+        return self.exact or (super().settled and is_close and self._spent >= USUAL_SECONDS)
 
     @property
     def least(self) -> float | None:

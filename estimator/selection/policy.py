@@ -179,15 +179,15 @@ class Policy(Generic[C]):
         return finalist is not None
 
     def _review_final(self) -> None:
-        """Give the second round to a rival that is now clearly cheaper, and else to the winner."""
+        """Give the next round to a rival that is now clearly cheaper, and else to the winner."""
         winner = self.winner
         assert winner is not None
         self._field = [winner]
         self.done = self._round == _ROUNDS + _FINAL_ROUNDS or winner.exact
         rival = leader(c for c in self._entered if c not in self._finalists and c.finished)
-        if self.done or self._round > _ROUNDS + 1 or not (winner.cost and rival and rival.cost):
+        if self.done or len(self._finalists) > 1 or not (rival and rival.cost):
             return
-        if rival.cost.high < winner.cost.log:
+        if rival.cost.high < _cautious_log(winner):
             self._name_finalist(rival, is_doubted=True)
 
     def _log_round(self, earlier: Sequence[C]) -> None:

@@ -27,7 +27,7 @@ def no_clock(monkeypatch):
     """The forecast is renewed after every 50 tasks, and not by the clock."""
 
     def time_left(scheduler):
-        if scheduler._left is None or scheduler._results % 50 == 0:
+        if scheduler._left is None or scheduler.results % 50 == 0:
             scheduler._left = scheduler._store.time_left()
         return scheduler._left
 
@@ -57,6 +57,11 @@ def test_a_figure_that_no_run_has_borne_out_is_a_lower_bound(turns):
     text = " ".join(sentences(plan, 2))
     assert ("at least 92 s" in text, "--engine cdcl" in text) == (True, True)
     assert short_cells(plan)[1] == "> 92 s"
+
+
+def test_a_few_easy_cubes_confirm_nothing():
+    finalist = confirmed(screened(MadeUpTree(lambda signs: 0.001), 1.0), 40)
+    assert (finalist.confirmed, finalist.settled) == (False, False)
 
 
 def test_a_lower_bound_stays_one_while_the_run_shows_less():
