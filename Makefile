@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 # Checked code is compiled apart, so the second run keeps to the tests that exercise kernels.
-KERNEL_TESTS := $(addprefix tests/,test_formula.py formats heuristics maxsat search forecast cubes literature)
+KERNEL_TESTS := $(addprefix tests/,test_formula.py formats heuristics maxsat search forecast \
+	cubes/test_claims.py cubes/test_splitter.py literature)
 
 # Tests that start many processes, sample for seconds or compare every heuristic with its oracle
 # are left to `make test`.

@@ -15,6 +15,7 @@ from heuristics.names import Heuristic, Ranges, parse
 # The default heuristic for splitting, as when another tool's cubes are split again. A split has few
 # nodes, so it can afford to score more probes than a search does.
 SPLITTING_HEURISTIC = parse("w3:gamma=6:scored=128")
+BLIND_CUT_OFF = CutOff(cubes=4096)  # the cut-off to use if no sample was finished
 
 
 @dataclass(frozen=True)
@@ -153,6 +154,9 @@ class Recipe:
         if recipe.cut_off:
             return replace(recipe, conquer="lookahead")
         return replace(recipe, engine="lookahead")
+
+
+ONE_CUBE = Recipe("cube", parse("jw"), CutOff(cubes=1))  # CDCL alone, where it counts or is checked
 
 
 def _cut_off_in(document: Mapping[str, Any]) -> CutOff | None:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from estimator.cubes.store import OpenCube
 from estimator.cubes.tasks import CubeResult
 
-_ATTEMPTS = 3
+ATTEMPTS = 3  # for one cube or sample, so that a single bad host does not end the job
 _CRASH_SPLITS = 2  # the most levels by which a leaf is split because its solver crashes
 _HOST_FAILURES = 3  # in a row, after which a host is avoided
 _HOST_PAUSE = 60.0  # seconds for which it is avoided
-_RUN_FAILURES = 30  # failures in a row that end a run, on top of `_ATTEMPTS` for each worker
+_RUN_FAILURES = 30  # failures in a row that end a run, on top of `ATTEMPTS` for each worker
 _MOST_GIVEN_UP = 100
 
 
@@ -39,7 +39,7 @@ class Retries:
         attempts = len(self._failed_on[number])
         if result.rejected:
             self.given_up[number] = result.failure
-        elif attempts >= _ATTEMPTS:
+        elif attempts >= ATTEMPTS:
             self.given_up[number] = f"it failed {attempts} times: {result.failure}"
         elif result.crashed and attempts > 1 and self._crash_splits[number] < _CRASH_SPLITS:
             self._crashing.add(number)
@@ -73,5 +73,5 @@ class Retries:
 
     def is_hopeless(self, workers: int) -> bool:
         """Return whether so many tasks fail that a few bad cubes or hosts cannot explain it."""
-        all_fail = self._in_a_row >= _RUN_FAILURES + _ATTEMPTS * workers
+        all_fail = self._in_a_row >= _RUN_FAILURES + ATTEMPTS * workers
         return all_fail or len(self.given_up) >= _MOST_GIVEN_UP

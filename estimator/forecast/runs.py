@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from estimator.cubes.pool import ProcessPool, Workers
+from estimator.cubes.retries import ATTEMPTS
 from estimator.cubes.tasks import remote_failure
 from estimator.cubes.worker import WorkerState
 from estimator.errors import EstimateError
@@ -24,7 +25,6 @@ GROWTH = 4 / 3
 _FIRST_STRATA = 64  # The first run joins strata until about this many are left, to be cheap.
 _NEGLIGIBLE = 30  # A run with this many times less effort than the widest only adds noise.
 _LARGEST_KEPT = 2 << 20  # A sampler with more bytes per node is not kept for the next run.
-_ATTEMPTS = 3  # for one sample on a cluster, so that a single bad host does not end the job
 _POLL = 0.05  # seconds between checks of the limit
 
 
@@ -79,7 +79,7 @@ def sample_on(workers: Workers, limit: Limit, function: Callable[..., Any], *arg
     An exception on this machine is raised as it is. A cluster first tries other hosts.
     """
     failed_on: set[str] = set()
-    for _ in range(_ATTEMPTS):
+    for _ in range(ATTEMPTS):
         future = workers.submit(function, *arguments, avoid=failed_on)
         while not concurrent.futures.wait([future], _POLL).done:
             if limit.reached:
@@ -91,7 +91,7 @@ def sample_on(workers: Workers, limit: Limit, function: Callable[..., Any], *arg
             return None
         if failure.host:
             failed_on.add(failure.host)
-    raise EstimateError(f"a sample failed {_ATTEMPTS} times; the last time, {failure}")
+    raise EstimateError(f"a sample failed {ATTEMPTS} times; the last time, {failure}")
 
 
 def stratified_run(pool: ProcessPool, *arguments: Any) -> Run | None:

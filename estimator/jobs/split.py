@@ -11,14 +11,14 @@ from estimator.errors import UsageError
 from estimator.formats.icnf import Cubes
 from estimator.formula import Formula
 from estimator.options import MOST_CUBES, CubeOptions, CutOff
-from estimator.recipe import Recipe
+from estimator.recipe import BLIND_CUT_OFF, Recipe
 from estimator.results import Plan, Split
 from estimator.runtime.limit import Limit
 from estimator.runtime.progress import Progress
 from estimator.runtime.threads import Cores, Stopwatch
 from estimator.search.trees import TreeFactory
 from estimator.selection.budgets import LONGEST, LONGEST_WITH_CUBES, STAGE_SHARE, USUAL_SECONDS
-from estimator.selection.cut_offs import BLIND_CUT_OFF, blind_recipe
+from estimator.selection.cut_offs import blind_recipe
 from estimator.selection.method import Method, Setting
 from estimator.selection.plan import make_plan
 from estimator.selection.policy import leader

@@ -12,16 +12,12 @@ from estimator.cubes.pool import open_workers
 from estimator.cubes.run import CubeRun
 from estimator.forecast.intervals import Mean
 from estimator.forecast.time_left import conquer_with_progress
-from estimator.options import CutOff
-from estimator.recipe import Recipe
+from estimator.recipe import ONE_CUBE, Recipe
 from estimator.results import CubeForecast, OpenInterval
 from estimator.runtime.limit import Limit
 from estimator.search.answer import Answer
 from estimator.selection.method import Findings, Method, Setting
-from heuristics.names import parse
 from heuristics.native.arrays import Int8s
-
-ONE_CUBE = Recipe("cube", parse("jw"), CutOff(cubes=1))
 
 
 def conquer_whole(run: CubeRun, recipe: Recipe = ONE_CUBE, scheduler: str | None = None) -> Answer:

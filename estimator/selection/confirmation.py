@@ -152,9 +152,7 @@ class Confirmation(Method):
         return found._replace(
             models=run.store.models.total() if is_counted else None,
             failure=self._failure or found.failure,
-            shortfall=""
-            if self.finished
-            else "its real run has met cubes that it could not finish",
+            shortfall="" if self.finished else "its real run has not got far enough to confirm it",
         )
 
     @property

@@ -14,7 +14,7 @@ from estimator.forecast.intervals import Mean, bounded_exp
 from estimator.forecast.runs import RunMaker
 from estimator.forecast.solvers import SolverComparison
 from estimator.options import CUBE_SOLVERS, CutOff
-from estimator.recipe import SPLITTING_HEURISTIC, Recipe
+from estimator.recipe import BLIND_CUT_OFF, SPLITTING_HEURISTIC, Recipe
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Stopwatch
 from estimator.selection import levels
@@ -25,9 +25,11 @@ from estimator.selection.structure import most_frequent_variables, primary_varia
 from heuristics.names import Heuristic, parse
 from heuristics.native.arrays import Int8s
 
-_FULL_PROBING = ("oks:decay=0.5:candidates=all:scored=128", "props:candidates=all")
-HEURISTICS = (SPLITTING_HEURISTIC, *map(parse, ("taw", "schur", "props", "occ", *_FULL_PROBING)))
-BLIND_CUT_OFF = CutOff(cubes=4096)
+HEURISTICS = (
+    SPLITTING_HEURISTIC,
+    *map(parse, ("taw", "schur", "props", "occ")),
+    *map(parse, ("oks:decay=0.5:candidates=all:scored=128", "props:candidates=all")),
+)
 
 # A cube's time limit is 30 times the mean cube, and at most 1/30 of the time for choosing.
 _TIMEOUT_RATIO = 30

@@ -40,8 +40,7 @@ Budget = Callable[[Sequence[Candidate], float], float]
 # Maps a candidate, and whether a rival's cost has proved far too low, to its finalist, if any.
 Confirm = Callable[[C, bool], C | None]
 
-_ROUNDS = 4  # rounds before the final, enough to reduce twenty candidates to three
-_FINAL_ROUNDS = 3  # one for the leader, one for a rival if need be, and one for the better of them
+_ROUNDS = 4  # enough to reduce twenty candidates to three. The final has as many again.
 _FINAL_SHARE = 1 / 3  # the share of the budget that is kept for the final
 _HOPELESS = math.log(100)  # A leader 100 times as cheap beats a rival, however wide its interval.
 _CAUTION = 0.25  # Costs are compared at this share of the way to the top of their intervals.
@@ -130,7 +129,7 @@ class Policy(Generic[C]):
     def _round_end(self) -> float:
         """Return the total effort at which this round ends. The remaining rounds share alike."""
         if self._finalists:
-            end, last = self.budget, _ROUNDS + _FINAL_ROUNDS
+            end, last = self.budget, 2 * _ROUNDS
         else:
             end, last = self.budget * (1 - _FINAL_SHARE if self._confirm else 1), _ROUNDS
         start = sum(self._efforts_before_round.values())
@@ -183,7 +182,7 @@ class Policy(Generic[C]):
         winner = self.winner
         assert winner is not None
         self._field = [winner]
-        self.done = self._round == _ROUNDS + _FINAL_ROUNDS or winner.exact
+        self.done = self._round == 2 * _ROUNDS or winner.exact
         rival = leader(c for c in self._entered if c not in self._finalists and c.finished)
         if self.done or len(self._finalists) > 1 or not (rival and rival.cost):
             return

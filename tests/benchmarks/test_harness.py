@@ -112,7 +112,8 @@ def test_a_missing_reference_formula_says_where_it_is_published(tmp_path, name, 
 
 def test_every_reference_formula_has_its_origin(shared):
     stored = [*shared.glob("cnf/real/*.cnf.xz"), *shared.glob("cnf/table1/*.cnf.xz")]
-    assert {path.name.partition(".")[0] for path in stored} == origins().keys()
+    mixed = {path.name.partition(".")[0] for path in shared.glob("cnf/mixed/*.cnf.xz")}
+    assert {path.name.partition(".")[0] for path in stored} == origins().keys() - mixed
 
 
 def test_the_manual_names_every_benchmark_and_no_other(capsys):

@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -129,7 +130,7 @@ def test_a_model_from_the_solver_of_cubes_counts_before_its_cube_is_done(monkeyp
 
 
 def _without_models(record):
-    return lambda run, entry, models=(): [] if entry.models else record(run, entry)
+    return lambda run, entry, models=(): record(run, replace(entry, models=""))
 
 
 def test_cdcl_may_find_that_there_is_no_model(endless_choice, no_head_start):

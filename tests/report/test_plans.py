@@ -128,7 +128,7 @@ def test_the_table_ends_with_the_plan_and_its_command_in_one_line(shown):
     assert "CPU time: 83 days (90% interval: 42-170 days)." in text
     assert "10 days on this machine (8 cores); 2 h on 1,000 cores." in text
     assert "A cheaper way may exist" in text
-    assert "tried for 45 s, with no answer. Adding --engine cdcl" in text
+    assert "tried for 45 s, with no answer. To try it for longer" in text
     rows = {words[0]: words[5:] for words in map(str.split, lines) if len(words) == 10}
     assert rows["w3"] == ["1e12", "32", "years", "2x", "choice"]
     assert rows["jw"] == ["1e12", "32", "years", "unknown", "1x"]

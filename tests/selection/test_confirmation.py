@@ -69,9 +69,10 @@ def test_a_lower_bound_stays_one_while_the_run_shows_less():
     assert plan_of(confirmed(bound, 300)).log10_seconds is None
 
 
-def test_a_rival_far_below_the_refuted_leader_is_only_a_lower_bound():
+def test_a_rival_far_below_the_refuted_leader_is_only_a_lower_bound(monkeypatch):
     session = session_of(TREES)
-    session.finalists += [Fixed("leader", 1e4, 0.5), Fixed("rival", 100, 0.5, confirmed=True)]
+    session.finalists += [Fixed("leader", 1e4, 0.5), Fixed("rival", 100, 0.5)]
+    monkeypatch.setattr(Fixed, "confirmed", True)
     plan = make_plan(session, session.finalists[1], 90)
     assert (plan.log10_seconds, "leader has shown far more" in plan.reason) == (None, True)
     session.finalists[0].seconds = 150
