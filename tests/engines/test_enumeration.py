@@ -2,7 +2,6 @@
 
 import itertools
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -119,6 +118,7 @@ def test_a_model_from_the_solver_of_cubes_counts_before_its_cube_is_done(monkeyp
     """The run is stopped at the first result, as if that had been too slow to reach any leaf."""
     job, take = job_for(formula_of(families.queens(6)), "count", engine="cdcl"), Scheduler._take
     monkeypatch.setattr(CubeRun, "_record", _without_models(CubeRun._record))
+    monkeypatch.setattr("estimator.cubes.strata.TaskSamples.leave_out", lambda *_: None)
 
     def take_and_stop(scheduler, result):
         take(scheduler, result)
@@ -130,7 +130,7 @@ def test_a_model_from_the_solver_of_cubes_counts_before_its_cube_is_done(monkeyp
 
 
 def _without_models(record):
-    return lambda run, entry, models=(): record(run, replace(entry, models=""))
+    return lambda run, entry, models=(): [] if entry.models else record(run, entry)
 
 
 def test_cdcl_may_find_that_there_is_no_model(endless_choice, no_head_start):

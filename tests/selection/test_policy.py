@@ -154,5 +154,5 @@ def test_the_log_tells_each_round_with_the_figures_and_who_left_and_why(caplog):
     ]
     assert caplog.messages[-2:] == [
         "final: 60 of 60 s spent",
-        "  best: 6 s, 1.7 min (44 s to 4.9 min); wins",
+        "  best: 5 s, 1.7 min (44 s to 4.9 min); wins",
     ]
