@@ -37,6 +37,8 @@ class FormulaFiles(tempfile.TemporaryDirectory[str]):
             return self.written(path.stem, families.shuffled(clauses, int(seed)))
         if Path(name).is_file():
             return self._unpacked(Path(name), path)
+        if name in origins():
+            return self._unpacked(self.reference(f"{name}.cnf"), path)
         family, *numbers = name.split("-")
         if hasattr(families, family) and numbers and all(map(str.isdigit, numbers)):
             return self.written(name, getattr(families, family)(*map(int, numbers)))

@@ -26,12 +26,13 @@ class CubeQueue:
         self.waiting = set(store.open) - {REST}  # The scheduler queues the rest last.
         self._heap = [self._ranked(cube) for cube in store.open.values() if cube.number != REST]
         heapq.heapify(self._heap)
-        self._strata: defaultdict[Stratum, set[int]] = defaultdict(set)  # the waiting cubes
+        # The waiting cubes. One that has been taken in another way is skipped when it is drawn.
+        self._strata: defaultdict[Stratum, list[int]] = defaultdict(list)
         self._sampled: defaultdict[Stratum, float] = defaultdict(
             float
         )  # samples, times their limits
         for number in self.waiting:
-            self._strata[store.open[number].stratum].add(number)
+            self._strata[store.open[number].stratum].append(number)
 
     def add_subcubes(self, subcubes: Sequence[OpenCube]) -> None:
         ranked = sorted(map(self._ranked, subcubes))
@@ -65,9 +66,17 @@ class CubeQueue:
         One whose time limit has grown counts so much more. The time that samples took must not
         decide, or a stratum would be left just when its mean is too high.
         """
-        stratum = min(self._strata, key=lambda each: (self._sampled[each], each))
-        self._sampled[stratum] += growth**stratum.doublings
-        return self._remove(self._store.open[self._random.choice(list(self._strata[stratum]))])
+        while True:
+            stratum = min(self._strata, key=lambda each: (self._sampled[each], each))
+            numbers = self._strata[stratum]
+            index = self._random.randrange(len(numbers))
+            numbers[index], numbers[-1] = numbers[-1], numbers[index]
+            number = numbers.pop()
+            if not numbers:
+                del self._strata[stratum]
+            if number in self.waiting:
+                self._sampled[stratum] += growth**stratum.doublings
+                return self._remove(self._store.open[number])
 
     def take_neighbour(self, cube: OpenCube) -> OpenCube | None:
         """Remove and return the cube that follows `cube` in the same split, if it is waiting."""
@@ -76,13 +85,10 @@ class CubeQueue:
 
     def _add(self, cube: OpenCube) -> None:
         self.waiting.add(cube.number)
-        self._strata[cube.stratum].add(cube.number)
+        self._strata[cube.stratum].append(cube.number)
 
     def _remove(self, cube: OpenCube) -> OpenCube:
         self.waiting.remove(cube.number)
-        self._strata[cube.stratum].remove(cube.number)
-        if not self._strata[cube.stratum]:
-            del self._strata[cube.stratum]
         return cube
 
     def _ranked(self, cube: OpenCube) -> tuple[float, int]:

@@ -135,6 +135,7 @@ class TaskSamples:
     ) -> dict[Stratum, _Cost]:
         """Return each stratum's cost. One without samples is like the next deeper one, if any."""
         costs, guesses, deeper = dict[Stratum, _Cost](), self._guesses(), None
+        longest = max(sample.seconds for each in self._samples.values() for sample in each)
         for stratum in reversed(strata):
             if samples := self._samples.get(stratum):
                 totals = [s.seconds + sum(costs[sub].mean for sub in s.left_open) for s in samples]
@@ -143,12 +144,12 @@ class TaskSamples:
             elif deeper:
                 costs[stratum] = _Cost(deeper.mean)
             else:
-                costs[stratum] = _Cost(guesses[stratum], is_guess=True)
+                costs[stratum] = _Cost(guesses.get(stratum, longest), is_guess=True)
         return costs
 
     def _guesses(self) -> defaultdict[Stratum, float]:
         """Return a cube's seconds if a task's open subcubes together need twice as long as it."""
-        guesses = defaultdict[Stratum, float](float)
+        guesses = defaultdict[Stratum, float](lambda: 1e-9)
         for samples in self._samples.values():
             for _, seconds, left_open in samples:
                 for stratum in set(left_open).difference(self._samples):

@@ -79,9 +79,11 @@ def _decide(job: Job, solve: Solver, known: Answer) -> Answer:
     options = replace(job.options, count=False, project=())
     answer = solve(replace(_job_on(job, formula), options=options, models=None))
     if answer.model is not None:
-        formula.checked_model(answer.model)
+        (answer.formula or formula).checked_model(answer.model)
     models = 1 if answer.status == "SAT" else 0
-    return replace(answer, model=None, models=models, complete=answer.status == "UNSAT")
+    return replace(
+        answer, model=None, formula=None, models=models, complete=answer.status == "UNSAT"
+    )
 
 
 def _count(job: Job, solve: Solver, known: Answer) -> Answer:

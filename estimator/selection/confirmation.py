@@ -69,6 +69,8 @@ class Confirmation(Method):
             # A few tasks can all meet easy cubes, and then seem to leave nothing unsampled.
             if run.scheduler.results >= len(run.store.first_split) or self._spent >= USUAL_SECONDS:
                 self._unsampled = left.unsampled * left.seconds / total
+        elif run.store.open:  # Only the rest is left, and no task on it has come back.
+            self._unsampled = 1.0
 
     def _started(self, limit: Limit) -> CubeRun:
         with self._starting:

@@ -36,6 +36,11 @@ def test_what_lies_below_every_task_is_only_a_guess():
     assert (left.seconds, left.unsampled) == (pytest.approx(8), pytest.approx(1))
 
 
+def test_cubes_that_no_task_has_come_near_are_not_free():
+    left = samples_of((SHALLOW, ROOT, 0.5, ())).time_left([Place(ROOT, DEEP)] * 63)
+    assert (left.seconds, left.unsampled, left.error > 1) == (31.5, 1.0, True)
+
+
 def test_without_a_task_or_an_open_cube_there_is_no_forecast():
     assert TaskSamples().time_left([Place(ROOT, SHALLOW)]) is None
     assert samples_of((SHALLOW, ROOT, 1.0, ())).time_left([]) is None
