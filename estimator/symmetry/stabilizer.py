@@ -15,7 +15,8 @@ _MOST_FACTORS = 30  # of a product, besides the generators that move the literal
 def stabilizer(group: Group, lit: int, used: Mask) -> Group:
     """Return a subgroup that keeps `lit`, mostly the largest, on the literals that are still used.
 
-    A symmetry that keeps a literal keeps its units, and so is a symmetry of what they leave.
+    A symmetry that keeps a literal keeps its units, and so is a symmetry of what they leave. The
+    new generators are products of checked ones, so they are symmetries without a further check.
     """
     point, rng = int(np.searchsorted(group.literals, lit)), random.Random(0)
     keeps = group.generators[:, point] == point
@@ -46,6 +47,8 @@ def _schreier_tree(generators: Int32s, point: int) -> Int32s:
 def _restricted(group: Group, used: Mask) -> Group:
     """Return the group on the used literals that it moves, which it maps to each other."""
     kept = used[group.literals] & group.moves.any(axis=0)
+    if not kept[group.generators[:, kept]].all():
+        raise AssertionError("a generator maps a literal that is left to one that is not")
     generators = (np.cumsum(kept, dtype=np.int32) - 1)[group.generators[:, kept]]
     group = Group(group.literals[kept], generators)
     return Group(group.literals, generators[group.moves.any(axis=1)])
