@@ -265,7 +265,7 @@ class Scheduler:
         self.largest_proof = max(self.largest_proof, result.largest_proof)
         self.seconds += entry.seconds
         if result.task.number in self._samples:
-            self._sampling_seconds += min(entry.seconds, result.task.span)
+            self._sampling_seconds += entry.seconds
         self.retries.succeeded(result, subcubes)
 
     def _retry(self, result: CubeResult) -> None:
