@@ -156,7 +156,8 @@ class Scheduler:
         seconds = _SCHEDULING_SECONDS * workers
         if self.config.checker:
             seconds = max(seconds, checked_batch_seconds(self._job.formula))
-        most = min(math.ceil(seconds / max(span, _POLL)), len(self._queue.waiting) // workers)
+        fitting = math.ceil(seconds / max(span, _SHORTEST_SAMPLE))
+        most = min(fitting, len(self._queue.waiting) // workers)
         growth = self.config.growth
         cubes = [self._queue.take_sample(growth)]
         if self.retries.has_failed(cubes[0]):

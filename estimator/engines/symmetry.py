@@ -45,12 +45,14 @@ class SymmetryTrial(contextlib.ExitStack):
         self._jobs, self._progress = jobs, progress
 
     def run(self, limit: Limit) -> None:
-        def is_moot() -> bool:
-            return limit.reached or self.cdcl.wait(0) is not None
-
-        if is_moot() or not has_igraph():
+        """Search and race, unless igraph is missing or a quick test rules symmetry out."""
+        if self._is_moot(limit) or not has_igraph():
             return
-        if not may_have_symmetry(self.formula, is_moot) or is_moot():
+        if may_have_symmetry(self.formula, lambda: self._is_moot(limit)):
+            self.search_and_race(limit)
+
+    def search_and_race(self, limit: Limit) -> None:
+        if self._is_moot(limit):
             return
         if self._jobs == 1:
             self.cdcl.pause()
@@ -66,6 +68,9 @@ class SymmetryTrial(contextlib.ExitStack):
         if self.formula is job.formula:
             return job
         return replace(job, trees=TreeFactory(self.formula, job.options.seed, job.limit))
+
+    def _is_moot(self, limit: Limit) -> bool:
+        return limit.reached or self.cdcl.wait(0) is not None
 
     def _search(self, limit: Limit) -> SymmetryBreaking | None:
         with SymmetrySearch(self.formula) as search:

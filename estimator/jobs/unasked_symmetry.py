@@ -48,7 +48,7 @@ def estimate_trying_symmetry(
         return _noted_if_long(as_given(), f"To have symmetry found and broken, {advice}")
     with CdclRun(formula) as cdcl, SymmetryTrial(formula, cdcl, options.jobs, progress) as trial:
         cdcl.finish(trying.within(min(_HEAD_START, STAGE_SHARE * trying.remaining)), progress)
-        trial.run(trying)
+        trial.search_and_race(trying)
     if trial.formula is not formula:
         result = _with_symmetry_broken(formula, trial, options, limit, progress)
         return replace(result, seconds=stopwatch.seconds)

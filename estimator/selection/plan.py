@@ -47,8 +47,7 @@ def _doubt(session: Session, winner: Method) -> str:
 
     With a model at hand the cost is that of a whole search, which no run has to make or confirm.
     """
-    is_moot = session.model is not None and not session.formula.scope.goal
-    if not (winner.confirmed or is_moot):
+    if not (winner.confirmed or session.has_wanted_model):
         return winner.findings.shortfall or "no real run has confirmed the forecast"
     assert winner.cost is not None
     for rival in session.finalists:  # The lower of two such figures has more likely missed work.

@@ -82,6 +82,11 @@ class Session(contextlib.ExitStack):
         return next((model for model in found if model is not None), None)
 
     @property
+    def has_wanted_model(self) -> bool:
+        """Whether a model is known and the job asks for only one, so no whole search is needed."""
+        return self.model is not None and not self.formula.scope.goal
+
+    @property
     def status(self) -> Status:
         """What the samples and CDCL have proved about the formula. A model is checked first."""
         if (model := self.model) is not None:
@@ -132,7 +137,7 @@ class Session(contextlib.ExitStack):
 
     def _confirmation(self, candidate: Method, is_doubted: bool) -> Method | None:
         """Return the finalist, or None if a model makes the cost of the whole search moot."""
-        if self.model is not None and not self.formula.scope.goal:
+        if self.has_wanted_model:
             return None
         self.finalists.append(Confirmation(candidate, is_doubted))
         return self.finalists[-1]

@@ -57,6 +57,9 @@ def test_the_given_formula_stays_if_its_cdcl_answers_first():
 def test_it_is_not_tried_for_a_proof_a_count_or_a_named_method(monkeypatch, tmp_path, options):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(symmetry.SymmetryTrial, "run", lambda *_: pytest.fail("it was tried"))
+    monkeypatch.setattr(
+        symmetry.SymmetryTrial, "search_and_race", lambda *_: pytest.fail("it was tried")
+    )
     assert estimator.solve(families.pigeonhole(3), jobs=1, **options).status == "UNSAT"
 
 
