@@ -11,10 +11,11 @@ from estimator.errors import EstimateError, InputError, OutputError, UsageError
 from estimator.runtime.environment import check_environment as _check_environment
 
 if TYPE_CHECKING:
-    from estimator.api import cube, estimate, horn, models, solve, status, symmetries
+    from estimator.api import cube, estimate, growth, horn, models, solve, status, symmetries
     from estimator.results import (
         Estimate,
         Forecast,
+        Growth,
         HornResult,
         Interval,
         PathStatistics,
@@ -31,6 +32,7 @@ __all__ = [
     "Estimate",
     "EstimateError",
     "Forecast",
+    "Growth",
     "HornResult",
     "InputError",
     "Interval",
@@ -44,6 +46,7 @@ __all__ = [
     "UsageError",
     "cube",
     "estimate",
+    "growth",
     "horn",
     "models",
     "solve",

@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Iterable
 from typing import ParamSpec, TypeAlias, TypeVar
 
 from estimator.errors import UsageError
+from estimator.family.members import FAMILIES, SIZES, Families
 from estimator.formats.source import Source
 from estimator.formats.values import FILES
 from estimator.jobs.run import (
@@ -19,6 +20,7 @@ from estimator.jobs.run import (
 )
 from estimator.loading import load_for
 from estimator.options import (
+    GROWTH_SECONDS,
     HORN_SECONDS,
     SYMMETRY_SECONDS,
     Conquer,
@@ -26,6 +28,7 @@ from estimator.options import (
     CubeOptions,
     Direction,
     EstimateOptions,
+    GrowthOptions,
     HornOptions,
     Order,
     Size,
@@ -34,7 +37,16 @@ from estimator.options import (
     SymmetryOptions,
     read_options,
 )
-from estimator.results import Engine, Estimate, HornResult, RunStatus, Solution, Split, Symmetries
+from estimator.results import (
+    Engine,
+    Estimate,
+    Growth,
+    HornResult,
+    RunStatus,
+    Solution,
+    Split,
+    Symmetries,
+)
 from estimator.runtime.limit import Limit
 from estimator.runtime.verbose import logging_to_stderr
 
@@ -310,6 +322,51 @@ def status(
     """
     options = read_options(StatusOptions, locals())
     return read_status(formula, FILES.read("journals", journals), options)
+
+
+@_public
+def growth(
+    families: Families,
+    sizes: Iterable[int] | None = None,
+    *,
+    to: int | None = None,
+    time: float = GROWTH_SECONDS,
+    encoding: str | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    strict: bool = False,
+    verbose: bool = False,
+) -> Growth:
+    """Solve the small members of families, and tell which is the best and which size is feasible.
+
+    Args:
+        families: A dictionary from names to functions, or to patterns such as "php-{n}.cnf"; or
+            patterns alone. A function takes n, and returns whatever `solve` takes. It is called
+            in this thread, at most once for each size, and only for the sizes that are needed.
+        sizes: The sizes of a function's members. Of a pattern's files, only these are used.
+        to: The size of the last row; by default three steps beyond the last member.
+        time: Seconds for all families together.
+        encoding, seed, jobs, strict: As for `solve`.
+        verbose: Log each run, and each round of its choice, on standard error.
+
+    Returns:
+        A `Growth`. A family that has no trend, or a member that cannot be read, is noted there.
+
+    Raises:
+        InputError: No pattern matches a file.
+        UsageError: An argument is wrong.
+
+    >>> result = growth({"chain": lambda n: [[i, i + 1] for i in range(1, n)]}, sizes=[2, 4])
+    >>> [(row.n, row.method, row.status) for row in result.families[0].rows]
+    [(2, 'solved', 'SAT'), (4, 'solved', 'SAT')]
+    """
+    options = read_options(GrowthOptions, locals())
+    from estimator.jobs.growth import GrowthJob
+
+    wanted = None if sizes is None else SIZES.read("sizes", sizes)
+    job = GrowthJob(FAMILIES.read("families", families), wanted, options)
+    job.run(Limit())
+    return job.result()
 
 
 @_public

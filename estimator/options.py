@@ -37,6 +37,7 @@ CUBE_SOLVERS = {"cadical": "CaDiCaL", "stable": "CaDiCaL in stable mode", "ergo"
 
 MOST_CUBES = 5_000_000  # A split is held in memory.
 HORN_SECONDS = 60.0
+GROWTH_SECONDS = 300.0
 SYMMETRY_SECONDS = 600.0  # for a search that the user has asked for
 
 # The engines that take an option. Under auto, giving the option implies the first of them.
@@ -510,6 +511,14 @@ class SymmetryOptions(InputOptions):
     timeout: Annotated[float | None, Option(SECONDS, "give up after this many seconds")] = (
         SYMMETRY_SECONDS
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class GrowthOptions(InputOptions):
+    to: Annotated[
+        int | None, Option(values.SIZE, "the last size (default: 3 steps beyond the files)")
+    ] = None
+    time: Annotated[float, Option(SECONDS, "seconds for all families together")] = GROWTH_SECONDS
 
 
 @dataclass(frozen=True, kw_only=True)

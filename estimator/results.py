@@ -1,6 +1,7 @@
 """What the public functions return. Sizes and times are base-10 logarithms: real ones overflow."""
 
 import html
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeAlias, TypedDict
@@ -10,6 +11,12 @@ from estimator import units
 Status: TypeAlias = Literal["SAT", "UNSAT", "UNKNOWN"]
 PlannedEngine: TypeAlias = Literal["cdcl", "lookahead", "cube"]
 Engine: TypeAlias = Literal["auto", "lookahead", "cube", "cdcl", "hybrid", "chsat", "slur"]
+
+CLUSTER_CORES = 1000  # the cluster for which reports give a wall time
+GROWTH_LEGEND = (
+    "CPU time by the best way known: measured, ~forecast by a plan, or [extrapolated], with its "
+    "factor of error at 90%. SAT marks a satisfiable member."
+)
 
 _SHOWN_ITEMS = 20  # of a list, in a notebook
 _NOT_SHOWN = ("histogram", "log10_nodes_by_depth", "rough")
@@ -36,6 +43,11 @@ class Interval(_Result):
     estimate: float
     low: float
     high: float
+
+
+def largest_error(interval: Interval) -> float:
+    """Return the logarithm of the factor within which the interval lies around its estimate."""
+    return max(interval.high - interval.estimate, interval.estimate - interval.low)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -296,6 +308,127 @@ class Split(_Result):
     selection_seconds: float
     warnings: tuple[str, ...] = ()
     plan: Plan | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class GrowthRow(_Result):
+    """One size of a family.
+
+    Attributes:
+        n: The size.
+        method: Whether the time was measured, forecast by a plan, or extrapolated.
+        status: The answer, if the member was solved.
+        log10_seconds: The CPU time by the best way known.
+        way: That way, in words.
+        path: The member's file, or the name that it would have; None if that cannot be told.
+        arguments: The words after `estimate solve FILE` that solve it in that way.
+    """
+
+    n: int
+    method: Literal["solved", "forecast", "extrapolated"]
+    status: Status
+    log10_seconds: Interval
+    way: str
+    path: str | None
+    arguments: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reach(_Result):
+    """The largest size of a family that can be solved in some wall time.
+
+    Attributes:
+        within, cores: The time, in words, and the number of cores.
+        n, low, high: The size, and its 90% interval. `high` is None if it is beyond any trend.
+    """
+
+    within: str
+    cores: int
+    n: int
+    low: int
+    high: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FamilyGrowth(_Result):
+    """One family. Without a trend it has rows for its solved members only.
+
+    Attributes:
+        name: Its pattern, or its key.
+        factor, step: How many times as long the next open size takes as one `step` less.
+        rows: One for each size.
+        next: The row of the next open size, even if that lies beyond `to`.
+        reach: For an hour and a day on this machine, and for a month on 1,000 cores.
+        notes: Where the answer changes, and why there is no trend.
+        errors: Why the family, or a member, was left out.
+    """
+
+    name: str
+    factor: float | None = None
+    step: int | None = None
+    rows: tuple[GrowthRow, ...] = ()
+    next: GrowthRow | None = None
+    reach: tuple[Reach, ...] = ()
+    notes: tuple[str, ...] = ()
+    errors: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Growth(_Result):
+    """How the solving time of families grows, which `growth` returns, and has an example of.
+
+    Attributes:
+        families: Each has a `name`, a `factor` per step, and `rows` of `n` and `log10_seconds`.
+        best: The name of the family that is clearly the quickest; None if the data cannot tell.
+        compared_at: The size at which the families were compared, the first that none has solved.
+        warnings: Faults of the input.
+    """
+
+    families: tuple[FamilyGrowth, ...]
+    best: str | None
+    compared_at: int
+    warnings: tuple[str, ...] = ()
+
+    def _repr_html_(self) -> str:
+        by_size, summary = growth_table(self)
+        names = ["n", *(family.name for family in self.families if family.rows)]
+        head = [f"<th>{html.escape(name)}</th>" for name in names]
+        body = ([f"<td>{html.escape(cell)}</td>" for cell in row] for row in (*by_size, *summary))
+        lines = [f"{each.name}: {note}" for each in self.families for note in each.notes]
+        lines += [error for family in self.families for error in family.errors]
+        lines += [f"Best: {self.best or 'the data cannot tell'}.", GROWTH_LEGEND]
+        return _table([head, *body]) + "".join(f"<p>{html.escape(line)}</p>" for line in lines)
+
+
+def growth_table(growth: Growth) -> tuple[list[list[str]], list[list[str]]]:
+    """Return the rows for the sizes, and those of the summary. Families with rows are columns."""
+    families = [family for family in growth.families if family.rows]
+    cells = [{row.n: _growth_cell(row) for row in family.rows} for family in families]
+    sizes = sorted(set().union(*cells))
+    by_size = [[str(n), *(column.get(n, "") for column in cells)] for n in sizes]
+    summaries = list(map(_summary_cells, families))
+    titles = dict.fromkeys(title for column in summaries for title in column)
+    return by_size, [[title, *(column.get(title, "-") for column in summaries)] for title in titles]
+
+
+def _growth_cell(row: GrowthRow) -> str:
+    seconds, time = row.log10_seconds, units.duration(row.log10_seconds.estimate)
+    if row.method == "solved":
+        return f"SAT {time}" if row.status == "SAT" else time
+    figure = f"{time}, {units.factor(largest_error(seconds))}x"
+    return f"~{figure}" if row.method == "forecast" else f"[{figure}]"
+
+
+def _summary_cells(family: FamilyGrowth) -> dict[str, str]:
+    if family.factor is None or family.next is None:
+        return {}
+    factor = units.factor(math.log10(family.factor))
+    cells = {"factor per step": factor, "best way": family.next.way}
+    for reach in family.reach:
+        interval = f"{reach.low}+" if reach.high is None else f"{reach.low}-{reach.high}"
+        title = f"n in {reach.within}, {units.plural(reach.cores, 'core')}"
+        cells[title] = f"{reach.n} ({interval})"
+    return cells
 
 
 class _CountingResult(_Result):

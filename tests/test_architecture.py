@@ -21,8 +21,8 @@ PROJECT = Path(__file__).resolve().parents[1]
 HEURISTICS = "table names native node probing rules step cursor tree"
 ESTIMATOR = (
     "errors units results runtime scope limits given cardinality formula formats options recipe "
-    "symmetry maxsat search cdcl cubes loading forecast selection literature engines jobs api "
-    "__init__ report cli __main__"
+    "symmetry maxsat search cdcl cubes loading forecast selection literature engines family "
+    "jobs api __init__ report cli __main__"
 )
 ORDER = [
     "heuristics.__init__",

@@ -17,6 +17,7 @@ FUNCTIONS = {
     "estimate": options.EstimateOptions,
     "solve": SolveOptions,
     "status": options.StatusOptions,
+    "growth": options.GrowthOptions,
     "cube": options.CubeOptions,
     "horn": options.HornOptions,
     "symmetries": options.SymmetryOptions,

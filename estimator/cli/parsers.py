@@ -11,7 +11,13 @@ from estimator.options import Option, Options, declared
 from heuristics.table import TABLE
 
 _FORMATS = ("table", "json", "csv", "markdown", "latex")
-_OPERANDS = {"compare": "FILE...", "jumps": "FILE...", "status": "FILE JOURNAL...", "compile": ""}
+_OPERANDS = {
+    "compare": "FILE...",
+    "growth": "PATTERN...",
+    "jumps": "FILE...",
+    "status": "FILE JOURNAL...",
+    "compile": "",
+}
 
 
 class Command(NamedTuple):
@@ -30,6 +36,7 @@ COMMANDS = {
         other commands, each with its own --help:
           estimate solve FILE              decide a formula
           estimate status FILE JOURNAL...  add up the journals of a long run
+          estimate growth PATTERN...       which encoding is best, and which n is feasible
           estimate cube FILE               split a formula for cube-and-conquer
           estimate symmetry FILE           find its symmetry, and break it
           estimate horn FILE               find its largest renamable-Horn part
@@ -67,6 +74,18 @@ COMMANDS = {
         """
         estimate status hard.cnf hard.journal
         estimate status hard.cnf parts/*.journal
+        """,
+    ),
+    "growth": Command(
+        options.GrowthOptions,
+        """
+        Solve the small members of families of formulas, and extrapolate to the large ones:
+        which family is the best, and which size can still be solved.
+        """,
+        """
+        estimate growth 'php-{n}.cnf' --to 20
+        estimate growth 'girth-{n}-lex.cnf' 'girth-{n}-plain.cnf' --plot growth.pdf
+        estimate growth 'seq/ruler-{n}-*.cnf' 'tot/ruler-{n}-*.cnf' --time 600 --latex
         """,
     ),
     "cube": Command(
@@ -173,13 +192,17 @@ def _add_files_and_display(parser: argparse.ArgumentParser, name: str) -> None:
     if name in ("compare", "jumps"):
         text = "DIMACS or KNF, plain or compressed; a folder; or - for standard input"
         add("files", nargs="+", metavar="FILE", help=text)
-        add("--plot", metavar="FILE", help="draw the result as .png, .svg or .pdf")
+    elif name == "growth":
+        text = "one family's files, in quotes: {n} stands for the size, and * for anything else"
+        add("patterns", nargs="+", metavar="PATTERN", help=text)
     elif name != "compile":
         formats = "DIMACS or KNF" if name in ("horn", "symmetry") else "DIMACS, KNF or iCNF"
         add("file", metavar="FILE", help=f"{formats}, plain or compressed, or - for standard input")
     if name == "status":
         add("journals", nargs="+", metavar="JOURNAL", help="they may still be being written")
-    if name == "compare":
+    if name in ("compare", "growth", "jumps"):
+        add("--plot", metavar="FILE", help="draw the result as .png, .svg or .pdf")
+    if name in ("compare", "growth"):
         add("--output", "-o", metavar="FILE", help="write the result here, not to standard output")
         text = "or give --json, --csv, --markdown or --latex"
         add("--format", choices=_FORMATS, default=_FORMATS[0], help=text)

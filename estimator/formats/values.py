@@ -145,6 +145,7 @@ def _paths(value: object) -> tuple[str, ...]:
 
 FLAG = Kind("", "True or False", _flag)
 SECONDS = Kind("S", "a number of seconds", _seconds, float)
+SIZE = whole("N", 0, 10**9)
 NAME = Kind("NAME", "a name", text)
 ADDRESS = Kind("ADDRESS", "an address such as tcp://head:8786", _address)
 FILE = Kind("FILE", "a file's name", path)

@@ -51,8 +51,8 @@ def _csv_cells(estimate: Estimate, forecast: Forecast) -> dict[str, object]:
         "settled": int(forecast.settled),
         "rough": int(forecast.rough),
         "lower_bound": int(forecast.lower_bound),
-        **_bounds("log10_nodes", forecast.log10_nodes),
-        **_bounds("log10_seconds", forecast.log10_seconds),
+        **bounds("log10_nodes", forecast.log10_nodes),
+        **bounds("log10_seconds", forecast.log10_seconds),
     }
     if paths := forecast.paths:
         cells["paths"] = paths.count
@@ -69,13 +69,13 @@ def _plan_cells(estimate: Estimate) -> dict[str, object]:
         "plan_heuristic": plan.heuristic,
         "plan_cut_off": for_csv(plan.cut_off or ""),
         "plan_settled": int(plan.settled),
-        **_bounds("plan_log10_seconds", plan.log10_seconds),
-        "plan_command": plans.command(estimate.path, plan),
+        **bounds("plan_log10_seconds", plan.log10_seconds),
+        "plan_command": plans.command(estimate.path, plan.arguments),
         "plan_log10_least_seconds": _rounded(plan.log10_least_seconds),
     }
 
 
-def _bounds(column: str, interval: Interval | None) -> dict[str, str]:
+def bounds(column: str, interval: Interval | None) -> dict[str, str]:
     if interval is None:
         return {}
     ends = {"": interval.estimate, "_low": interval.low, "_high": interval.high}
@@ -106,7 +106,8 @@ def to_markdown(comparisons: Comparisons) -> str:
         if file.plan:
             heading, *lines = map(for_markdown, plans.sentences(file.plan, comparisons.cores))
             parts += [f"**{heading}**", "\n".join(f"- {line}" for line in lines)]
-            parts += [plans.run_line(file.path), f"    {plans.command(file.path, file.plan)}"]
+            command = plans.command(file.path, file.plan.arguments)
+            parts += [plans.run_line(file.path), f"    {command}"]
     if len(comparisons.estimates) > 1:
         parts += [
             "## Mean path length and forecast time",

@@ -4,7 +4,7 @@ import io
 import os
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from estimator.errors import OutputError, UsageError
 from estimator.formats.output import Output, compression_suffix
@@ -13,6 +13,10 @@ from estimator.runtime.extras import require_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+PAPER_STYLE: Any = {"font.size": 8, "axes.spines.top": False, "axes.spines.right": False}
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
 _MOST_PIXELS = 30_000  # in a figure's height
 

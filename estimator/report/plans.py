@@ -3,14 +3,14 @@
 import math
 import os
 import shlex
+from collections.abc import Sequence
 
 from estimator import units
 from estimator.report.models import model_sentences
-from estimator.results import Interval, Plan
+from estimator.results import CLUSTER_CORES, Interval, Plan
 
 STATUS_WORDS = {"SAT": "satisfiable", "UNSAT": "unsatisfiable"}
 
-_CLUSTER_CORES = 1000
 # Starting workers and handing out the work takes this long, however many cores share it.
 _LEAST_SECONDS_HERE = 1.0
 _LEAST_SECONDS_ON_A_CLUSTER = 10.0
@@ -101,12 +101,12 @@ def _wall_times(plan: Plan, log10_cpu: float, cores: int) -> str:
         return max(shared, min(log10_cpu, math.log10(least_seconds)))
 
     here = spread(cores, _LEAST_SECONDS_HERE)
-    cluster = spread(_CLUSTER_CORES, _LEAST_SECONDS_ON_A_CLUSTER)
+    cluster = spread(CLUSTER_CORES, _LEAST_SECONDS_ON_A_CLUSTER)
     start = f"{units.duration(here)} on this machine ({units.plural(cores, 'core')})"
-    if cluster >= here and cores < _CLUSTER_CORES:
-        return f"{start}; no less on {_CLUSTER_CORES:,} cores"
-    text = f"{start}; {units.duration(cluster)} on {_CLUSTER_CORES:,} cores"
-    if most < math.log10(_CLUSTER_CORES):
+    if cluster >= here and cores < CLUSTER_CORES:
+        return f"{start}; no less on {CLUSTER_CORES:,} cores"
+    text = f"{start}; {units.duration(cluster)} on {CLUSTER_CORES:,} cores"
+    if most < math.log10(CLUSTER_CORES):
         text += f", of which its cubes can use {units.count(most)}"
     return text
 
@@ -116,10 +116,10 @@ def run_line(path: str) -> str:
     return "Run it, with the formula on standard input:" if _is_stream(path) else "Run it:"
 
 
-def command(path: str, plan: Plan) -> str:
-    """Return the `estimate solve` command for the plan, on one line and quoted for a shell."""
+def command(path: str, arguments: Sequence[str]) -> str:
+    """Return the `estimate solve` command, on one line and quoted for a shell."""
     file = "-" if _is_stream(path) else f"./{path}" if path.startswith("-") else path
-    return " ".join(map(_quoted, ("estimate", "solve", file, *plan.arguments)))
+    return " ".join(map(_quoted, ("estimate", "solve", file, *arguments)))
 
 
 def _is_stream(path: str) -> bool:

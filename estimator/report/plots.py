@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from estimator.report import comparisons
-from estimator.report.figures import label, new_figure
+from estimator.report.figures import COLORS, PAPER_STYLE, label, new_figure
 from estimator.report.log_axes import mark_counts, mark_durations
 from estimator.results import CubeForecast, Estimate, Forecast
 
@@ -18,8 +18,7 @@ if TYPE_CHECKING:
 _WIDTH = 7.2  # inches, the width of a page's text
 _HEIGHT = 4.0  # inches for each formula
 _HEIGHT_A_ROW = 0.19  # further inches for each of its heuristics
-# Okabe and Ito's colours, which colour-blind readers can tell apart, go to the three best rows.
-_COLORS = ("#0072B2", "#D55E00", "#009E73")
+_COLORS = COLORS[:3]  # They go to the three best rows.
 _GREY = "0.65"
 _BOUND = "triangle: a lower bound"
 
@@ -28,7 +27,7 @@ def plot_estimates(estimates: Sequence[Estimate]) -> "Figure":
     from matplotlib import rc_context
 
     heights = [_HEIGHT + _HEIGHT_A_ROW * len(estimate.heuristics) for estimate in estimates]
-    with rc_context({"font.size": 8, "axes.spines.top": False, "axes.spines.right": False}):
+    with rc_context(PAPER_STYLE):
         figure = new_figure(_WIDTH, sum(heights))
         parts = figure.subfigures(len(estimates), squeeze=False, height_ratios=heights)[:, 0]
         for part, estimate in zip(parts, estimates, strict=True):

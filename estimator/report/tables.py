@@ -14,7 +14,7 @@ from estimator.report import comparisons as content
 from estimator.report import plans
 from estimator.report.comparisons import Comparisons
 from estimator.report.text import printable
-from estimator.results import Estimate, Forecast, Plan
+from estimator.results import Estimate, Forecast, Plan, largest_error
 
 _WIDEST_NAME = 20
 _HEADERS = ("heuristic", "min", "max", "mean", "median", "nodes", "time", "within", "relative")
@@ -94,7 +94,7 @@ def _cells(forecast: Forecast, log10_ratio: float | None, chosen: bool) -> list[
     nodes, seconds = forecast.log10_nodes, forecast.log10_seconds
     if nodes is None or seconds is None:
         return [forecast.name, *content.path_cells(forecast), *[content.MISSING] * 4]
-    spread = max(seconds.high - seconds.estimate, seconds.estimate - seconds.low)
+    spread = largest_error(seconds)
     relative = content.UNKNOWN if log10_ratio is None else _times(log10_ratio)
     return [
         forecast.name,
@@ -178,7 +178,7 @@ def print_plan(console: Console, path: str, plan: Plan, cores: int) -> None:
     print_wrapped(console, heading, "bold")
     for line in (*lines, plans.run_line(path)):
         print_wrapped(console, line)
-    console.print(Text(f"  {plans.command(path, plan)}", "bold"), soft_wrap=True)
+    console.print(Text(f"  {plans.command(path, plan.arguments)}", "bold"), soft_wrap=True)
 
 
 def print_summary(console: Console, comparisons: Comparisons, by: str) -> None:

@@ -198,7 +198,7 @@ def test_a_formula_that_cdcl_decided_needs_no_caveat():
     ],
 )
 def test_a_shell_reads_the_command_back(path, word):
-    command = plans.command(path, replace(PLAN, arguments=("--solver", "kissat -q")))
+    command = plans.command(path, ("--solver", "kissat -q"))
     words = subprocess.check_output(["bash", "-c", f"printf '%s\\0' {command}"]).split(b"\0")
     assert words == [b"estimate", b"solve", word, b"--solver", b"kissat -q", b""]
     assert command.isprintable()
