@@ -5,7 +5,6 @@ import itertools
 import json
 import lzma
 import math
-import sys
 import time
 from typing import Any
 from unittest import mock
@@ -15,8 +14,7 @@ import numpy as np
 import estimator
 from benchmarks import families
 from benchmarks.bench import Bench
-from benchmarks.commands import ESTIMATE, run
-from benchmarks.plans import journal_of, make_plan
+from benchmarks.plans import IN_VIEW, SET_ASIDE, journal_of, make_plan, run_plan
 from benchmarks.tables import print_table
 from estimator.cubes import schedule
 from estimator.engines.cube import solve_by_cubes
@@ -31,9 +29,7 @@ from estimator.search.job import new_job
 _SAMPLE_SIZES = (30, 100, 300, 1000)  # cubes
 _SAMPLES = 1000  # of each size
 _SHORTEST = 0.005  # seconds; the log of the Keller cubes is rounded to 0.01 s
-_JOURNALED = ("cnp-529-4", "packing-6-11-plus-S5", "palindromic_van_der_waerden-3-21-405")
 _SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)  # of a run's CPU time, at which the time left is read
-_CAP = 900  # seconds
 _HOLES = 8  # of the formula whose cubes are scheduled
 
 
@@ -59,33 +55,28 @@ def intervals(bench: Bench) -> None:
 
 
 def time_left(bench: Bench) -> None:
-    """The time left by `estimate status` over the truth, during a plan's run with a journal."""
-
-    def row(name: str) -> list[object]:
-        ratios = bench.store.value(f"{name}.time-left", lambda: _time_left_ratios(bench, name))
-        return [name, *("-" if ratio is None else f"{ratio:.2f}" for ratio in ratios)]
-
+    """The time left by `estimate status` over the truth, during the runs by cubes of `plans`."""
     headers = ("formula", *(f"at {share:.0%}" for share in _SHARES))
-    print_table(headers, map(row, bench.names(_JOURNALED)))
+    names = (name for name in bench.names((*SET_ASIDE, *IN_VIEW)) if _has_journal(bench, name))
+    print_table(headers, ([name, *_time_left_ratios(bench, name)] for name in names))
 
 
-def _time_left_ratios(bench: Bench, name: str) -> list[float | None]:
-    path, journal = bench.files.formula(name), journal_of(bench, name)
-    plan = make_plan(bench, name).plan
-    if plan.get("engine", "cdcl") == "cdcl":  # CDCL alone keeps no journal.
-        return [None] * len(_SHARES)
-    # If `plans` has just run this plan, its journal is resumed, and has little or nothing to add.
-    done = run([*ESTIMATE, "solve", path, *plan["arguments"], "--journal", journal], _CAP)
-    if done.status != "UNSAT":
-        sys.exit(f"{name} was not refuted: {done.error or done.ending}")
-    lines = journal.read_bytes().splitlines(keepends=True)
+def _has_journal(bench: Bench, name: str) -> bool:
+    planning = make_plan(bench, name)
+    done = run_plan(bench, name, planning) if planning.plan.get("engine") == "cube" else None
+    return done is not None and done.status == "UNSAT"
+
+
+def _time_left_ratios(bench: Bench, name: str) -> list[str]:
+    path, journal = bench.files.formula(name), bench.files.folder / "beginning.journal"
+    lines = journal_of(bench, name).read_bytes().splitlines(keepends=True)
     spent = list(itertools.accumulate(json.loads(line).get("seconds", 0.0) for line in lines))
     ratios = []
     for share in _SHARES:
         kept = sum(seconds <= share * spent[-1] for seconds in spent)
         journal.write_bytes(b"".join(lines[:kept]))
         left = estimator.status(path, journal).log10_seconds_left
-        ratios.append(10**left.estimate / (spent[-1] - spent[kept - 1]) if left else None)
+        ratios.append(f"{10**left.estimate / (spent[-1] - spent[kept - 1]):.2f}" if left else "-")
     return ratios
 
 

@@ -23,10 +23,10 @@ IN_VIEW = (
     *("girth-10-16-totalizer", "ordered_girth-15-27-totalizer", "argumentation-WS-400-16"),
     *("cnp-529-4", "packing-6-11-plus-S5", "ptn-cube-easy", "vdw-3-13-160", "schur5-cube-medium"),
     *("dadda-array-10", "multiplier_miter-10", "random_ksat-3-420-1850-21"),
-    "golomb-50-10-seqcounter",
+    *("golomb-50-10-seqcounter", "simon-12-20"),
 )
 SET_ASIDE = (
-    *("x9-10051", "simon-12-20", "dist4", "randomG-B-Mix-n15"),
+    *("x9-10051", "p01-lb-05", "dist4", "randomG-B-Mix-n15"),
     *("covering_design-9-4-7-sortnetwrk", "progression_free-70-21-mtotalizer"),
     *("queen_domination-15-5-cardnetwrk", "ordered_zarankiewicz-10-35-totalizer"),
 )
@@ -105,14 +105,16 @@ def run_plan(bench: Bench, name: str, planning: Planning) -> Measurement | None:
     words = ["solve", *planning.plan["arguments"]]
     label = f"run-{_checksum(words)}"
     if planning.plan["engine"] == "cube":
-        journal_of(bench, name).unlink(missing_ok=True)
+        if not bench.store.has(f"{name}.{label}"):
+            journal_of(bench, name).unlink(missing_ok=True)
         words += ["--journal", journal_of(bench, name)]
     # Only a run that hangs reaches the cap on wall time. Start-up is no part of a figure.
     return bench.estimate(name, label, words, 3 * _RUN_CAP, max(cap, 10.0))
 
 
 def journal_of(bench: Bench, name: str) -> Path:
-    return bench.files.formula(name).with_suffix(".journal")
+    """Return the place of the run's journal, which is kept with the results."""
+    return (bench.store.folder or bench.files.folder) / f"{name.replace('/', '_')}.journal"
 
 
 def _checksum(words: object) -> str:

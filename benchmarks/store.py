@@ -17,11 +17,17 @@ class Store:
 
     folder: Path | None = None  # None keeps nothing
 
+    def has(self, key: str) -> bool:
+        return (path := self._path(key)) is not None and path.exists()
+
+    def _path(self, key: str) -> Path | None:
+        return self.folder / f"{key.replace('/', '_')}.json" if self.folder else None
+
     def value(
         self, key: str, measure: Callable[[], Any], usable: Callable[[Any], bool] = lambda _: True
     ) -> Any:
         """Return the stored value if it is usable. Otherwise measure the value and store it."""
-        path = self.folder / f"{key.replace('/', '_')}.json" if self.folder else None
+        path = self._path(key)
         if path and path.exists():
             stored = json.loads(path.read_text())
             if usable(stored):

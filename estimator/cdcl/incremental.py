@@ -22,6 +22,8 @@ _SOLVERS: dict[str, tuple[Any, dict[str, Any]]] = {
     "stable": (Cadical153, {"stabilizeonly": 1, "lucky": 0, "target": 0, "rephase": 0, "walk": 0}),
     "ergo": (Ergo, {"emulate": "m2.2"}),
 }
+# CaDiCaL 3.0 would add variables by factoring, and try its lucky phases anew for every cube.
+_WITH_HINTS = {"factor": 0, "luckyassumptions": 0}
 LIFETIME = 2.0  # seconds of work for one solver, as clauses from distant cubes slow it down
 _LIFETIME_IN_LOADS = 50  # A solver is also kept for at least so many times its loading time.
 _UNITS_AFTER_LOADS = 10  # A subtree's root becomes units after so many times the loading time.
@@ -132,7 +134,7 @@ def _new_solver(name: str, proves: bool, trace: int | None) -> Any:
     kind, settings = _SOLVERS[name]
     hinted = trace is not None and gives_hints(name)
     solver = Cadical300() if hinted else kind()  # 1.5.3 has no LRAT.
-    solver.configure(settings | ({"factor": 0} if hinted else {}))  # Factoring adds variables.
+    solver.configure(settings | (_WITH_HINTS if hinted else {}))
     if proves and kind is Cadical153 and not hinted:
         # CaDiCaL would restore eliminated clauses for a later cube without writing a lemma. Without
         # elimination, all its lemmas follow by unit propagation, which other workers' lemmas cannot

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
 
 from estimator.results import Interval
 from heuristics.native.arrays import Float64s
@@ -66,6 +65,11 @@ def bounded_exp(log: float) -> float:
     return math.exp(min(log, 690))
 
 
+def student_percentile(freedom: int) -> float:
+    """Return the 95th percentile of Student's t, within 3%. scipy's takes long to import."""
+    return Z + 1.6 / (freedom - 0.66)
+
+
 def mean_of_runs(
     logs: Sequence[float], efforts: Sequence[float], least_error: float | None = None
 ) -> Mean:
@@ -78,7 +82,7 @@ def mean_of_runs(
     # a logarithm. Taking the larger of the two spreads covers both cases.
     spread = max(weights @ np.expm1(values - log) ** 2, weights @ (values - log) ** 2)
     freedom = len(logs) - 1
-    error = math.sqrt(spread / freedom) * float(stdtrit(freedom, 0.95)) / Z
+    error = math.sqrt(spread / freedom) * student_percentile(freedom) / Z
     if least_error is None:
         least_error = _LEAST_ERROR / math.sqrt(sum(efforts))
     return Mean(log, max(error, min(_LONE_ERROR, least_error)))

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-
-from scipy.special import log_ndtr, ndtri_exp
+from statistics import NormalDist
 
 from estimator import units
 from estimator.cubes.pool import Workers
@@ -32,8 +31,8 @@ def log_nodes_left(forecast: Mean | None, nodes: int, refuted_share: float) -> f
     if searched > forecast.high + 2 * error:
         least, most = _LEFT_WHEN_OVERDUE
         return searched + math.log(min(max(1 / max(refuted_share, 1e-9) - 1, least), most))
-    beyond = log_ndtr((forecast.log - searched) / error)
-    total = forecast.log - error * float(ndtri_exp(beyond - math.log(2)))
+    beyond = math.erfc((searched - forecast.log) / error / math.sqrt(2)) / 2
+    total = forecast.log - error * NormalDist().inv_cdf(max(beyond / 2, 1e-300))
     return total + math.log1p(-min(math.exp(searched - total), 1 - 1e-9))
 
 

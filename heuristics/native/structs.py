@@ -21,7 +21,6 @@ from llvmlite import ir
 from numba.core import cgutils, imputils, types
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
-from numba.np.arrayobj import populate_array
 
 from heuristics.native.arrays import Bytes, Float32s, Float64s, Int8s, Int32s, Int64s, aligned
 
@@ -151,6 +150,8 @@ def _get(context: Any, builder: Any, struct_type: Any, struct: Any, name: str) -
 
 
 def _checked_array(context: Any, builder: Any, kind: Any, struct: Any, cell: int) -> Any:
+    from numba.np.arrayobj import populate_array  # It is slow to import, and only tests get here.
+
     element = context.get_data_type(kind.dtype)
     size = _CELL(context.get_abi_sizeof(element))
     array = context.make_array(kind)(context, builder)
