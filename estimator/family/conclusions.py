@@ -50,7 +50,7 @@ def _row(family: Family, record: Record, size: int, options: GrowthOptions) -> G
         return None
     timing, is_solved = expected.timing, size in record.statuses
     is_own = timing.size == size
-    flags = timing.arguments if is_own and timing.arguments else timing.general_flags
+    flags = timing.arguments if is_own and timing.arguments else timing.way.flags
     return GrowthRow(
         n=size,
         method="solved" if is_solved else "forecast" if is_own else "extrapolated",

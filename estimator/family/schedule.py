@@ -202,8 +202,9 @@ class Schedule:
         if way:
             task = functools.partial(member.solve, way, limit)
         else:
-            like = _timing_to_plan_like(work.record, size)
-            task = functools.partial(member.plan, like, cores, limit)
+            best = work.record.best(size)
+            assert best is not None
+            task = functools.partial(member.plan, best.timing.way, cores, limit)
         threading.Thread(target=self._do, args=(running, task), daemon=True).start()
 
     def _do(self, running: _Running, task: Callable[[], Timing | None]) -> None:
@@ -260,14 +261,6 @@ def _stays_ahead(rival: Record, its_way: Way, record: Record, way: Way) -> bool:
     slope = max(rival.curves[its_way].slope(size) / math.log(10), 0.1)
     steps = math.ceil(max(_DECISIVE - log10_seconds, 0.0) / slope)
     return lead(size) > _BEATEN and lead(size + steps * rival.step) > 0
-
-
-def _timing_to_plan_like(record: Record, size: int) -> Timing:
-    """Return a timing with the best way's formula, and look-ahead's heuristic if it has one."""
-    best = record.best(size)
-    assert best is not None
-    searches = record.finished(Way("lookahead", best.timing.way.breaks_symmetry))
-    return searches[-1] if searches else best.timing._replace(heuristic=None)
 
 
 def _in_words(attempt: _Attempt) -> str:

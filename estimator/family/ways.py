@@ -16,7 +16,6 @@ from estimator.runtime.threads import Stopwatch
 from estimator.search.job import new_job
 from estimator.symmetry.requested import SearchUnfinished, search
 from estimator.symmetry.search import may_have_symmetry
-from heuristics.names import parse
 
 _WORDS = {"cdcl": "CDCL alone", "lookahead": "look-ahead", "cube": "cubes"}
 
@@ -28,8 +27,14 @@ class Way(NamedTuple):
     def __str__(self) -> str:
         return _WORDS[self.engine] + (", symmetry broken" if self.breaks_symmetry else "")
 
-    def flags(self, recipe_flags: tuple[str, ...]) -> tuple[str, ...]:
-        return (*recipe_flags, "--break-symmetry") if self.breaks_symmetry else recipe_flags
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """The flags that solve a member of any size in this way."""
+        return ("--engine", self.engine, *self.symmetry_flags)
+
+    @property
+    def symmetry_flags(self) -> tuple[str, ...]:
+        return ("--break-symmetry",) if self.breaks_symmetry else ()
 
 
 CDCL = Way("cdcl")
@@ -45,19 +50,12 @@ class Timing(NamedTuple):
     status: Status
     seconds: float
     setup: float = 0.0  # further seconds, of the search for symmetry
-    heuristic: str | None = None
     forecast: Interval | None = None  # if the seconds are a plan's forecast
     arguments: tuple[str, ...] = ()  # if they are a plan's
 
     @property
     def is_stopped(self) -> bool:
         return self.status == "UNKNOWN" and self.forecast is None
-
-    @property
-    def general_flags(self) -> tuple[str, ...]:
-        """The flags that solve a member of any size in this way."""
-        heuristic = parse(self.heuristic) if self.heuristic else None
-        return self.way.flags(Recipe(self.way.engine, heuristic).flags)
 
 
 class Member:
@@ -79,12 +77,12 @@ class Member:
             found = run(new_job(formula, options, limit))
         except MemoryError:
             return Timing(way, self.size, "UNKNOWN", stopwatch.seconds, setup)
-        # The heuristic is named in the command, so choosing it counts only where it met the model.
+        # Choosing hardly counts on a large member, unless its samples are what meets the model.
         seconds = found.seconds + (found.selection_seconds if found.status == "SAT" else 0.0)
-        return Timing(way, self.size, found.status, max(seconds, 1e-4), setup, found.heuristic)
+        return Timing(way, self.size, found.status, max(seconds, 1e-4), setup)
 
-    def plan(self, like: Timing, cores: int, limit: Limit) -> Timing | None:
-        """Plan it by cubes and by the look-ahead of `like`. Return None without a figure."""
+    def plan(self, like: Way, cores: int, limit: Limit) -> Timing | None:
+        """Plan the formula that the way solves, by look-ahead or cubes. None is no figure."""
         from estimator.cubes.pool import LocalWorkers
         from estimator.runtime.progress import SILENT
         from estimator.search.trees import TreeFactory
@@ -92,7 +90,7 @@ class Member:
         from estimator.selection.plan import make_plan
         from estimator.selection.session import Session
 
-        formula, setup = self._formula_for(like.way, limit)
+        formula, setup = self._formula_for(like, limit)
         if formula is None:
             return None
         trees, seconds = TreeFactory(formula, self._seed, limit), limit.remaining
@@ -100,18 +98,17 @@ class Member:
             LocalWorkers(formula, self._seed, cores) as workers,
             Session(Setting(trees, workers, Recipe("cube", seed=self._seed)), SILENT) as session,
         ):
-            searches = session.add_searches([parse(like.heuristic)] if like.heuristic else [])
-            session.plan([*searches, *session.add_cubes(seconds)], limit)
+            session.plan([*session.add_usual_searches(), *session.add_cubes(seconds)], limit)
         plan = make_plan(session, session.winner, seconds)
-        way = Way(plan.engine, like.way.breaks_symmetry)
+        way = Way(plan.engine, like.breaks_symmetry)
         if plan.status == "SAT":  # The plan's figure is for a whole search, which no run will make.
-            return Timing(way, self.size, "SAT", seconds - limit.remaining, setup, plan.heuristic)
+            return Timing(way, self.size, "SAT", seconds - limit.remaining, setup)
         if plan.log10_seconds is None:
             return None
         forecast = plan.log10_seconds if plan.status == "UNKNOWN" else None
         cost = math.pow(10, min(plan.log10_seconds.estimate, 300))
-        flags = way.flags(plan.arguments)
-        return Timing(way, self.size, plan.status, cost, setup, plan.heuristic, forecast, flags)
+        flags = (*plan.arguments, *way.symmetry_flags)
+        return Timing(way, self.size, plan.status, cost, setup, forecast, flags)
 
     def _formula_for(self, way: Way, limit: Limit) -> tuple[Formula | None, float]:
         """Return the formula that the way solves, and the seconds that it took to make."""

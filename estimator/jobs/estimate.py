@@ -61,7 +61,8 @@ def estimate_formula(
             field = _choose(session, options, first)
             notes = []
             if options.tune:
-                table, note = _tune(session, field, options, limit, progress)
+                winners, note = _tune(session, field, options, limit, progress)
+                table += winners
                 notes.append(note)
     result = conclude(session, table, options, notes)
     if options.plans:
@@ -108,13 +109,14 @@ def _choose(session: Session, options: EstimateOptions, limit: Limit) -> Sequenc
     )
     for search in session.searches:
         search.allow_for_checker()
-    ranked = sorted(session.searches, key=lambda s: (not s.finished, cautious_cost(s)))
-    field: list[Method] = [*ranked[:_SEARCHES_BESIDE_CUBES]]
     if session.is_decided():
         if options.time is not None:  # The time can only go into the table.
             session.compare(session.searches, limit)
         return session.searches
-    field += session.add_cubes(limit.remaining)
+    ranked = sorted(session.searches, key=lambda s: (not s.finished, cautious_cost(s)))
+    for search in (on_inputs := session.add_search_on_inputs()):
+        search.allow_for_checker()
+    field = [*ranked[:_SEARCHES_BESIDE_CUBES], *on_inputs, *session.add_cubes(limit.remaining)]
     session.plan(field, limit, confirms=not options.tune)
     return field
 
@@ -126,11 +128,11 @@ def _tune(
     limit: Limit,
     progress: Progress,
 ) -> tuple[list[LookAheadCandidate], str]:
-    """Vary the constants of the best heuristic that has any. Return the table, and the note.
+    """Vary the constants of the best heuristic that has any.
 
-    A variant joins the table only if it wins.
+    Return the variant that joins the table, if one wins, and the note.
     """
-    table, start = list(session.searches), tuning.starting_point(field)
+    earlier, start = len(session.searches), tuning.starting_point(field)
     variants = tuning.variants(start.recipe.branching) if start else []
     variants = [v for v in variants if all(v != each.recipe.heuristic for each in field)]
     further: Sequence[Method]
@@ -145,5 +147,5 @@ def _tune(
         session.plan([*field, *further], limit)
     else:
         session.compare([*field, *further], limit)
-    table += [s for s in session.searches[len(table) :] if session.has_chosen(s)]
-    return table, tuning.note(start, session.winner, variants)
+    winners = [search for search in session.searches[earlier:] if session.has_chosen(search)]
+    return winners, tuning.note(start, session.winner, variants)

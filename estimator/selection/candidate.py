@@ -9,6 +9,7 @@ from estimator.runtime.limit import Limit
 class Candidate(abc.ABC):
     setup = 0.0  # seconds of effort that the candidate needs before its first sample
     searches_settings = False  # whether sampling can lower its cost, by finding better settings
+    is_favourite = False  # whether it usually wins on such a formula, and so stays in every round
 
     @abc.abstractmethod
     def sample(self, limit: Limit, effort: float) -> None:

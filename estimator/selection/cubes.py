@@ -14,20 +14,12 @@ from estimator.formats.values import ranges_text
 from estimator.recipe import Recipe
 from estimator.results import CubeForecast, OpenInterval
 from estimator.runtime.limit import Limit
-from estimator.selection.method import Findings, Method, Setting
-from heuristics.names import Heuristic
+from estimator.selection.method import Findings, Method, Setting, by_heuristic
 from heuristics.native.arrays import Int8s
 
 SETUP = 0.6  # seconds to start the processes that conquer cubes
 FEWEST_SAMPLES = 8  # samples that a forecast needs, as fewer can agree by chance
 UNFINISHED_SHARE = 0.15  # If more of the samples are unfinished, the cost is only a lower bound.
-
-
-def cubes_by(heuristic: Heuristic) -> str:
-    """Return the name of a split in the log, with the number of variables that it keeps to."""
-    count = sum(last - first + 1 for first, last in heuristic.split_on)
-    name = f"cubes by {heuristic.name}"
-    return f"{name} on {count:,} variables" if count else name
 
 
 class CubeCandidate(Method):
@@ -45,7 +37,11 @@ class CubeCandidate(Method):
 
     def __str__(self) -> str:
         heuristic, cut_off = self._recipe.heuristic, self._recipe.cut_off
-        return f"{cubes_by(heuristic)} at {cut_off}" if heuristic else self._recipe.cubes_in_words
+        return (
+            f"{by_heuristic('cubes', heuristic)} at {cut_off}"
+            if heuristic
+            else self._recipe.cubes_in_words
+        )
 
     def sample(self, limit: Limit, effort: float) -> None:
         self.sampler.refine(limit, effort)

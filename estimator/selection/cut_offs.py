@@ -18,8 +18,8 @@ from estimator.recipe import BLIND_CUT_OFF, SPLITTING_HEURISTIC, Recipe
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Stopwatch
 from estimator.selection import levels
-from estimator.selection.cubes import FEWEST_SAMPLES, SETUP, CubeCandidate, cubes_by
-from estimator.selection.method import Findings, Method, Setting
+from estimator.selection.cubes import FEWEST_SAMPLES, SETUP, CubeCandidate
+from estimator.selection.method import Findings, Method, Setting, by_heuristic
 from estimator.selection.policy import leader
 from estimator.selection.structure import most_frequent_variables, primary_variables
 from heuristics.names import Heuristic, parse
@@ -55,7 +55,7 @@ class _TreeSplits(Method):
         self._lock = threading.Lock()
 
     def __str__(self) -> str:
-        return str(self._best or cubes_by(self._recipe.branching))
+        return str(self._best or by_heuristic("cubes", self._recipe.branching))
 
     @property
     def _best(self) -> CubeCandidate | None:

@@ -25,7 +25,7 @@ from estimator.search.answer import Answer, tallied
 from estimator.search.exact_count import ExactCount, count_nodes
 from estimator.search.job import Job
 from estimator.search.parallel import ParallelSearch
-from estimator.selection.method import Findings, Method, Setting
+from estimator.selection.method import Findings, Method, Setting, by_heuristic
 from heuristics.names import Heuristic
 from heuristics.native.arrays import Int8s
 
@@ -57,7 +57,7 @@ class LookAheadCandidate(Method):
         self._counting = threading.Lock()
 
     def __str__(self) -> str:
-        return f"look-ahead by {self.name}"
+        return by_heuristic("look-ahead", self.heuristic)
 
     def freeze(self) -> None:
         """Keep the size that a fixed effort has given, so that it is the same on every run."""

@@ -19,6 +19,7 @@ from estimator.search.answer import Answer
 from estimator.search.job import Job
 from estimator.search.trees import TreeFactory
 from estimator.selection.candidate import Candidate
+from heuristics.names import Heuristic
 from heuristics.native.arrays import Int8s
 
 
@@ -42,6 +43,13 @@ class Setting:
         formula, options = self.trees.formula, SolveOptions(seed=self.given.seed, jobs=cores)
         models = ModelWriter(formula) if formula.scope.goal else None
         return Job(self.trees, options, limit, Cores(cores), cubes=self.cubes, models=models)
+
+
+def by_heuristic(engine: str, heuristic: Heuristic) -> str:
+    """Return a method's name in the log, with the number of variables that it keeps to."""
+    count = sum(last - first + 1 for first, last in heuristic.split_on)
+    name = f"{engine} by {heuristic.name}"
+    return f"{name} on {count:,} variables" if count else name
 
 
 class Findings(NamedTuple):

@@ -158,7 +158,11 @@ class Policy(Generic[C]):
         floor = best.cost.log if best and best.cost and is_known else -math.inf
         ranked = sorted(
             (c for c in self._entered if not self._is_too_dear_to_set_up(c, best)),
-            key=lambda c: (c is not best, c.prospect.log if c.prospect else floor),
+            key=lambda c: (
+                c is not best,
+                not c.is_favourite,
+                c.prospect.log if c.prospect else floor,
+            ),
         )
         return ranked[: max(2, math.ceil(len(ranked) / 2**self._round))]
 

@@ -18,12 +18,15 @@ from estimator.selection.candidate import Candidate
 from estimator.selection.cdcl_alone import CdclAlone
 from estimator.selection.confirmation import Confirmation
 from estimator.selection.cut_offs import cube_candidates
+from estimator.selection.favourite import favourite_heuristic, favourite_or
 from estimator.selection.lookahead import LookAheadCandidate
 from estimator.selection.method import Method, Setting
 from estimator.selection.policy import Policy, cautious_cost, figure, leader
 from estimator.selection.sampling import follow
-from heuristics.names import Heuristic
+from estimator.selection.structure import circuit_inputs
+from heuristics.names import Heuristic, parse
 from heuristics.native.arrays import Int8s
+from heuristics.table import SOLVING_CANDIDATES
 
 _MOST_THREADS = 512
 
@@ -51,6 +54,19 @@ class Session(contextlib.ExitStack):
         added = [LookAheadCandidate(self.setting, each, for_solving) for each in heuristics]
         self.searches += added
         return added
+
+    def add_search_on_inputs(self, for_solving: bool = False) -> list[LookAheadCandidate]:
+        """Add a search on a circuit's free inputs, if there are any and the user has named none."""
+        inputs = () if self.setting.given.split_on else circuit_inputs(self.formula)
+        return self.add_searches([parse("occ").on(inputs)] if inputs else [], for_solving)
+
+    def add_usual_searches(self) -> list[LookAheadCandidate]:
+        """Add the searches among which `solve` chooses unless the user has named some."""
+        heuristics = [parse(name).on(self.setting.given.split_on) for name in SOLVING_CANDIDATES]
+        added, favourite = self.add_searches(heuristics, True), favourite_heuristic(self.formula)
+        for search in added:
+            search.is_favourite = search.name == favourite
+        return [*added, *self.add_search_on_inputs(for_solving=True)]
 
     def add_cubes(self, seconds: float, heuristics: Sequence[Heuristic] = ()) -> list[Method]:
         """Add cube candidates, which may be sampled for `seconds` of wall time."""
@@ -194,6 +210,9 @@ class Session(contextlib.ExitStack):
         if self.searches:
             self.searches[0].count(limit.within(budgets.QUICK_TRY))
         best = self.decider or self.choose_among(self.candidates, limit, cores)
+        favourite = next((search for search in self.searches if search.is_favourite), None)
+        if favourite and best and best in self.searches and not self.decider:
+            return favourite_or(best, favourite)
         return best or min(self.candidates, key=lambda c: (c.setup, c.recipe.branching.step_cost))
 
     def choose_among(

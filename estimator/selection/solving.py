@@ -8,14 +8,13 @@ from dataclasses import replace
 from estimator import units
 from estimator.cubes.pool import LocalWorkers
 from estimator.forecast.intervals import bounded_exp
+from estimator.formats.values import ranges_text
 from estimator.runtime.progress import Progress
 from estimator.search.answer import Answer, joined
 from estimator.search.job import Job
 from estimator.selection.budgets import LONGEST_WITH_CUBES
 from estimator.selection.method import Method, Setting
 from estimator.selection.session import Session
-from heuristics.names import parse
-from heuristics.table import SOLVING_CANDIDATES
 
 _OVERDUE = 2  # A run is reconsidered once it has taken this many times its forecast.
 _SOONEST_OVERDUE = 1.0  # CPU seconds before which no run is reconsidered
@@ -30,20 +29,35 @@ def solving_session(job: Job, with_cubes: bool) -> Iterator[Session]:
         LocalWorkers(job.formula, options.seed, options.jobs) as workers,
         Session(Setting.of(job, workers), job.progress) as session,
     ):
-        heuristics = options.candidates or options.restricted(map(parse, SOLVING_CANDIDATES))
-        session.add_searches(heuristics, for_solving=True)
+        if options.candidates:
+            session.add_searches(options.candidates, for_solving=True)
+        else:
+            session.add_usual_searches()
         if with_cubes:
             session.add_cubes(LONGEST_WITH_CUBES)
         yield session
 
 
 def why_chosen(session: Session, choice: Method) -> str:
+    return joined(_by_forecast(session, choice), _own_variables(session, choice))
+
+
+def _own_variables(session: Session, choice: Method) -> str:
+    """Name the variables that the choice keeps to, since its heuristic's name does not tell."""
+    split_on = choice.recipe.split_on
+    is_own = split_on and not session.setting.given.split_on and choice in session.searches
+    return f"it branches as with --split-on {ranges_text(split_on)}" if is_own else ""
+
+
+def _by_forecast(session: Session, choice: Method) -> str:
     if choice is session.decider:
         return "it decided the formula while candidates were compared"
     if not (choice.finished and choice.cost):
         return "the default, as no sample was finished in the time"
     least = units.duration(choice.cost.low / math.log(10))  # No real run has confirmed it.
-    return f"lowest forecast, at least {least} of CPU time"
+    is_lowest = choice is session.best or not choice.is_favourite
+    why = "lowest forecast" if is_lowest else "it usually wins on such formulas"
+    return f"{why}, at least {least} of CPU time"
 
 
 class WatchedRun(Progress):
@@ -69,6 +83,7 @@ class WatchedRun(Progress):
             # The abandoned run's lemmas stay in the proof. They are true, so they do no harm.
             session.setting.workers.abandon_tasks()
             reason, choice = f"it took over when {choice} outran its forecast", self._successor
+            reason = joined(reason, _own_variables(session, choice))
 
     def _run(self, choice: Method) -> Answer:
         job = self._job

@@ -1,4 +1,4 @@
-"""Finds variables to split on from how often each variable occurs in the formula."""
+"""Finds variables to split on, from how often and where each variable occurs in the formula."""
 
 import numpy as np
 
@@ -13,6 +13,7 @@ _LEAST_EXPLAINED = 0.35  # the share of the variance of log occurrences that a s
 _FEWEST = 16  # the fewest variables to split on
 _MOST_BY_HAND = 64  # the most variables that experts have split a campaign on
 _LEAST_GAP = 1.1  # the least ratio of occurrences between the last such variable and the next
+_CLAUSES_A_GATE = 8  # the most clauses of a circuit for each variable, as for an XOR of three
 
 
 def primary_variables(formula: Formula) -> Ranges:
@@ -41,6 +42,22 @@ def most_frequent_variables(formula: Formula) -> Ranges:
     if len(order) < 4 * _MOST_BY_HAND or gaps.max() < _LEAST_GAP:
         return ()
     return _ranges(formula.names, np.sort(order[: _FEWEST + int(gaps.argmax())]))
+
+
+def circuit_inputs(formula: Formula) -> Ranges:
+    """Return the free inputs if the formula is a circuit with a few dozen of them, or else none.
+
+    Encoders number the inputs first, and a gate after all that it reads. So a gate is the highest
+    variable of some clause as either literal, and an input never is.
+    """
+    sizes, count = np.diff(formula.starts), len(formula.names)
+    if not (0 < len(sizes) <= _CLAUSES_A_GATE * count and sizes.all()):
+        return ()
+    highest = np.maximum.reduceat(formula.literals, formula.starts[:-1])
+    is_gate = np.isin(np.arange(2 * count), highest[sizes > 1]).reshape(count, 2).all(axis=1)
+    inputs = np.setdiff1d(np.arange(is_gate.argmax()), highest[sizes == 1] >> 1)
+    is_circuit = is_gate.mean() > 0.9
+    return _ranges(formula.names, inputs) if is_circuit and len(inputs) <= _MOST_BY_HAND else ()
 
 
 def _ranges(names: Int32s, ascending: Int64s) -> Ranges:

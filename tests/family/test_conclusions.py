@@ -68,10 +68,10 @@ def test_a_stopped_run_bounds_the_figure_from_below():
 
 def test_a_plan_gives_its_own_row_and_borrows_the_slope():
     figure = Interval(estimate=1.0, low=0.8, high=1.2)
-    planned = Timing(Way("cube"), 14, "UNKNOWN", 10.0, 0.0, "taw", figure, ("--free", "9"))
+    planned = Timing(Way("cube"), 14, "UNKNOWN", 10.0, 0.0, figure, ("--free", "9"))
     own, later = concluded(DOUBLING.added(planned), range(5, 15), last=15).rows[-2:]
     assert (own.method, own.log10_seconds, own.arguments) == ("forecast", figure, ("--free", "9"))
-    assert (later.method, later.arguments[1::2]) == ("extrapolated", ("cube", "taw"))
+    assert (later.method, later.arguments) == ("extrapolated", ("--engine", "cube"))
     assert 10**later.log10_seconds.estimate == pytest.approx(20, rel=0.25)
 
 

@@ -126,7 +126,7 @@ def test_every_way_solves_a_member_and_names_its_command(run, tmp_path, way):
     PHP(5).to_file(path := str(tmp_path / "php.cnf"))
     timing = Member(5, load(path), 0).solve(way, Limit())
     assert (timing.status, timing.setup > 0) == ("UNSAT", way.breaks_symmetry)
-    assert run("solve", path, *timing.general_flags).code == 20
+    assert run("solve", path, *way.flags).code == 20
 
 
 def test_a_way_that_breaks_symmetry_needs_some():
@@ -137,8 +137,7 @@ def test_a_way_that_breaks_symmetry_needs_some():
 
 
 def test_a_plan_that_finishes_a_member_has_solved_it():
-    like = Timing(Way("lookahead"), 4, "UNSAT", 1.0, heuristic="jw")
-    timing = Member(5, load(PHP(5)), 0).plan(like, 1, Limit(60))
+    timing = Member(5, load(PHP(5)), 0).plan(Way("cdcl"), 1, Limit(60))
     assert (timing.status, timing.forecast) == ("UNSAT", None)
 
 
