@@ -26,6 +26,7 @@ from estimator.selection.models import with_models
 from estimator.selection.plan import make_plan
 from estimator.selection.policy import cautious_cost
 from estimator.selection.session import Session
+from heuristics.names import Heuristic
 
 _PLAN_SHARE = 0.2  # the plan's time, as a share of the time that a comparison by `--samples` took
 _SHORTEST_PLAN = 0.15  # seconds, as CDCL's process needs a moment to start
@@ -114,11 +115,21 @@ def _choose(session: Session, options: EstimateOptions, limit: Limit) -> Sequenc
             session.compare(session.searches, limit)
         return session.searches
     ranked = sorted(session.searches, key=lambda s: (not s.finished, cautious_cost(s)))
-    for search in (on_inputs := session.add_search_on_inputs()):
+    fastest = ranked[:_SEARCHES_BESIDE_CUBES]
+    further = session.add_search_on_inputs()
+    if options.check:
+        further += session.add_searches(_cheaper_to_check(fastest))
+    for search in further:
         search.allow_for_checker()
-    field = [*ranked[:_SEARCHES_BESIDE_CUBES], *on_inputs, *session.add_cubes(limit.remaining)]
+    field = [*fastest, *further, *session.add_cubes(limit.remaining)]
     session.plan(field, limit, confirms=not options.tune)
     return field
+
+
+def _cheaper_to_check(searches: Sequence[LookAheadCandidate]) -> list[Heuristic]:
+    """Return the first probing heuristic without double look-ahead, whose lemmas are many."""
+    probing = [search.heuristic for search in searches if search.heuristic.probes]
+    return [heuristic.with_value("double", 0.0) for heuristic in probing[:1]]
 
 
 def _tune(
