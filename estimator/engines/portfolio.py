@@ -57,7 +57,7 @@ def solve_automatically(job: Job) -> Answer:
         from estimator.engines.enumeration import enumerate_automatically
 
         return enumerate_automatically(job)
-    job = replace(job, limit=job.limit.within())
+    job, stopwatch = replace(job, limit=job.limit.within()), Stopwatch()
     head_start = _HEAD_START if job.options.jobs > 1 else _LONE_HEAD_START
     with (
         _spool(job) as spool,
@@ -70,7 +70,7 @@ def solve_automatically(job: Job) -> Answer:
         job, cdcl = trial.continuing(job), trial.cdcl
         reason = f"{cdcl.name} was tried first"
         if not (cdcl.answer or job.limit.reached):
-            others = _Others(job)
+            others = _Others(job, stopwatch.seconds * min(job.options.jobs, 2))
             try:
                 _share_cores(job, cdcl, others)
             finally:
@@ -127,8 +127,9 @@ class _Others(threading.Thread, Progress):
     It only stores its progress for the main thread to show, so it draws nothing if left behind.
     """
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, spent: float) -> None:
         super().__init__()
+        self._spent = spent
         self.shown = job.progress.shown
         self.latest: tuple[str, float | None, str] = ("searching with CDCL", None, "")
         self._job = replace(job, limit=job.limit.within(), progress=self)
@@ -161,7 +162,7 @@ class _Others(threading.Thread, Progress):
             from estimator.selection.solving import WatchedRun, solving_session
 
             with solving_session(self._job, with_cubes=True) as session:
-                self._run = WatchedRun(session, self._job)
+                self._run = WatchedRun(session, self._job, self._spent)
                 self.answer = self._run.solve()
         except MemoryError:
             self._out_of_memory = True

@@ -38,8 +38,14 @@ def before_final(contenders: Sequence[Candidate], threads: int) -> float:
     return max(cautious_cost(best), CDCL_SHARE * LONGEST * threads) / FORECAST_SHARE
 
 
-def for_solving(contenders: Sequence[Candidate], has_cubes: bool, to_beat: float) -> float:
-    """Return the CPU seconds that choosing may add to a run that needs at most `to_beat`."""
-    cost = min(cautious_cost(leader(contenders)), to_beat)
+def for_solving(
+    contenders: Sequence[Candidate], has_cubes: bool, spent: float, to_beat: float
+) -> float:
+    """Return the CPU seconds that choosing may add to a run that needs at most `to_beat`.
+
+    A low forecast would cut short the samples that could correct it. So a formula is taken to need
+    no less than the seconds that were `spent` on it without an answer.
+    """
+    cost = min(max(cautious_cost(leader(contenders)), spent), to_beat)
     least = min(cost, COST_IN_SETUPS * min(candidate.setup for candidate in contenders))
     return max(_SHARE * cost**_POWER, _SHARE * cost if has_cubes else 0.0, least)

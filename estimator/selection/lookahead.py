@@ -253,7 +253,7 @@ class LookAheadCandidate(Method):
         def watch(nodes: int, refuted_share: float) -> None:
             nonlocal sampling
             seconds, forecast = stopwatch.seconds, self.size.nodes
-            told = job.progress.shown or _DISPLAY_SHARE * seconds > _PATHS_FROM
+            told = job.progress.shown or not self.settled or _DISPLAY_SHARE * seconds > _PATHS_FROM
             while told and sampling < _DISPLAY_SHARE * seconds and not job.limit.reached:
                 if forecast and forecast.error < _DISPLAY_SHARE / 2 and self.settled:
                     break

@@ -46,6 +46,7 @@ class Session(contextlib.ExitStack):
         self.finalists: list[Confirmation] = []
         self.cdcl = CdclAlone(setting, None, 0.0)
         self.winner: Method | None = None
+        self.spent = 0.0  # CPU seconds of runs that have had no answer
         self._cdcl_allowance = 0.0
 
     def add_searches(
@@ -227,7 +228,7 @@ class Session(contextlib.ExitStack):
 
         def budget(contenders: Sequence[Candidate], spent: float) -> float:
             most = spent + limit.remaining * max(1, cores.count)
-            worth = budgets.for_solving(contenders, has_cubes, to_beat)
+            worth = budgets.for_solving(contenders, has_cubes, self.spent, to_beat)
             return 0.0 if self.decider else min(most, worth)
 
         def poll() -> None:

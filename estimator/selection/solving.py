@@ -63,7 +63,9 @@ def _by_forecast(session: Session, choice: Method) -> str:
 class WatchedRun(Progress):
     """Runs a session's choice. It passes the run's progress on, and learns the time left by it."""
 
-    def __init__(self, session: Session, job: Job) -> None:
+    def __init__(self, session: Session, job: Job, spent: float = 0.0) -> None:
+        """`spent` is the CPU seconds of earlier work on the formula."""
+        session.spent = self._spent_before = spent
         self.session, self._job, self.shown = session, job, job.progress.shown
         self.running: Method | None = None
         self.seconds_left = math.inf  # the CPU seconds that it still needs, if that is settled
@@ -128,6 +130,7 @@ class WatchedRun(Progress):
         """
         session, old, needed = self.session, self.running, math.log(searched + left)
         assert old is not None
+        session.spent = self._spent_before + self._job.cores.seconds
         if old.cost:
             self._doubt = max(self._doubt, (needed - old.cost.log) / 2)
         self._outrun |= {each: needed for each in session.candidates if each.is_like(old)}
