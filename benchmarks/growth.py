@@ -56,6 +56,7 @@ _TIME = 120  # seconds for the job
 _CAP = 200.0  # CPU seconds of a real run
 _NOISE = 0.05  # seconds below which the plain fit leaves a member out
 _FACTORS = (3, 10)  # within which the next size and the one after should be
+_TRIVIAL = "pigeonhole-3"
 _KISSAT = ("--engine", "cdcl")
 
 
@@ -90,6 +91,8 @@ def growth(bench: Bench) -> None:
     """
     families = {**SET_ASIDE, **IN_VIEW}
     names = bench.names_among(families)
+    for engine in ("cdcl", "lookahead", "cube"):  # Stored here, so that no two threads measure it.
+        _solve(bench, _TRIVIAL, ("--engine", engine), _CAP)
     with ThreadPoolExecutor(2) as pool:
         small = dict(zip(names, pool.map(lambda n: _small(bench, families[n]), names), strict=True))
         rivals = {name: _small(bench, RIVALS[name], _SMALL) for name in names if name in RIVALS}
@@ -111,7 +114,7 @@ def growth(bench: Bench) -> None:
     print(f"Our intervals hold {_tally(held)}.")
     for name, own in rivals.items():
         size, best = max(own) + 1, results[name]["best"]
-        seconds = _seconds(_solve(bench, families[name][size], _KISSAT, _CAP))
+        seconds, _ = _seconds(bench, families[name][size], _KISSAT)
         named = "the data cannot tell" if best is None else best.rpartition("/")[2]
         print(f"{name}: {in_words(seconds)} at n = {size}, its rival over {_SMALL:g} s; {named}.")
 
@@ -125,22 +128,25 @@ def _solve(bench: Bench, name: str, words: Sequence[str], cap: float) -> Measure
     return bench.estimate(name, "_".join(words), ["solve", *words, "--jobs=1"], 3 * cap, cap)
 
 
-def _seconds(run: Measurement) -> float:
-    """Return the seconds of the search and of finding symmetry, without Python's start."""
-    if not run.solved:
-        return run.cpu
-    is_broken = "symmetry" in run.document["reason"]
-    return run.cpu if is_broken else max(run.document["seconds"], 1e-3)
+def _seconds(
+    bench: Bench, name: str, words: Sequence[str], cap: float = _CAP
+) -> tuple[float, bool]:
+    """Return the CPU seconds of a run, less the engine's start, and whether it had an answer."""
+    run = _solve(bench, name, words, cap)
+    start = _solve(bench, _TRIVIAL, words[:2], _CAP).cpu
+    if run.solved and tuple(words) == _KISSAT:  # It reports its own CPU time.
+        return max(run.document["seconds"], 1e-3), True
+    return max(run.cpu - start, 1e-3), run.solved
 
 
 def _small(bench: Bench, members: Members, cap: float = _CAP) -> dict[int, float]:
     """Return Kissat's seconds on the members before the first that takes it too long."""
     seconds = {}
     for size, name in members.items():
-        run = _solve(bench, name, _KISSAT, cap)
-        if not run.solved or _seconds(run) > _SMALL:
+        own, is_solved = _seconds(bench, name, _KISSAT, cap)
+        if not is_solved or own > _SMALL:
             break
-        seconds[size] = _seconds(run)
+        seconds[size] = own
     return seconds
 
 
@@ -170,10 +176,10 @@ def _job(
 def _ours(bench: Bench, members: Members, small: Mapping[int, float], result: Any) -> list[Outcome]:
     outcomes, rows = [], {row["n"]: row for row in result["families"][0]["rows"]}
     for size in _next_two(members, small):
-        run = _solve(bench, members[size], rows[size]["arguments"], _CAP)
+        run = _seconds(bench, members[size], rows[size]["arguments"])
         figures = (10 ** rows[size]["log10_seconds"][end] for end in ("estimate", "low", "high"))
         figure, low, high = figures
-        outcomes.append(Outcome(figure, low, high, _seconds(run), run.solved))
+        outcomes.append(Outcome(figure, low, high, *run))
     return outcomes
 
 
@@ -181,11 +187,12 @@ def _plain_fit(bench: Bench, members: Members, small: Mapping[int, float]) -> li
     sizes = [size for size in small if small[size] > _NOISE]
     sizes = sizes if len(sizes) > 1 else list(small)[-2:]
     slope, intercept = statistics.linear_regression(sizes, [math.log(small[n]) for n in sizes])
-    outcomes = []
+    outcomes: list[Outcome] = []
     for size in _next_two(members, small):
-        run, figure = (
-            _solve(bench, members[size], _KISSAT, _CAP),
-            math.exp(intercept + slope * size),
-        )
-        outcomes.append(Outcome(figure, figure, figure, _seconds(run), run.solved))
+        figure = math.exp(intercept + slope * size)
+        if outcomes and not outcomes[-1].is_solved:  # The larger member would be stopped too.
+            run = outcomes[-1].seconds, False
+        else:
+            run = _seconds(bench, members[size], _KISSAT)
+        outcomes.append(Outcome(figure, figure, figure, *run))
     return outcomes

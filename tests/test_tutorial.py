@@ -9,7 +9,7 @@ import sys
 from tests.conquering import CHECKER, PROJECT
 
 COMMANDS = re.findall(r"```bash\n(.*?)```", (PROJECT / "docs/tutorial.md").read_text(), re.DOTALL)
-SMALLER = {"k, n = 12, 135": "k, n = 4, 18", "--time 10": "--time 1"}
+SMALLER = {"k, n = 12, 135": "k, n = 4, 18", "--time 10": "--time 1", "range(5, 16)": "range(5, 7)"}
 
 
 def test_the_tutorial_leads_from_a_formula_to_a_checked_verdict(tmp_path):
@@ -27,7 +27,8 @@ def test_the_tutorial_leads_from_a_formula_to_a_checked_verdict(tmp_path):
         return subprocess.run(["bash", "-c", script], capture_output=True, **options)
 
     assert all(large in "".join(COMMANDS) for large in SMALLER)
-    write, forecast, checked_plan, first_part, halfway, verdict, model = map(bash, COMMANDS)
+    *steps, growth = map(bash, COMMANDS)
+    write, forecast, checked_plan, first_part, halfway, verdict, model = steps
     assert write.returncode == 0
     assert (forecast.returncode, "Plan: " in forecast.stdout) == (0, True)
     assert (checked_plan.returncode, "--check cake_lpr" in checked_plan.stdout) == (0, True)
@@ -35,3 +36,5 @@ def test_the_tutorial_leads_from_a_formula_to_a_checked_verdict(tmp_path):
     assert "missing parts: 2/2" in halfway.stdout
     assert (verdict.returncode, "checked: yes" in verdict.stdout) == (20, True)
     assert (model.returncode, "\nv " in model.stdout) == (10, True)
+    assert (growth.returncode, "girth-{n}-lex.cnf" in growth.stdout) == (0, True)
+    assert re.search(r"^6 +[\d.]+ .?s +[\d.]+ .?s$", growth.stdout, re.MULTILINE)  # both refuted

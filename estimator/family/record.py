@@ -18,6 +18,8 @@ FEWEST_SIZES = 3  # for a trend
 _BORROWED_SLOPE_ERROR = 0.25  # how much the slopes of two ways differ, as a share of either
 _STOPPED_ERROR = 0.5  # of the logarithm of twice a stopped run's time, as a guess at its whole time
 _BEYOND_STOPPED = {"low": 1.0, "estimate": 1.5, "high": 4.0}
+# The search for symmetry is taken to be polynomial: a factor for the machine, and a power of n.
+_SETUP_GROWTH = {"low": (0.7, 0), "estimate": (1.0, 1), "high": (2.0, 4)}
 _INTERVAL_IN_ERRORS = 2 * 1.645 / math.log(10)
 
 
@@ -90,11 +92,12 @@ class Record:
         last, fitted = self.finished(way)[-1], self.curves[way].at(size, is_trend)
         stopped = [t.seconds for t in self.series(way) if t.is_stopped and t.size == size]
         # Whatever the curve says, a run that was stopped needs that time and some more.
-        least = max(stopped, default=1e-9)
-        ends = {
-            end: _plus(max(log, math.log10(_BEYOND_STOPPED[end] * least)), last.setup)
-            for end, log in vars(fitted).items()
-        }
+        least, larger = max(stopped, default=1e-9), max(size / max(last.size, 1), 1.0)
+        ends = {}
+        for end, log in vars(fitted).items():
+            factor, power = _SETUP_GROWTH[end]
+            log = max(log, math.log10(_BEYOND_STOPPED[end] * least))
+            ends[end] = _plus(log, factor * last.setup * larger**power)
         return Expected(Interval(**ends), last)
 
     def quickest(self, size: int) -> Timing | None:
