@@ -52,6 +52,7 @@ BENCHMARKS: dict[str, Callable[[Bench], None]] = {
     "models": models.all_models,
     "circuits": splitting.circuits,
     "solving": solving.beside_kissat,
+    "plain-solve": solving.beside_plans,
     "symmetry": symmetry.symmetry,
     "look-ahead": solving.look_ahead,
     "reasoning": reasoning.reasoning,

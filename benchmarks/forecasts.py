@@ -3,8 +3,10 @@
 import dataclasses
 import itertools
 import math
+import multiprocessing
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +34,8 @@ RANKED = (
     *map(str, sorted((PROJECT / "bench").glob("*.cnf"))),
 )
 _PAPERS_FIVE = ("occ", "jw", "crh", "wbh", "mrh")
-_CAP = 2.0  # times the best search so far, after which another heuristic's search is stopped
+_SEARCHED = 3  # heuristics for each formula
+_CAP = 1.5  # times the best search so far, after which another heuristic's search is stopped
 _LONGEST = 60.0  # seconds of the first search
 _SHORTEST = 1.0  # seconds; a shorter search is not forecast
 _RANKING_CAP = 3.0  # seconds
@@ -43,14 +46,20 @@ _PATHS = 10_000
 def accuracy(bench: Bench) -> None:
     """Forecasts from 1 s of sampling, and the automatic choice, against whole searches.
 
-    Each heuristic that `solve` compares searches each formula on one thread, for up to twice the
-    best time so far. Each search that ends after more than a second is then forecast.
+    The automatic choice searches each formula on one thread. So do the three heuristics with the
+    lowest forecasts from 2 s of sampling, for up to 1.5 times the best time so far. Each search
+    that ends after more than a second is then forecast anew. Two formulas run at a time.
     """
 
     def measured(name: str) -> Any:
-        return bench.store.value(f"{name}.searches", lambda: _measure(bench.files.formula(name)))
+        path = bench.files.formula(name)
+        return bench.store.value(
+            f"{name}.searches", lambda: processes.submit(_measure, path).result()
+        )
 
-    results = list(map(measured, bench.names(HELD_OUT)))
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(2, context) as processes, ThreadPoolExecutor(2) as threads:
+        results = list(threads.map(measured, bench.names(HELD_OUT)))
     searches = [s for result in results for s in result["searches"].values() if "forecast" in s]
     cells = []
     for quantity, factor in (("nodes", 1.5), ("seconds", 2)):
@@ -66,10 +75,10 @@ def accuracy(bench: Bench) -> None:
 
 
 def _measure(path: Path) -> dict[str, Any]:
-    preview = estimator.estimate(path, heuristics=SOLVING_CANDIDATES, time=0.5, jobs=1).heuristics
+    preview = estimator.estimate(path, heuristics=SOLVING_CANDIDATES, time=2, jobs=1).heuristics
     searches: dict[str, dict[str, Any]] = {}  # of the heuristics whose search ended
     cap = _LONGEST
-    for each in sorted(preview, key=_log_seconds):
+    for each in sorted(preview, key=_log_seconds)[:_SEARCHED]:
         found = estimator.solve(path, heuristic=each.name, timeout=cap, jobs=1)
         if found.status == "SAT":
             sys.exit(f"{path.name} is satisfiable, but forecasts are for whole trees")
@@ -83,7 +92,12 @@ def _measure(path: Path) -> dict[str, Any]:
             (forecast,) = estimator.estimate(path, heuristics=name, time=1, jobs=1).heuristics
             search["forecast"] = dataclasses.asdict(dataclasses.replace(forecast, paths=None))
     chosen = estimator.solve(path, engine="lookahead", jobs=1)
-    return {"searches": searches, "choosing": chosen.selection_seconds, "search": chosen.seconds}
+    return {
+        "searches": searches,
+        "chosen": chosen.heuristic,
+        "choosing": chosen.selection_seconds,
+        "search": chosen.seconds,
+    }
 
 
 def _log_seconds(forecast: estimator.Forecast) -> float:
@@ -91,20 +105,14 @@ def _log_seconds(forecast: estimator.Forecast) -> float:
 
 
 def _print_choice(results: Sequence[Any]) -> None:
-    """A search that met its cap counts as the cap, which flatters the best fixed heuristic."""
-    best = [min(search["seconds"] for search in r["searches"].values()) for r in results]
-    automatic = [result["choosing"] + result["search"] for result in results]
-
-    def total(name: str) -> float:
-        own = (result["searches"].get(name) for result in results)
-        return sum(s["seconds"] if s else _CAP * least for s, least in zip(own, best, strict=True))
-
-    fixed, choosing = min(SOLVING_CANDIDATES, key=total), sum(r["choosing"] for r in results)
-    times = [f"{seconds:.1f} s" for seconds in (sum(best), sum(automatic), choosing)]
-    ratios = f"{sum(automatic) / sum(best):.2f}", f"`{fixed}`, over {total(fixed) / sum(best):.2f}"
+    """The best in hindsight is the quickest of all searches, the chosen one included."""
+    best = sum(min(r["search"], *(s["seconds"] for s in r["searches"].values())) for r in results)
+    choosing = sum(result["choosing"] for result in results)
+    automatic = choosing + sum(result["search"] for result in results)
+    times = [f"{seconds:.1f} s" for seconds in (best, automatic, choosing)]
     print_table(
-        ("best in hindsight", "automatic", "of that, choosing", "ratio", "best fixed heuristic"),
-        [[*times, *ratios]],
+        ("best in hindsight", "automatic", "of that, choosing", "ratio"),
+        [[*times, f"{automatic / best:.2f}"]],
     )
 
 

@@ -30,14 +30,6 @@ SET_ASIDE = (
     *("covering_design-9-4-7-sortnetwrk", "progression_free-70-21-mtotalizer"),
     *("queen_domination-15-5-cardnetwrk", "ordered_zarankiewicz-10-35-totalizer"),
 )
-# Unsatisfiable formulas of the same families, which take look-ahead 10 to 60 s.
-GENERATED = (
-    "palindromic_van_der_waerden-3-21-405",
-    "van_der_waerden-4-7-109",
-    "schur_under_cube-5-161-16-1",
-    "multiplier_miter-11",
-    "random_ksat-3-420-1850-21",
-)
 CAMPAIGNS = ("ptn-7825-bce", "schur5-161", "vdw-3-19-349")
 
 _SEEDS = 3  # of a campaign's plan

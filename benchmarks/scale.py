@@ -24,6 +24,7 @@ def start_up(_: Bench) -> None:
     jobs: dict[str, Command] = {
         "`--help`": ["--help"],
         "an easy `solve`": ["solve", "bench/queens-10.cnf"],
+        "a tiny look-ahead search": ["solve", "--heuristic=w3", "-j1", "bench/random3-200.cnf"],
         "`--samples 100` on a small formula": ["--samples=100", "bench/chessboard-8.cnf"],
         "`--samples 10000 bench/*.cnf`": ["--samples=10000", *samples],
         "`compile`": ["compile"],

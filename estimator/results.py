@@ -355,7 +355,7 @@ class FamilyGrowth(_Result):
 
     Attributes:
         name: Its pattern, or its key.
-        factor, step: How many times as long the next open size takes as one `step` less.
+        factor, step: By how much the time grows with one `step`, at the largest size timed.
         rows: One for each size.
         next: The row of the next open size, even if that lies beyond `to`.
         reach: For an hour and a day on this machine, and for a month on 1,000 cores.

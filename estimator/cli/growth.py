@@ -46,8 +46,8 @@ def execute(arguments: argparse.Namespace, options: GrowthOptions) -> int:
                 growth.print_growth(screen, result)
             else:
                 screen.file.write(_EXPORTS[arguments.format](result))
+        outputs.complete(output, Output.write, buffer.getvalue().encode())
         if any(family.rows for family in result.families):
-            outputs.complete(output, Output.write, buffer.getvalue().encode())
             outputs.complete(plot, figures.write_plot, lambda: plot_growth(result))
         has_failed = any(family.errors for family in result.families)
         return outputs.checked(INTERRUPTED if limit.reached else FAILED if has_failed else 0)

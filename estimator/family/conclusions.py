@@ -9,6 +9,7 @@ from estimator import units
 from estimator.family.curve import NOISE_SECONDS
 from estimator.family.members import Family
 from estimator.family.record import FEWEST_SIZES, Expected, Record
+from estimator.family.schedule import FamilyWork
 from estimator.options import GrowthOptions
 from estimator.results import CLUSTER_CORES, FamilyGrowth, GrowthRow, Interval, Reach
 
@@ -18,15 +19,14 @@ _CLEAR_WITHOUT_TREND = 3  # the lead on a single member that makes up for a miss
 _ANSWERS = {"SAT": "satisfiable", "UNSAT": "unsatisfiable"}
 
 
-def family_growth(
-    family: Family, record: Record, last: int, options: GrowthOptions
-) -> FamilyGrowth:
+def family_growth(work: FamilyWork, last: int, options: GrowthOptions) -> FamilyGrowth:
     """Return the family's result, with rows up to the size `last`."""
+    family, record = work.family, work.record
     rows = (_row(family, record, size, options) for size in family.sizes_to(last))
     following = record.best(size := next_open_size(family, record))
     factor = None
     if following and record.has_trend:
-        factor = math.exp(record.curves[following.timing.way].slope(size - family.step))
+        factor = math.exp(record.curves[following.timing.way].slope(following.timing.size))
     limits = {"an hour": (3600, options.jobs), "a day": (86_400, options.jobs)}
     limits["a month"] = (30 * 86_400, CLUSTER_CORES)
     return FamilyGrowth(
@@ -36,7 +36,8 @@ def family_growth(
         rows=tuple(filter(None, rows)),
         next=_row(family, record, size, options),
         reach=tuple(_reach(family, record, k, *v) for k, v in limits.items() if record.has_trend),
-        notes=tuple(filter(None, (_answers_note(record), _trend_note(record)))),
+        notes=tuple(filter(None, (_answers_note(record), _trend_note(work)))),
+        errors=tuple(work.unreadable.values()),
     )
 
 
@@ -90,18 +91,21 @@ def _reach(family: Family, record: Record, name: str, seconds: float, cores: int
 def _answers_note(record: Record) -> str:
     pairs = itertools.pairwise(record.statuses.items())
     changes = [(before, after) for before, after in pairs if before[1] != after[1]]
-    curve = f"The trend is that of the {_ANSWERS[record.status]} members."
+    curve = (
+        f" The trend is that of the {_ANSWERS[record.status]} members." if record.has_trend else ""
+    )
     if len(changes) > 1:
-        return f"The answer changes {len(changes)} times, first at n = {changes[0][1][0]}. {curve}"
+        return f"The answer changes {len(changes)} times, first at n = {changes[0][1][0]}.{curve}"
     if changes:
         (before, old), (after, new) = changes[0]
-        return f"n = {before} is {_ANSWERS[old]}, and n = {after} is {_ANSWERS[new]}. {curve}"
+        return f"n = {before} is {_ANSWERS[old]}, and n = {after} is {_ANSWERS[new]}.{curve}"
     if record.status == "SAT":
         return "All solved members are satisfiable. An unsatisfiable one may take far longer."
     return ""
 
 
-def _trend_note(record: Record) -> str:
+def _trend_note(work: FamilyWork) -> str:
+    record = work.record
     if record.has_trend:
         return ""
     sizes = sum(map(record.is_on_curve, record.statuses))
@@ -109,6 +113,8 @@ def _trend_note(record: Record) -> str:
         longest = max(stopped, key=lambda timing: timing.seconds)
         cause = f"n = {longest.size} had no answer in {units.elapsed(longest.seconds)}"
         return f"Too few sizes for a trend: {cause}. Give smaller members, or more --time."
+    if work.has_untried_members:
+        return "Too few sizes for a trend: the time was over before all members were tried."
     if sizes < FEWEST_SIZES:
         kind = f"{_ANSWERS[record.status]} " if sizes < len(record.statuses) else ""
         return f"Too few sizes for a trend: it needs {FEWEST_SIZES} {kind}members, and has {sizes}."
@@ -128,7 +134,7 @@ def best_family(records: Mapping[str, Record], size: int) -> str | None:
 def _is_quicker(record: Record, rival: Record, size: int) -> bool:
     """Compare the trends, since a member that is unusually hard is so in any encoding."""
     own, theirs = record.best(size, is_trend=True), rival.best(size, is_trend=True)
-    if own and theirs:
+    if own and theirs and record.status == rival.status:
         return _lead(own, theirs) > max(_CLEAR_LEAD, _error_of_lead(own, theirs))
     shared = [timing.size for timing in rival.timings if timing.size in record.statuses]
     if not shared or (quickest := record.quickest(shared[-1])) is None:

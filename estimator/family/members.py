@@ -6,7 +6,7 @@ import os
 import re
 import statistics
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self, TypeAlias
 
 from estimator.errors import InputError, UsageError
@@ -27,6 +27,7 @@ class Family:
     sizes: tuple[int, ...]  # ascending
     source: Generate
     pattern: str | None = None  # None if a function makes the members
+    files: Mapping[int, str] = field(default_factory=dict)  # all that match the pattern
 
     @classmethod
     def of(cls, name: str, given: str | Generate, sizes: tuple[int, ...] | None) -> Self:
@@ -39,7 +40,7 @@ class Family:
         wanted = tuple(size for size in sorted(files) if sizes is None or size in sizes)
         if not wanted:
             raise InputError(given, "none of its files has one of the given sizes")
-        return cls(name, wanted, files.__getitem__, given)
+        return cls(name, wanted, files.__getitem__, given, files)
 
     @property
     def step(self) -> int:
@@ -56,9 +57,9 @@ class Family:
         """Return the member's file, or the name that it would have, if that can be told."""
         if self.pattern is None:
             return None
-        if size in self.sizes:
-            return str(self.source(size))
-        return None if "*" in self.pattern else self.pattern.replace(_SIZE, str(size))
+        if size in self.files or "*" in self.pattern:
+            return self.files.get(size)
+        return os.path.expanduser(self.pattern).replace(_SIZE, str(size))
 
 
 def _named(given: object) -> dict[str, str | Generate]:

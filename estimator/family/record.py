@@ -90,7 +90,7 @@ class Record:
 
     def extrapolated(self, way: Way, size: int, is_trend: bool = False) -> Expected:
         last, fitted = self.finished(way)[-1], self.curves[way].at(size, is_trend)
-        stopped = [t.seconds for t in self.series(way) if t.is_stopped and t.size == size]
+        stopped = [t.seconds for t in self.series(way) if t.is_stopped and t.size <= size]
         # Whatever the curve says, a run that was stopped needs that time and some more.
         least, larger = max(stopped, default=1e-9), max(size / max(last.size, 1), 1.0)
         ends = {}

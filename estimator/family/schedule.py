@@ -57,6 +57,10 @@ class FamilyWork:
     def readable(self) -> list[int]:
         return [size for size in self.family.sizes if size not in self.unreadable]
 
+    @property
+    def has_untried_members(self) -> bool:
+        return not {timing.size for timing in self.record.timings}.issuperset(self.readable)
+
 
 class _Attempt(NamedTuple):
     work: FamilyWork
@@ -105,12 +109,9 @@ class Schedule:
 
     def _start_next(self, limit: Limit) -> bool:
         left = limit.remaining
-        if runs := [attempt for attempt in self._next_runs() if _FIT * attempt.seconds < left]:
+        if runs := [attempt for attempt in self._next_runs() if _may_fit(attempt, left)]:
             attempt = min(runs, key=lambda each: each.seconds)
-            # A run that is far longer than expected must leave the waiting ones their share.
-            share = min(1.0, self._options.jobs / (len(runs) + len(self._running)))
-            seconds = max(share * left, _SHORT_RUN + _FAR_BEHIND * attempt.seconds)
-            self._start(attempt, 1, limit.within(seconds))
+            self._start(attempt, 1, limit.within(self._allowance(attempt, len(runs), left)))
             return True
         plans = [plan for work in self.works if (plan := self._next_plan(work, left))]
         if plans and left > _SHORTEST_PLAN:
@@ -119,6 +120,14 @@ class Schedule:
             self._start(attempt, self._idle_cores, limit.within(seconds))
             return True
         return False
+
+    def _allowance(self, attempt: _Attempt, waiting: int, left: float) -> float:
+        """Return the run's most seconds, so that an overlong one leaves the others a share."""
+        jobs = self._options.jobs
+        if not attempt.work.record.has_trend:  # Any way of any family may yet want its turn.
+            return left * jobs / (len(SOLVING_WAYS) * len(self.works))
+        share = left * jobs / (waiting + len(self._running))
+        return max(share, _SHORT_RUN + _FAR_BEHIND * attempt.seconds)
 
     def _next_runs(self) -> Iterator[_Attempt]:
         for work in self.works:
@@ -220,9 +229,13 @@ class Schedule:
             family = work.family
             try:
                 formula, _ = load_for(family.source(size), self._options)
-            except InputError as error:
-                where = "" if family.pattern else f"{family.name}, n = {size}: "
-                work.unreadable[size] = f"{where}{error}"
+            except Exception as error:  # The user's function may raise anything.
+                if family.pattern and not isinstance(error, InputError):
+                    raise
+                cause = str(error) if isinstance(error, InputError) else repr(error)
+                work.unreadable[size] = (
+                    cause if family.pattern else f"{family.name}, n = {size}: {cause}"
+                )
                 return None
             work.warnings += formula.warnings
             work.members[size] = Member(size, formula, self._options.seed)
@@ -249,6 +262,10 @@ class Schedule:
             else:
                 work.record = work.record.added(outcome)
             _log.info("%s: %s", _in_words(running.attempt), _outcome_in_words(outcome))
+
+
+def _may_fit(attempt: _Attempt, left: float) -> bool:
+    return _FIT * attempt.seconds < left or not attempt.work.record.has_trend
 
 
 def _stays_ahead(rival: Record, its_way: Way, record: Record, way: Way) -> bool:

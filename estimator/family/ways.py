@@ -3,6 +3,7 @@
 import contextlib
 import math
 import threading
+import time
 from typing import NamedTuple
 
 from estimator.engines.solve import run
@@ -10,13 +11,14 @@ from estimator.engines.symmetry import has_igraph
 from estimator.formula import Formula
 from estimator.options import SolveOptions
 from estimator.recipe import Recipe
-from estimator.results import Interval, PlannedEngine, Status
+from estimator.results import Interval, PlannedEngine, Solution, Status
 from estimator.runtime.limit import Limit
 from estimator.runtime.threads import Stopwatch
 from estimator.search.job import new_job
 from estimator.symmetry.requested import SearchUnfinished, search
 from estimator.symmetry.search import may_have_symmetry
 
+_UNDISTURBED = 0.9  # the least share of a run for which the clock has to go
 _WORDS = {"cdcl": "CDCL alone", "lookahead": "look-ahead", "cube": "cubes"}
 
 
@@ -74,7 +76,7 @@ class Member:
             return None
         options, stopwatch = SolveOptions(engine=way.engine, jobs=1, seed=self._seed), Stopwatch()
         try:
-            found = run(new_job(formula, options, limit))
+            found = _run_undisturbed(formula, options, limit)
         except MemoryError:
             return Timing(way, self.size, "UNKNOWN", stopwatch.seconds, setup)
         # Choosing hardly counts on a large member, unless its samples are what meets the model.
@@ -94,6 +96,7 @@ class Member:
         if formula is None:
             return None
         trees, seconds = TreeFactory(formula, self._seed, limit), limit.remaining
+        stopwatch = Stopwatch()
         with (
             LocalWorkers(formula, self._seed, cores) as workers,
             Session(Setting(trees, workers, Recipe("cube", seed=self._seed)), SILENT) as session,
@@ -102,7 +105,9 @@ class Member:
         plan = make_plan(session, session.winner, seconds)
         way = Way(plan.engine, like.breaks_symmetry)
         if plan.status == "SAT":  # The plan's figure is for a whole search, which no run will make.
-            return Timing(way, self.size, "SAT", seconds - limit.remaining, setup)
+            finder = next(method for method in session.methods if method.model is not None)
+            way = way._replace(engine=finder.recipe.engine)
+            return Timing(way, self.size, "SAT", cores * stopwatch.seconds, setup)
         if plan.log10_seconds is None:
             return None
         forecast = plan.log10_seconds if plan.status == "UNKNOWN" else None
@@ -116,10 +121,20 @@ class Member:
             return self._formula, 0.0
         with self._searching:
             if self._search_seconds is None:
-                stopwatch = Stopwatch()
+                start = time.monotonic()
                 self._broken = _with_symmetry_broken(self._formula, limit)
-                self._search_seconds = stopwatch.seconds
+                self._search_seconds = time.monotonic() - start
             return self._broken, self._search_seconds
+
+
+def _run_undisturbed(formula: Formula, options: SolveOptions, limit: Limit) -> Solution:
+    """Run again if a kernel was compiled meanwhile, since that stops the clock of a search."""
+    while True:
+        start, stopwatch = time.monotonic(), Stopwatch()
+        found = run(new_job(formula, options, limit))
+        is_disturbed = stopwatch.seconds < _UNDISTURBED * (time.monotonic() - start)
+        if options.engine == "cdcl" or limit.reached or not is_disturbed:
+            return found
 
 
 def _with_symmetry_broken(formula: Formula, limit: Limit) -> Formula | None:

@@ -53,10 +53,9 @@ class GrowthJob:
         }
         for work in works:
             own_last = min(last, work.family.sizes[-1] + _MOST_FURTHER_STEPS * work.family.step)
-            found = family_growth(work.family, work.record, own_last, options)
-            results[found.name] = replace(found, errors=tuple(work.unreadable.values()))
+            results[work.family.name] = family_growth(work, own_last, options)
         size = max(next_open_size(work.family, work.record) for work in works)
-        records = {work.family.name: work.record for work in works if work.record.timings}
+        records = {work.family.name: work.record for work in works if work.readable}
         return Growth(
             families=tuple(results[name] for name in self._names),
             best=best_family(records, size),

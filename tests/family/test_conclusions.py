@@ -4,6 +4,7 @@ import pytest
 
 from estimator.family.conclusions import best_family, family_growth
 from estimator.family.members import Family
+from estimator.family.schedule import FamilyWork
 from estimator.family.ways import CDCL, Timing, Way
 from estimator.options import GrowthOptions
 from estimator.results import Interval
@@ -16,7 +17,7 @@ DOUBLING = record_of(exponential(SIZES, 2, 10))
 
 def concluded(record, sizes=SIZES, last=13, pattern="f-{n}.cnf"):
     family = Family("f", tuple(sizes), "f-{}.cnf".format, pattern)
-    return family_growth(family, record, last, GrowthOptions(jobs=4))
+    return family_growth(FamilyWork(family, record), last, GrowthOptions(jobs=4))
 
 
 def test_rows_go_on_in_the_familys_step():
@@ -78,7 +79,13 @@ def test_a_plan_gives_its_own_row_and_borrows_the_slope():
 @pytest.mark.parametrize(
     ("record", "cause"),
     [
-        (record_of({5: 1.0, 6: 3.0}), "it needs 3 members, and has 2"),
+        (record_of({5: 1.0, 6: 3.0}), "the time was over"),
+        (
+            record_of(
+                {9: 1.0, 10: 3.0}, before=record_of(dict.fromkeys(SIZES[:4], 1.0), status="SAT")
+            ),
+            "it needs 3 unsatisfiable members, and has 2",
+        ),
         (record_of(dict.fromkeys(SIZES, 0.001)), "are noise"),
         (record_of({5: 40.0}, status="UNKNOWN"), "n = 5 had no answer in 40 s"),
     ],
@@ -87,7 +94,7 @@ def test_without_a_trend_nothing_is_extrapolated(record, cause):
     found = concluded(record)
     assert (found.factor, found.reach, found.next) == (None, (), None)
     assert {row.method for row in found.rows} <= {"solved"}
-    assert cause in found.notes[0]
+    assert cause in found.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -98,7 +105,13 @@ def test_without_a_trend_nothing_is_extrapolated(record, cause):
         (record_of(exponential(SIZES, 2, 12)), None),
         (record_of({5: 40.0}, status="UNKNOWN"), "a"),
         (record_of({5: 0.4}), None),
+        (record_of({}), None),
+        (record_of(exponential(range(1, 5), 2, 0.2), status="SAT"), None),
     ],
 )
 def test_a_family_is_the_best_only_by_a_clear_lead(rival, best):
     assert best_family({"a": DOUBLING, "b": rival}, 11) == best
+
+
+def test_the_factor_does_not_depend_on_a_distant_member():
+    assert concluded(DOUBLING, (*SIZES, 1000), last=1000).factor == concluded(DOUBLING).factor

@@ -80,3 +80,20 @@ def test_a_way_that_is_behind_but_catches_up_goes_on(timed):
 def test_an_error_in_a_run_is_raised(timed):
     with pytest.raises(ZeroDivisionError):
         timed({"a": lambda engine, n: 1 / 0}, [1])
+
+
+def test_without_a_trend_no_member_is_ruled_out(timed):
+    _, runs, _ = timed({"a": lambda engine, n: n - 9.0}, [10, 11, 100], time=17)
+    assert largest(runs, "a", "cdcl") == 100
+
+
+def test_a_first_member_that_is_hard_for_cdcl_leaves_time_for_the_other_ways(monkeypatch):
+    allowed = []
+
+    def solve(member, way, limit):
+        allowed.append(limit.remaining)
+        return Timing(way, member.size, "UNKNOWN", 1.0)
+
+    monkeypatch.setattr(Member, "solve", solve)
+    estimator.growth({"a": lambda n: [[1]]}, [1, 2], time=1000, jobs=1)
+    assert (len(allowed), max(allowed) <= 250) == (4, True)

@@ -114,11 +114,12 @@ def test_ctrl_c_prints_what_is_known(run, files, monkeypatch):
 
 def test_real_members_get_their_answers():
     def pigeons(n):
-        return PHP(n) if n > 2 else ([i] for i in range(1, 3)) if n > 1 else [[0]]
+        return PHP(n) if n > 2 else ([i] for i in range(1, 3)) if n > 1 else [[n // n - 1]]
 
-    (family,) = estimator.growth({"php": pigeons}, range(1, 5)).families
+    (family,) = estimator.growth({"php": pigeons}, range(5)).families
     assert [(row.n, row.status) for row in family.rows] == [(2, "SAT"), (3, "UNSAT"), (4, "UNSAT")]
-    assert family.errors[0].startswith("php, n = 1: ")
+    assert family.errors[0].startswith("php, n = 0: ZeroDivisionError")
+    assert family.errors[1].startswith("php, n = 1: <clauses>: clause 1")
 
 
 @pytest.mark.parametrize("way", [Way("lookahead"), Way("lookahead", True), Way("cdcl", True)])
@@ -148,3 +149,9 @@ def test_a_plan_that_finishes_a_member_has_solved_it():
 def test_wrong_families_and_sizes_are_usage_errors(arguments):
     with pytest.raises(estimator.UsageError):
         estimator.growth(*arguments)
+
+
+def test_a_report_without_rows_is_written_too(run, files):
+    folder = files("a-1.cnf")
+    assert run("growth", f"{folder}/a-{{n}}.cnf", "--time", 0, "-o", folder / "out").code == 0
+    assert "Too few sizes" in " ".join((folder / "out").read_text().split())
