@@ -24,7 +24,7 @@ CASES = {
     "pdvdw-3-19-347": Case("--engine lookahead --heuristic taw", 1, 30),
     "cnp-529-4": Case("--heuristic taw --free 1951 --conquer stable --cube-timeout 3", 4, 50),
     "edp2-1161": Case(
-        "--heuristic w3:gamma=6:scored=128 --free 4138 --conquer ergo --cube-timeout 2", 32, 50
+        "--heuristic w3:gamma=6:scored=128 --free 4138 --conquer ergo --cube-timeout 2", 64, 50
     ),
     "random_ksat-3-460-1980": Case("--engine lookahead --heuristic w3:gamma=5", 16, 20),
 }

@@ -16,7 +16,6 @@ from estimator.formats.drat import ProofWriter
 from estimator.options import CutOff, SolveOptions, heuristic_named
 from estimator.runtime.limit import Limit
 from estimator.search.thread import SearchThread
-from estimator.selection import solving
 from estimator.selection.lookahead import LookAheadCandidate
 from tests.conquering import all_ended, descendants, eventually, solved, started, written
 from tests.oracles import formula_of, refutes, satisfies
@@ -29,7 +28,7 @@ HARD = families.pigeonhole(20)
 @pytest.fixture
 def few_heuristics(monkeypatch):
     """They keep compilation short."""
-    monkeypatch.setattr(solving, "SOLVING_CANDIDATES", ("jw",))
+    monkeypatch.setattr("estimator.selection.session.SOLVING_CANDIDATES", ("jw",))
     monkeypatch.setattr("estimator.selection.cut_offs.HEURISTICS", (heuristic_named("jw"),))
 
 
