@@ -8,6 +8,7 @@ starts the real run, but gives short tasks to a few open cubes of each stratum i
 
 import math
 import threading
+from collections.abc import Sequence
 
 from estimator import units
 from estimator.cdcl.checker import NoVerdict, ProofRejected
@@ -38,6 +39,16 @@ def confirmed_cost(screened: Mean, thinned: Mean, is_doubted: bool) -> Mean:
     return screened.reaching(thinned.log)
 
 
+def is_rising(figures: Sequence[tuple[float, float]]) -> bool:
+    """Return whether the figure has tripled since a quarter of the run's time so far was spent.
+
+    `figures` has the seconds spent and the figure's logarithm, after each sample. A run that keeps
+    finding harder cubes has a figure that grows with its length, whatever its interval says.
+    """
+    spent, latest = figures[-1]
+    return latest - next(log for seconds, log in figures if seconds >= spent / 4) > _RULED_OUT
+
+
 class Confirmation(Method):
     setup = SETUP
 
@@ -50,6 +61,7 @@ class Confirmation(Method):
         self._failure = ""
         self._thinned: Mean | None = None  # the CPU seconds of the whole run
         self._unsampled = 1.0  # the share of them that lies deeper than any task has reached
+        self._figures: list[tuple[float, float]] = []
 
     def __str__(self) -> str:
         return str(self._candidate)
@@ -66,6 +78,8 @@ class Confirmation(Method):
             total = run.store.seconds + left.seconds
             error = left.error * left.seconds / total
             self._thinned = Mean(math.log(total), error).widened(SHORT_TASK_ERROR)
+            screened = self._candidate.cost or self._thinned
+            self._figures.append((self._spent, max(self._thinned.log, screened.log)))
             # A few tasks can all meet easy cubes, and then seem to leave nothing unsampled.
             if run.scheduler.results >= len(run.store.first_split) or self._spent >= USUAL_SECONDS:
                 self._unsampled = left.unsampled * left.seconds / total
@@ -108,7 +122,15 @@ class Confirmation(Method):
 
     @property
     def confirmed(self) -> bool:
-        return self.finished and not self._failure
+        return not (self._shortfall or self._failure)
+
+    @property
+    def _shortfall(self) -> str:
+        if not self.finished:
+            return "its real run has not got far enough to confirm it"
+        if not self.exact and is_rising(self._figures):
+            return "its real run keeps finding harder cubes"
+        return ""
 
     @property
     def cost(self) -> Mean | None:
@@ -154,7 +176,7 @@ class Confirmation(Method):
         return found._replace(
             models=run.store.models.total() if is_counted else None,
             failure=self._failure or found.failure,
-            shortfall="" if self.finished else "its real run has not got far enough to confirm it",
+            shortfall=self._shortfall,
         )
 
     @property
