@@ -40,13 +40,14 @@ def confirmed_cost(screened: Mean, thinned: Mean, is_doubted: bool) -> Mean:
 
 
 def is_rising(figures: Sequence[tuple[float, float]]) -> bool:
-    """Return whether the figure has tripled since a quarter of the run's time so far was spent.
+    """Return whether the figure has doubled since a quarter of the run's time so far was spent.
 
-    `figures` has the seconds spent and the figure's logarithm, after each sample. A run that keeps
-    finding harder cubes has a figure that grows with its length, whatever its interval says.
+    `figures` has the seconds spent and the figure's logarithm, after each sample. A run that has
+    reached all of the work has a level or falling figure, as its first guesses are high. One that
+    keeps finding harder cubes has a figure that grows with its length, whatever its interval says.
     """
     spent, latest = figures[-1]
-    return latest - next(log for seconds, log in figures if seconds >= spent / 4) > _RULED_OUT
+    return latest - next(log for seconds, log in figures if seconds >= spent / 4) > math.log(2)
 
 
 class Confirmation(Method):

@@ -50,10 +50,6 @@ def _doubt(session: Session, winner: Method) -> str:
     if not (winner.confirmed or session.has_wanted_model):
         return winner.findings.shortfall or "no real run has confirmed the forecast"
     assert winner.cost is not None
-    # Of two runs by one engine, the lower figure has more likely missed work.
-    for rival in (each for each in session.finalists if each.recipe.engine == winner.recipe.engine):
-        if rival.cost and rival.cost.low > winner.cost.log and not winner.exact:
-            return f"the real run of {rival} has shown far more, {figure(rival)}"
     return "the samples are too few or disagree too much" if winner.cost.rough else ""
 
 

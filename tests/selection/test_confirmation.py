@@ -5,6 +5,7 @@ import pytest
 from benchmarks import families
 from estimator.cubes.pool import LocalWorkers
 from estimator.cubes.schedule import Scheduler
+from estimator.cubes.strata import TimeLeft
 from estimator.forecast.intervals import Mean
 from estimator.options import CutOff
 from estimator.recipe import Recipe
@@ -12,12 +13,12 @@ from estimator.report.plans import sentences, short_cells
 from estimator.scope import ModelScope
 from estimator.search.trees import TreeFactory
 from estimator.selection.budgets import LONGEST, before_final
-from estimator.selection.confirmation import confirmed_cost
+from estimator.selection.confirmation import confirmed_cost, is_rising
 from estimator.selection.plan import make_plan
 from heuristics.names import parse
 from tests.forecast.made_up_runs import TREES, MadeUpTree, lopsided, regular, screened
 from tests.oracles import formula_of
-from tests.selection.candidates import Fixed, confirmed, session_of
+from tests.selection.candidates import confirmed, session_of
 
 REGULAR, LOPSIDED = MadeUpTree(regular), MadeUpTree(lopsided)
 
@@ -69,14 +70,18 @@ def test_a_lower_bound_stays_one_while_the_run_shows_less():
     assert plan_of(confirmed(bound, 300)).log10_seconds is None
 
 
-def test_a_rival_far_below_the_refuted_leader_is_only_a_lower_bound(monkeypatch):
-    session = session_of(TREES)
-    session.finalists += [Fixed("leader", 1e4, 0.5), Fixed("rival", 100, 0.5)]
-    monkeypatch.setattr(Fixed, "confirmed", True)
-    plan = make_plan(session, session.finalists[1], 90)
-    assert (plan.log10_seconds, "leader has shown far more" in plan.reason) == (None, True)
-    session.finalists[0].seconds = 150
-    assert make_plan(session, session.finalists[1], 90).log10_seconds.estimate == pytest.approx(2)
+@pytest.mark.parametrize(("power", "expected"), [(-1, False), (0, False), (0.3, False), (1, True)])
+def test_a_figure_rises_if_it_grows_with_the_time_spent(power, expected):
+    assert is_rising([(spent, power * math.log(spent)) for spent in range(1, 60)]) == expected
+
+
+def test_a_figure_that_still_rises_is_a_lower_bound(monkeypatch):
+    def time_left(scheduler):
+        return TimeLeft(100 * scheduler._store.seconds, 0.1, 0.0, {})
+
+    monkeypatch.setattr(Scheduler, "time_left", property(time_left))
+    plan = plan_of(confirmed(screened(REGULAR, 1.0), 600))
+    assert (plan.log10_seconds, "keeps finding harder cubes" in plan.reason) == (None, True)
 
 
 def test_a_doubted_rival_does_not_keep_its_narrow_interval():
