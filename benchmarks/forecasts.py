@@ -17,7 +17,7 @@ from benchmarks.files import read_data
 from benchmarks.tables import geometric_mean, print_table, share
 from heuristics.table import SOLVING_CANDIDATES
 
-# No constant of the estimator or of the policy was tuned on these unsatisfiable formulas.
+# Unsatisfiable formulas. No constant of the estimator was tuned on them.
 HELD_OUT = (
     *(f"random_ksat-3-330-1440-{seed}" for seed in (10, 12, 15)),
     *(f"random_ksat-5-67-1520-{seed}" for seed in (11, 12, 13)),
