@@ -9,7 +9,12 @@ import sys
 from tests.conquering import CHECKER, PROJECT
 
 COMMANDS = re.findall(r"```bash\n(.*?)```", (PROJECT / "docs/tutorial.md").read_text(), re.DOTALL)
-SMALLER = {"k, n = 12, 135": "k, n = 4, 18", "--time 10": "--time 1", "range(5, 16)": "range(5, 7)"}
+SMALLER = {
+    "k, n = 12, 135": "k, n = 4, 18",
+    "--time 10": "--time 1",
+    "--time 40": "--time 1",
+    "range(5, 16)": "range(5, 7)",
+}
 
 
 def test_the_tutorial_leads_from_a_formula_to_a_checked_verdict(tmp_path):
