@@ -18,7 +18,7 @@ from estimator.selection.plan import make_plan
 from heuristics.names import parse
 from tests.forecast.made_up_runs import TREES, MadeUpTree, lopsided, regular, screened
 from tests.oracles import formula_of
-from tests.selection.candidates import confirmed, session_of
+from tests.selection.candidates import Fixed, confirmed, session_of
 
 REGULAR, LOPSIDED = MadeUpTree(regular), MadeUpTree(lopsided)
 
