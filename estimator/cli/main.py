@@ -21,6 +21,7 @@ from estimator.runtime.memory import (
     is_memory_limited,
     out_of_memory,
     prepare_for_limit,
+    reserved_memory,
     with_memory_limit,
 )
 from estimator.runtime.verbose import logging_to_stderr
@@ -30,7 +31,8 @@ def main(argv: Sequence[str]) -> int:
     """Run a command line and return its exit code."""
     try:
         try:
-            return _execute(argv)
+            with reserved_memory():
+                return _execute(argv)
         finally:
             sys.stdout.flush()
     except SystemExit as done:

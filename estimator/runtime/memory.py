@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import mmap
 import os
 import resource
 import signal
@@ -28,6 +29,11 @@ def with_memory_limit(cause: str) -> str:
 
 def out_of_memory() -> str:
     return with_memory_limit("out of memory; try fewer --jobs or --heuristics")
+
+
+def reserved_memory() -> mmap.mmap:
+    """Return untouched memory. Closing it leaves room to report that all other memory is used."""
+    return mmap.mmap(-1, 4 * _MIB, mmap.MAP_PRIVATE)
 
 
 def prepare_for_limit(fail: Callable[[str], object]) -> None:

@@ -29,6 +29,13 @@ def test_a_job_works_or_names_the_limit(kibibytes):
     assert f"limited to {kibibytes // 1024} MiB by `ulimit -v`" in done.stderr
 
 
+def test_the_limit_is_named_when_no_memory_is_left():
+    filling = "while True: main.kept = (getattr(main, 'kept', None), bytes(20))"
+    done = limited(100_000, "-c", FAILING.format(filling))
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert "error: out of memory" in done.stderr
+
+
 @pytest.mark.parametrize(
     "failure", ["ctypes.CDLL(None).abort()", "bytes(1 << 40)", "raise ImportError('no segment')"]
 )
