@@ -10,7 +10,7 @@ from estimator.errors import InputError
 from estimator.given import AtLeast, GivenFormula
 from heuristics.native.arrays import Int32s
 
-_FASTEST = "totalizer"  # within the noise; see docs/benchmarks.md
+_FASTEST = "totalizer"  # No encoding is solved clearly faster; see docs/benchmarks.md.
 _MOST_FOR_SPEED = 1_000_000  # clauses
 # PySAT's time for a sequential counter grows with the square of its length, whatever the bound.
 _SQUARES_A_CLAUSE = 150

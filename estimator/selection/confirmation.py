@@ -62,7 +62,7 @@ class Confirmation(Method):
         self._failure = ""
         self._thinned: Mean | None = None  # the CPU seconds of the whole run
         self._unsampled = 1.0  # the share of them that lies deeper than any task has reached
-        self._figures: list[tuple[float, float]] = []
+        self._figures: list[tuple[float, float]] = []  # seconds spent, and the log of the figure
 
     def __str__(self) -> str:
         return str(self._candidate)
